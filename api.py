@@ -28,9 +28,9 @@ def analyse_pit(
     "geometry" to a shapely geometry in the DEM's CRS. They are also written to ``output``, if given.
     ``progress`` is called with the number of lines done and their total. Raises InputError.
     """
-    from .cli.pit import run_files
-    from .engine.study.inputs import SLOTS
-    from .engine.study.settings import OPTIONS, Settings
+    from .engine.settings.settings import OPTIONS, Settings
+    from .engine.site.inputs import SLOTS
+    from .standalone.pit import run_files
 
     unknown = sorted(set(options) - {each.name for each in (*SLOTS, *OPTIONS)})  # type: ignore[attr-defined]
     if unknown:
@@ -54,12 +54,12 @@ def solve_section(
     Give one of ``circle`` (x, y, radius), ``polyline`` and ``search``. Returns the object that
     ``--json`` prints. Raises InputError.
     """
-    from .engine.slices.job import SectionJob
-    from .engine.slices.section_file import parse_section, read_section_file
+    from .engine.section_file.file import parse_section, read_section_file
+    from .engine.section_file.problem import SectionProblem
 
     file = parse_section(dict(section)) if isinstance(section, Mapping) else read_section_file(os.fspath(section))
-    job = SectionJob(file, method, circle, polyline, search, slices, seed)
-    return job.content(job.solve())
+    problem = SectionProblem(file, method, circle, polyline, search, slices, seed)
+    return problem.content(problem.solve())
 
 
 def copy_sample(folder: str | os.PathLike[str]) -> dict[str, Path]:

@@ -90,7 +90,7 @@ class HighwallDock(QgsDockWidget):
 
     def _export_figure(self) -> None:
         from ..engine.figures.canvas import save_figure
-        from ..engine.results.drawing import section_figure
+        from ..engine.report.drawing import section_figure
 
         stored, chosen = self.section.views.stored, self.section.views.chosen
         if stored is None:

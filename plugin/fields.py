@@ -9,8 +9,8 @@ from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QScrollArea, QSizePolicy, QWidget
 
-from ..engine.study.options import Option
-from ..engine.study.settings import OPTIONS
+from ..engine.settings.options import Option
+from ..engine.settings.settings import OPTIONS
 from ..processing.labels import tr
 from .study import Study
 

@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QLayout, QPushButton, QVBoxLayout, QWidget
 
 from ..engine.jobs.catalogue import JOBS
-from ..engine.study.inputs import SLOTS, Slot
-from ..engine.study.settings import BENCH_OPTIONS, JOINT_OPTIONS, LOAD_CASES, ROCKFALL_OPTIONS, SCALES
+from ..engine.settings.settings import BENCH_OPTIONS, JOINT_OPTIONS, LOAD_CASES, ROCKFALL_OPTIONS, SCALES
+from ..engine.site.inputs import SLOTS, Slot
 from ..processing.labels import tr
 from .fields import setting_field, settings_form
 from .study import Study

@@ -21,11 +21,11 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.figures.palette import VERDICT_COLOURS
+from ..engine.report.wording import bench_table, design_in_words, rockfall_in_words
 from ..engine.results import schema
 from ..engine.results.geopackage import stored_section
 from ..engine.results.schema import Row
 from ..engine.results.stored_model import StoredSection
-from ..engine.results.wording import bench_table, design_in_words, rockfall_in_words
 from ..engine.tables.material_sheet import MaterialRow
 from ..engine.terrain.grid import Grid
 from ..engine.terrain.profile import cut_profile

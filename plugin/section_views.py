@@ -21,12 +21,12 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.arrays import Array
+from ..engine.checks.check import MODE_TITLES
 from ..engine.figures.palette import VERDICT_COLOURS
+from ..engine.report.wording import check_need, check_value
 from ..engine.results.schema import Row
 from ..engine.results.stored_model import Mechanism, StoredSection
-from ..engine.results.wording import check_need, check_value
-from ..engine.slices.report import slice_heading, slice_table
-from ..engine.study.check import MODE_TITLES
+from ..engine.section_file.result_content import slice_heading, slice_table
 from ..processing.labels import tr
 from .plots import Plot, message
 
@@ -182,7 +182,7 @@ class SectionViews(QSplitter):
             return
         from ..engine.figures.envelope import draw_envelopes, draw_strength
         from ..engine.figures.histogram import draw_histogram
-        from ..engine.results.drawing import draw_kinematics, draw_rockfall, draw_section
+        from ..engine.report.drawing import draw_kinematics, draw_rockfall, draw_section
 
         # Only a slip through the rock mass has slices, so another mechanism shows those of its scale and case.
         slips = [

@@ -10,8 +10,8 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ..engine.errors import InputError
 from ..engine.results.schema import Field, Layer
-from ..engine.study.inputs import SLOTS, Inputs
-from ..engine.study.settings import Settings
+from ..engine.settings.settings import Settings
+from ..engine.site.inputs import SLOTS, Inputs
 from ..engine.tables.material_sheet import FILLABLE, read_materials, sheet_of_materials
 from ..engine.terrain.coordinates import MapSystem
 from ..engine.terrain.grid import Grid, Raster

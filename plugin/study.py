@@ -15,14 +15,14 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..engine.arrays import Array
 from ..engine.errors import InputError
+from ..engine.report.wording import tally
 from ..engine.results import schema
 from ..engine.results.journal import discard_journal
-from ..engine.results.pit_run import run_pit
 from ..engine.results.rows import Tables, run_row
 from ..engine.results.schema import Row
-from ..engine.results.wording import tally
-from ..engine.study.lines import Line, free_names, line_at, section_lines
-from ..engine.study.site import Site
+from ..engine.run.pit_run import run_pit
+from ..engine.site.lines import Line, free_names, line_at, section_lines
+from ..engine.site.site import Site
 from ..processing.algorithm import checkpoint_of
 from ..processing.labels import tr
 from ..processing.loading import load_results, loaded_layers, refresh

@@ -23,10 +23,10 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..engine.errors import Cancelled, InputError
 from ..engine.results.schema import Layer, Row
 from ..engine.results.styles import style_of
-from ..engine.study.inputs import ALL_SLOTS, SLOTS, Inputs, Slot
-from ..engine.study.options import Option
-from ..engine.study.settings import OPTIONS, Settings
-from ..engine.study.site import Site
+from ..engine.settings.options import Option
+from ..engine.settings.settings import OPTIONS, Settings
+from ..engine.site.inputs import ALL_SLOTS, SLOTS, Inputs, Slot
+from ..engine.site.site import Site
 from . import sources
 from .destinations import check_destinations
 from .labels import icon, tr

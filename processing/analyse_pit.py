@@ -19,14 +19,14 @@ from qgis.core import (
 
 from ..engine.errors import InputError
 from ..engine.files import refuse_overwriting
+from ..engine.report.wording import tally
 from ..engine.results.geopackage import check_output, write_results
-from ..engine.results.pit_run import run_pit
-from ..engine.results.resurvey import NEEDED, Resurvey
 from ..engine.results.rows import Tables
 from ..engine.results.schema import LAYERS, Row
-from ..engine.results.wording import tally
-from ..engine.study.lines import Line, section_lines
-from ..engine.study.site import Site
+from ..engine.run.pit_run import run_pit
+from ..engine.run.resurvey import NEEDED, Resurvey
+from ..engine.site.lines import Line, section_lines
+from ..engine.site.site import Site
 from .algorithm import Algorithm, Parameters, checkpoint_of
 from .labels import tr
 from .loading import SHOWN, load_on_completion, loaded_layers, refresh, uri_of

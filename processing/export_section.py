@@ -12,8 +12,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..engine.results.export import export_stored
-from ..engine.study.settings import LOAD_CASES, SCALES
+from ..engine.report.export import export_stored
+from ..engine.settings.settings import LOAD_CASES, SCALES
 from .algorithm import Algorithm, Parameters
 from .joint_algorithms import FIGURE_FILTER
 from .labels import tr

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ..engine.errors import InputError
-from ..engine.study.survey_dem import HELP, ZERO_HEIGHTS, survey_dem
+from ..engine.jobs.survey_dem import HELP, ZERO_HEIGHTS, survey_dem
 from .algorithm import Algorithm, Parameters
 from .labels import tr
 from .parameters import choice_parameter

@@ -17,14 +17,14 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..engine.checks.exposure_map import NODATA, ExposureMap
 from ..engine.joints.kinematics import MODES
 from ..engine.results.geotiff import Image, check_geotiff
 from ..engine.results.schema import JOINT_SETS
 from ..engine.results.set_rows import set_rows
-from ..engine.study.exposure_map import NODATA, ExposureMap
-from ..engine.study.settings import JOINT_OPTIONS, TERRAIN_OPTIONS
-from ..engine.study.site import domain_numbers, sets_by_domain, true_joints
-from ..engine.study.zones import read_domains
+from ..engine.settings.settings import JOINT_OPTIONS, TERRAIN_OPTIONS
+from ..engine.site.site import domain_numbers, sets_by_domain, true_joints
+from ..engine.site.zones import read_domains
 from ..engine.terrain.coordinates import MapSystem
 from .algorithm import Algorithm, Parameters, Sink
 from .labels import tr

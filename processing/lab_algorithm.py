@@ -12,8 +12,8 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
+from ..engine.materials.lab_summary import fit_in_words, lab_summary
 from ..engine.results.schema import LAB_STATISTICS, LAB_TESTS
-from ..engine.study.lab_summary import fit_in_words, lab_summary
 from ..engine.tables.lab_sheet import read_lab
 from .algorithm import Algorithm, Parameters, Sink
 from .labels import tr

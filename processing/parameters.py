@@ -19,8 +19,8 @@ from qgis.core import (
 )
 
 from ..engine.results.schema import Layer
-from ..engine.study.inputs import Slot
-from ..engine.study.options import Option
+from ..engine.settings.options import Option
+from ..engine.site.inputs import Slot
 from .labels import tr
 
 _SOURCE = QgsProcessing.SourceType

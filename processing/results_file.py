@@ -18,7 +18,7 @@ from ..engine.results.geopackage import check_output, check_results, flush_log, 
 from ..engine.results.rows import Tables, run_signature, system_of
 from ..engine.results.schema import Layer, Row
 from ..engine.results.setback_line import setback_rows, standoff_rows
-from ..engine.study.site import spacing_in_metres
+from ..engine.site.site import spacing_in_metres
 from .writing import add_rows, write_layer
 
 

@@ -8,12 +8,13 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
+from ..engine.cautions import as_text
 from ..engine.results import schema
 from ..engine.results.rows import attachment_rows, cut_row, wall_rows
-from ..engine.study.field_data import attach
-from ..engine.study.lines import Cut, cut_line, section_lines
-from ..engine.study.settings import JOINT_OPTIONS, WALL_OPTIONS
-from ..engine.study.site import Site
+from ..engine.section.field_data import attach
+from ..engine.settings.settings import JOINT_OPTIONS, WALL_OPTIONS
+from ..engine.site.lines import Cut, cut_line, section_lines
+from ..engine.site.site import Site
 from .algorithm import Algorithm, Parameters, Sink, checkpoint_of
 
 _MEASURED = schema.SECTIONS.only(
@@ -125,7 +126,7 @@ class AttachFieldData(Algorithm):
                 domain=data.domain or None,
                 n_joints=len(data.joints),
                 n_samples=len(data.samples),
-                warnings="\n".join(data.warnings),
+                warnings=as_text(data.cautions),
             )
             for name in ("ucs", "unit_weight"):
                 values = [row[name] for row in rows if row[name]]

@@ -43,7 +43,7 @@ def project(qgis_application):
 @pytest.fixture
 def command(capsys):
     """Run ``highwall`` with arguments, then flags from keywords. Returns its exit code, output and errors."""
-    from highwall.cli.main import main
+    from highwall.standalone.commands.main import main
 
     def run(*arguments, **flags):
         words = [*map(str, arguments), *(f"--{name.replace('_', '-')}={value}" for name, value in flags.items())]

@@ -17,16 +17,16 @@ from highwall.engine import VERSION
 
 SOURCES = [
     path.relative_to(ROOT)
-    for folder in ("engine", "processing", "plugin", "cli")
+    for folder in ("engine", "processing", "plugin", "standalone")
     for path in sorted((ROOT / folder).rglob("*.py"))
 ]
 FILE_LIBRARIES, QGIS_LIBRARIES = {"rasterio", "geopandas", "fiona", "pyogrio", "pandas", "openpyxl"}, {"qgis", "osgeo"}
-UPPER = ("study", "results", "jobs")
+UPPER = ("results", "jobs", "run", "report")
 FORBIDDEN = {
-    "engine": {"cli", "processing", "plugin", "api", *FILE_LIBRARIES, *QGIS_LIBRARIES, "multiprocessing"},
-    "processing": {"cli", "plugin", "api", *FILE_LIBRARIES, "multiprocessing"},
-    "plugin": {"cli", "api", *FILE_LIBRARIES, "multiprocessing"},
-    "cli": {"processing", "plugin", *QGIS_LIBRARIES},
+    "engine": {"standalone", "processing", "plugin", "api", *FILE_LIBRARIES, *QGIS_LIBRARIES, "multiprocessing"},
+    "processing": {"standalone", "plugin", "api", *FILE_LIBRARIES, "multiprocessing"},
+    "plugin": {"standalone", "api", *FILE_LIBRARIES, "multiprocessing"},
+    "standalone": {"processing", "plugin", *QGIS_LIBRARIES},
 }
 
 
@@ -73,7 +73,7 @@ def test_the_zip_is_one_folder_that_qgis_accepts(tmp_path):
         f"highwall/{metadata['general']['icon']}",
         "highwall/resources/sample_quarry/dem.tif",
     } < set(names)
-    assert not [name for name in names if "__pycache__" in name or "/tests/" in name or "/cli/" in name]
+    assert not [name for name in names if "__pycache__" in name or "/tests/" in name or "/standalone/" in name]
     general = metadata["general"]
     assert general["version"] == VERSION
     assert all(general[name] for name in ("name", "description", "about", "qgisMinimumVersion", "author", "license"))

@@ -8,8 +8,8 @@ from pages import publish, table
 from qgis.core import QgsApplication
 
 from highwall.engine.results.schema import LAYERS
-from highwall.engine.study.inputs import SLOTS
-from highwall.engine.study.settings import OPTIONS
+from highwall.engine.settings.settings import OPTIONS
+from highwall.engine.site.inputs import SLOTS
 from highwall.processing.provider import ALGORITHMS
 
 

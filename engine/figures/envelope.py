@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
+from ..section_file.file import SectionFile
 from ..slices.result import SliceRow
-from ..slices.section_file import SectionFile
 from .canvas import literal, new_figure, tidy
 from .palette import SET_COLOURS
 

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from ..arrays import Array
+from ..section_file.file import SectionFile
 from ..slices.model import Model
 from ..slices.result import Result, SliceRow
-from ..slices.section_file import SectionFile
 from .canvas import literal, new_figure, tidy
 from .palette import MATERIAL_COLOURS, VERDICT_COLOURS, WATER
 

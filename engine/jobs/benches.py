@@ -7,17 +7,19 @@ from dataclasses import replace
 
 from shapely.geometry import LineString
 
+from ..cautions import as_text
+from ..checks.rockfall import UNCALIBRATED, rockfall_cautions
 from ..errors import InputError
+from ..report.wording import hazard_in_words
 from ..results import schema
 from ..results.bench_rows import bench_rows, given_line_rows, line_3d, rockfall_fields, rockfall_rows
 from ..results.rows import cut_row
 from ..results.schema import Row, layer_of
 from ..results.setback_line import standoff_rows
-from ..results.wording import hazard_in_words
-from ..study.lines import Cut, cut_line, section_lines
-from ..study.rockfall_check import UNCALIBRATED, USUAL_UNIT_WEIGHT, Slope, rockfall_warnings
-from ..study.settings import BENCH_OPTIONS, ROCKFALL_OPTIONS, WALL_OPTIONS
-from ..study.site import Site
+from ..section.rockfall import USUAL_UNIT_WEIGHT, Rockfall
+from ..settings.settings import BENCH_OPTIONS, ROCKFALL_OPTIONS, WALL_OPTIONS
+from ..site.lines import Cut, cut_line, section_lines
+from ..site.site import Site
 from ..tables.road_sheet import read_roads
 from ..terrain.bench_lines import trace
 from ..units import length_unit_name
@@ -78,14 +80,14 @@ def _dropped(request: Request) -> Outcome:
         tables["sections"].append(row)
         if cut.wall is None:
             continue
-        slope = Slope.of(site, cut.wall, USUAL_UNIT_WEIGHT)
-        fallen = slope.fall()
-        for name, rows in rockfall_rows(cut.name, slope, fallen, system).items():
+        rockfall = Rockfall.of(site, cut.wall, USUAL_UNIT_WEIGHT)
+        fallen = rockfall.fall()
+        for name, rows in rockfall_rows(cut.name, rockfall, fallen, system).items():
             tables[name] += rows
         if fallen is not None:
             row.update(
                 rockfall_fields(cut.wall, fallen, system),
-                warnings="\n".join([*cut.wall.warnings, *rockfall_warnings(fallen)]),
+                warnings=as_text([*cut.wall.cautions, *rockfall_cautions(fallen)]),
             )
             tables["rock_paths"] += [
                 {"section": cut.name, "geometry": line_3d(cut.wall, path, system)}

@@ -12,7 +12,7 @@ from shapely.geometry import MultiPoint
 from ..arrays import Array
 from ..results.geotiff import Image
 from ..results.schema import Row, layer_of
-from ..study.pit_design import Outline
+from ..run.pit_design import Outline
 from ..tables.places import parts
 from ..terrain.pit_shell import Shell, pairs
 from ..units import length_unit_name

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..design.designed_wall import blank_of, with_template
+from ..design.designer import Design
 from ..errors import InputError
 from ..results import schema
 from ..results.bench_rows import design_fields
 from ..results.rows import band, cut_row
 from ..results.schema import Layer, Row, layer_of
-from ..study.design import Design
-from ..study.designed_wall import blank_of, with_template
-from ..study.inputs import SLOTS
-from ..study.lines import cut_line, section_lines
-from ..study.pit_design import Outline, Place, design_sectors, sector_of
-from ..study.run import run_jobs
-from ..study.section import prepare
-from ..study.settings import OPTIONS, TERRAIN_OPTIONS
-from ..study.site import Site
+from ..run.pit_design import Outline, Place, design_sectors, sector_of
+from ..run.tasks import run_tasks
+from ..section.section import prepare
+from ..settings.settings import OPTIONS, TERRAIN_OPTIONS
+from ..site.inputs import SLOTS
+from ..site.lines import cut_line, section_lines
+from ..site.site import Site
 from ..terrain.benches import ritchie_width
 from ..terrain.template import Template
 from ..units import GRAVITY, length_unit_name
@@ -88,7 +88,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
             "verdict": "incomplete",
             "summary": f"Not assessed: {error}",
         }
-    (found,) = run_jobs([(cut, section)], request.checkpoint)
+    (found,) = run_tasks([(cut, section)], request.checkpoint)
     row = {**cut_row(cut, site), **design_fields(cut, site), "verdict": found.verdict, "summary": found.summary}
     row["tonnes"] = cut.dug_area * site.metres("spacing") * section.main.unit_weight.value / GRAVITY
     shape = band(cut.wall, cut.wall.faces[0].toe[0], cut.wall.faces[-1].crest[0], site.metres("spacing"))

@@ -8,10 +8,10 @@ from typing import Any
 
 from ..errors import never_stop
 from ..results.schema import Layer, Row
-from ..study.inputs import SLOTS, Inputs
-from ..study.options import Option
-from ..study.settings import Settings
-from ..study.site import Site
+from ..settings.options import Option
+from ..settings.settings import Settings
+from ..site.inputs import SLOTS, Inputs
+from ..site.site import Site
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import words_of
 from ..errors import InputError
 from ..results.schema import Row, layer_of
 from ..rock.editions import edition_1995
@@ -69,7 +70,7 @@ def _peaks(tests: Array, options: dict[str, Any], lines: list[str]) -> dict[str,
     elif len(tests):
         fit = intact_fit(tests[:, 0], tests[:, 1])
         sigma_ci, mi = fit.parameters["sigma_ci"] / math.sqrt(s), fit.parameters["mi"] / math.sqrt(s)
-        lines += [f"The peak curve is fitted to {fit.count} tests, with r2 {fit.r2:.3f}.", *fit.warnings]
+        lines += [f"The peak curve is fitted to {fit.count} tests, with r2 {fit.r2:.3f}.", *words_of(fit.cautions)]
     else:
         raise InputError("Give lab tests with sigma3 and sigma1, or both sigma_ci and mi.")
     peaks = {"specimen": HoekBrown(sigma_ci, mi * s, s)} if s < 1 else {}

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..cautions import words_of
+from ..materials.evidence import Evidence
+from ..materials.wall_material import WallMaterial
 from ..results import schema
 from ..results.strength_rows import chart_content, station_rows, strength_rows
 from ..rock.classification import ADJUSTMENTS
-from ..study.evidence import Evidence
-from ..study.strengths import Ground
 from ..tables.station_sheet import read_stations
 from ..terrain.coordinates import MapSystem
 from .job import Job, Outcome, Request, option, shown
@@ -29,13 +30,13 @@ def _classify(request: Request) -> Outcome:
 def _strength(request: Request) -> Outcome:
     evidence = Evidence(request.inputs, None)
     evidence.check(request.inputs["materials"].source)
-    grounds = [Ground.of(evidence, row, request.options["height"]) for row in evidence.materials]
+    grounds = [WallMaterial.of(evidence, row, request.options["height"]) for row in evidence.materials]
     rows = strength_rows(grounds, every_line=True)
     lines = [
         f"{row['material']}: {row['quantity']} {row['value']:.4g} {row['unit']}".strip() + f" ({row['source']})"
         for row in rows
     ]
-    lines += dict.fromkeys(text for ground in grounds for text in ground.warnings)
+    lines += dict.fromkeys(words for ground in grounds for words in words_of(ground.cautions))
 
     def figure() -> Any:
         from ..figures.envelope import strength_figure

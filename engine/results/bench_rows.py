@@ -7,9 +7,9 @@ from shapely.geometry import LineString, Point
 
 from ..arrays import Array
 from ..rockfall.catchment import Catchment
-from ..study.lines import Cut
-from ..study.rockfall_check import Slope
-from ..study.site import Site
+from ..section.rockfall import Rockfall
+from ..site.lines import Cut
+from ..site.site import Site
 from ..tables import places
 from ..terrain.benches import Bench, as_built
 from ..terrain.coordinates import MapSystem
@@ -99,14 +99,14 @@ def rockfall_fields(wall: Wall, fallen: Catchment, system: MapSystem) -> Row:
     }
 
 
-def rockfall_rows(name: str, slope: Slope, fallen: Catchment | None, system: MapSystem) -> dict[str, list[Row]]:
-    wall = slope.wall
+def rockfall_rows(name: str, rockfall: Rockfall, fallen: Catchment | None, system: MapSystem) -> dict[str, list[Row]]:
+    wall = rockfall.wall
     start = wall.path.ground_points(wall.knots[0, 1])
     lead = wall.path.headings[wall.path.leg(wall.knots[0, 1] + 1e-6)]
     hazards = [
         {**row, "section": name, "slope_height": height / system.height}
         | {"geometry": Point(wall.map_points(np.array(x)) if x > 0 else wall.path.locality.to_map(start + x * lead))}
-        for x, height, row in slope.hazards(fallen)
+        for x, height, row in rockfall.hazards(fallen)
     ]
     if fallen is None:
         return {"hazards": hazards}

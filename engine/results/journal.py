@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 from shapely import wkb
 
-from ..study.lines import Cut
-from ..study.site import Site
+from ..site.lines import Cut
+from ..site.site import Site
 from ..tables.sheet import Sheet
 from .rows import Tables
 

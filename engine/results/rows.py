@@ -12,14 +12,15 @@ from shapely.geometry import LineString, Point, Polygon
 
 from .. import VERSION
 from ..arrays import Array
+from ..cautions import as_text
+from ..checks.assessment import Assessment
+from ..checks.check import MODES, Check, governing
 from ..rockfall.catchment import Catchment
-from ..study.assessment import Assessment
-from ..study.check import MODES, Check, governing
-from ..study.field_data import FieldData
-from ..study.lines import Cut
-from ..study.settings import Settings
-from ..study.site import Site
-from ..study.stored_inputs import stored_inputs
+from ..section.field_data import FieldData
+from ..settings.settings import Settings
+from ..site.lines import Cut
+from ..site.site import Site
+from ..site.stored_inputs import stored_inputs
 from ..tables.places import parts
 from ..terrain.coordinates import Locality, MapSystem, heading
 from ..terrain.wall import Wall
@@ -58,7 +59,7 @@ def cut_row(cut: Cut, site: Site) -> Row:
             n_gaps=wall.gaps,
         )
         row["crest_x"], row["crest_y"] = wall.map_points(np.array(wall.faces[-1].crest[0]))
-        row.update(crest_to_boundary=over(cut.crest_to_boundary, system.length), warnings="\n".join(wall.warnings))
+        row.update(crest_to_boundary=over(cut.crest_to_boundary, system.length), warnings=as_text(wall.cautions))
     return row
 
 
@@ -105,7 +106,7 @@ def _check_row(name: str, check: Check, system: MapSystem) -> Row:
         "volume": over(finding.volume, system.length**3 / run),
         "crest_loss": over(finding.crest_loss, system.length),
         "support_force": over(finding.support_force, _force_unit(system)[1] / run),
-        "warnings": "\n".join(finding.warnings),
+        "warnings": as_text(finding.cautions),
     }
     if search is not None:
         row.update(
@@ -131,7 +132,7 @@ def _section_row(found: Assessment, site: Site) -> Row:
     row.update(
         verdict=found.verdict,
         summary=found.summary,
-        warnings="\n".join(found.warnings),
+        warnings=as_text(found.cautions),
         origin=found.cut.origin,
         stale=0,
         run=1,
@@ -220,8 +221,8 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
         }
         for each in found.exposures
     ]
-    tables.update(rockfall_rows(name, found.section.slope, found.fallen, system))
-    tables["strengths"] = [{"section": name, **row} for row in strength_rows(found.section.grounds)]
+    tables.update(rockfall_rows(name, found.section.rockfall, found.fallen, system))
+    tables["strengths"] = [{"section": name, **row} for row in strength_rows(found.section.materials)]
     tables["weak_directions"] = [{"section": name, **row} for row in direction_rows(found.section, site.settings)]
     tables["section_models"] = [{"section": name, "content": json.dumps(stored_content(found, found.section, site))}]
     return tables

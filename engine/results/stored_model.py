@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..checks.assessment import Assessment
+from ..checks.check import governing
+from ..checks.rock_mass import limits_at
 from ..errors import InputError
 from ..joints.survey import Survey
+from ..section.geology import spans_in
+from ..section.section import Section
+from ..section_file.file import SectionFile, parse_section, section_content
+from ..site.site import Site
 from ..slices.result import Result, SliceRow
-from ..slices.section_file import SectionFile, parse_section, section_content
-from ..study.assessment import Assessment
-from ..study.check import governing
-from ..study.geology import spans_in
-from ..study.rock_mass import limits_at
-from ..study.section import Section
-from ..study.site import Site
 from ..units import IMPERIAL, METRIC, length_unit_name
 from .strength_rows import chart_content
 
@@ -43,7 +43,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
                 key: variant[key]
                 for key in ("kh", "tension_crack", "search", *["materials"] * (case.name == "residual"))
             }
-    structure, course = section.structure, section.slope.course
+    fabric, course = section.fabric, section.rockfall.course
     joints = section.data.joints[:: -(-len(section.data.joints) // _MOST_PLANES) or 1]
     edges = [x for span in spans_in(wall, site.boundary) for x in span] if site.boundary else []
     content["checks"] = {
@@ -76,7 +76,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
             [round(dip, 2), round(direction, 2), name]
             for dip, direction, name in zip(joints.dip.tolist(), joints.dip_direction.tolist(), joints.set_name)
         ],
-        "friction": None if structure.missing else float(np.median(structure.strength.friction_angle)),
+        "friction": None if fabric.missing else float(np.median(fabric.strength.friction_angle)),
         "lateral_limit": settings.lateral_limit,
         "rockfall": found.fallen
         and {

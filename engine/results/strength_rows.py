@@ -9,29 +9,29 @@ import numpy as np
 from shapely.geometry import Point
 
 from ..arrays import Array
+from ..materials.models import curve_of, envelope_of, fitting_stress
+from ..materials.strength_chain import chain
+from ..materials.wall_material import WallMaterial
 from ..rock.foliation import axial_strength
 from ..rock.hoek_brown import HoekBrown
 from ..rock.post_peak import Residual
-from ..study.anisotropy import directions
-from ..study.material_models import curve_of, envelope_of, fitting_stress
-from ..study.section import Section
-from ..study.settings import Settings
-from ..study.strength_chain import chain
-from ..study.strengths import Ground
+from ..section.anisotropy import directions
+from ..section.section import Section
+from ..settings.settings import Settings
 from ..tables.station_sheet import Station
 from .schema import Row
 
 _MOST_TESTS, _POINTS = 150, 25
 
 
-def strength_rows(grounds: list[Ground], *, every_line: bool = False) -> list[Row]:
+def strength_rows(grounds: list[WallMaterial], *, every_line: bool = False) -> list[Row]:
     return [
         {"material": ground.name, **asdict(step)} for ground in grounds for step in chain(ground, every_line=every_line)
     ]
 
 
 def direction_rows(section: Section, settings: Settings) -> list[Row]:
-    found = directions(section.structure, section.wall.direction, settings.lateral_limit)
+    found = directions(section.fabric, section.wall.direction, settings.lateral_limit)
     least = min((each.intact_share for each in found if each.intact_share is not None), default=-1)
     return [
         {
@@ -52,7 +52,7 @@ def _in_mpa(*columns: Array) -> list[list[float]]:
     return [[float(f"{value / 1e3:.4g}") for value in row] for row in np.column_stack(columns).tolist()]
 
 
-def chart_content(ground: Ground, residual: str) -> dict[str, Any]:
+def chart_content(ground: WallMaterial, residual: str) -> dict[str, Any]:
     """What ``figures.envelope.draw_strength`` draws: tests and curves as rows in MPa, and degrees for "angled"."""
     row, curve, shares = ground.row, curve_of(ground.row), np.linspace(0, 1, _POINTS) ** 2
     principal, shear = (tests[:: -(-len(tests) // _MOST_TESTS) or 1] for tests in ground.tests)

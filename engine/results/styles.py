@@ -8,8 +8,8 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
+from ..checks.check import MODE_TITLES
 from ..figures.palette import MODE_COLOURS, OFF_DESIGN, STANDOFF, VERDICT_COLOURS
-from ..study.check import MODE_TITLES
 from .qml import Rule, dots, fill, hatch, labels, line, marker, style
 from .schema import LAYERS, Layer
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError
 from .hoek_brown import mohr_envelope
 
@@ -20,7 +21,7 @@ class Fit:
     parameters: dict[str, float]
     r2: float
     count: int
-    warnings: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
 
 def _line(x: Array, y: Array) -> tuple[float, float]:
@@ -31,10 +32,14 @@ def _line(x: Array, y: Array) -> tuple[float, float]:
     return float(slope), float(intercept)
 
 
-def _fit(model: str, parameters: dict[str, float], found: Array, fitted: Array, *warnings: str) -> Fit:
+def _fit(model: str, parameters: dict[str, float], found: Array, fitted: Array, *doubts: str) -> Fit:
     r2 = 1 - float(((found - fitted) ** 2).sum() / max(((found - found.mean()) ** 2).sum(), 1e-300))
-    notes = [*warnings, *["Fewer than five tests were fitted."] * (len(found) < 5)]
-    return Fit(model, parameters, r2, len(found), (*notes, *[f"The tests scatter widely (r2 {r2:.2f})."] * (r2 < 0.9)))
+    found_wanting = list(doubts)
+    if len(found) < 5:
+        found_wanting.append("Fewer than five tests were fitted.")
+    if r2 < 0.9:
+        found_wanting.append(f"The tests scatter widely (r2 {r2:.2f}).")
+    return Fit(model, parameters, r2, len(found), tuple(Caution(Concern.POOR_FIT, words) for words in found_wanting))
 
 
 def _narrow(stress: Array, least: float, what: str) -> list[str]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError, require_range
 from .circle_search import search_circles
 from .cutting import cut
@@ -39,31 +40,36 @@ def analyse_surface(
     fits, refusals = [], []
     for sense in (1, -1):
         frame = Frame(model, sense)
-        warnings: list[str] = []
+        cautions: list[Caution] = []
         try:
             fitted = (
-                fit_circle(frame, surface, warnings)
+                fit_circle(frame, surface, cautions)
                 if isinstance(surface, Circle)
-                else fit_polyline(frame, surface, warnings)
+                else fit_polyline(frame, surface, cautions)
             )
         except InputError as refusal:
             refusals.append(refusal)
             continue
         slices = cut(frame.loaded(0.0, None), fitted, slice_count)
-        fits.append((float((slices.down * slices.sin).sum()), frame, fitted, slices, warnings))
+        fits.append((float((slices.down * slices.sin).sum()), frame, fitted, slices, cautions))
     if not fits or (refusals and fits[0][0] < 0):
         raise refusals[0]
-    _, frame, fitted, slices, warnings = max(fits, key=lambda fit: fit[0])
+    _, frame, fitted, slices, cautions = max(fits, key=lambda fit: fit[0])
     if outside_rock(frame, slices)[0]:
         raise InputError("The slip surface passes outside the regions; extend them, or raise the surface.")
     if model.crack is not None and model.crack.depth is None:
-        warnings.append("The worst tension crack is found only by a search; this surface is solved as given.")
+        cautions.append(
+            Caution(
+                Concern.CRACK_NOT_AS_GIVEN,
+                "The worst tension crack is found only by a search; this surface is solved as given.",
+            )
+        )
 
     if method is Method.SARMA:
         result = solve_sarma(frame, fitted, _facing(sides or Sides(), frame, surface), SEED)
     else:
         result = solve_surface(frame, fitted, method, slice_count)
-    return _finished(result, warnings, started)
+    return _finished(result, cautions, started)
 
 
 def _facing(sides: Sides, frame: Frame, surface: Circle | Array) -> Sides:
@@ -145,7 +151,7 @@ def search_frame(
             result = replace(result, fallback=simpler)
     return replace(
         result,
-        warnings=(*result.warnings, *_touched_limits(trials, result)),
+        cautions=(*result.cautions, *_touched_limits(trials, result)),
         surfaces_tried=int(trials.counts.sum()),
         rejected={
             reason.reason: int(trials.counts[reason]) for reason in Rejection if reason and trials.counts[reason]
@@ -153,40 +159,59 @@ def search_frame(
     )
 
 
-def _touched_limits(trials: Trials, result: Result) -> list[str]:
+def _touched_limits(trials: Trials, result: Result) -> list[Caution]:
     """A minimum on a bound may hide a lower one beyond it."""
     if result.fos is None:
         return []
-    frame, limits, warnings = trials.frame, trials.limits, []
+    frame, limits, cautions = trials.frame, trials.limits, []
     x, y = frame.to_local(result.surface).T
     near = 0.005 * float(np.hypot(x[-1] - x[0], y[-1] - y[0]))
     if min(x[0] - frame.ground_x[0], frame.ground_x[-1] - x[-1]) < near:
-        warnings.append("The critical surface reaches the end of the section; a longer section may give a lower FS.")
+        cautions.append(
+            Caution(
+                Concern.SECTION_TOO_SHORT,
+                "The critical surface reaches the end of the section; a longer section may give a lower FS.",
+            )
+        )
     if y.min() - frame.strata.bottom < near / 2 and y.min() < y[0] - near:
-        warnings.append("The critical surface touches the bottom of the model; a deeper model may give a lower FS.")
+        cautions.append(
+            Caution(
+                Concern.AT_A_SEARCH_LIMIT,
+                "The critical surface touches the bottom of the model; a deeper model may give a lower FS.",
+            )
+        )
     for name, span, end in zip(("exit", "entry"), (limits.exit, limits.entry), result.surface[[0, -1], 0]):
         if span is not None and span[0] < span[1] and np.abs(np.array(span) - end).min() < near:
-            warnings.append(f"The critical surface touches the limit set on its {name}.")
+            cautions.append(
+                Caution(Concern.AT_A_SEARCH_LIMIT, f"The critical surface touches the limit set on its {name}.")
+            )
     fine = np.linspace(x[0], x[-1], 200)[1:-1]
     depth = float((frame.ground_at(fine) - np.interp(fine, x, y)).max())
     if limits.max_depth is not None and depth > 0.98 * limits.max_depth:
-        warnings.append("The critical surface touches the greatest depth allowed.")
+        cautions.append(Caution(Concern.AT_A_SEARCH_LIMIT, "The critical surface touches the greatest depth allowed."))
     if depth < 1.1 * trials.min_depth or result.area < 1.05 * limits.min_thickness * near / 0.005:
-        warnings.append("The critical surface is as shallow as the search allows; a thinner skin may have a lower FS.")
-    return warnings
+        cautions.append(
+            Caution(
+                Concern.AT_A_SEARCH_LIMIT,
+                "The critical surface is as shallow as the search allows; a thinner skin may have a lower FS.",
+            )
+        )
+    return cautions
 
 
-def fallback_warning(result: Result) -> str | None:
+def fallback_caution(result: Result) -> Caution | None:
     """What to tell the user of a surface that the chosen method could not solve."""
     if result.fallback is None or result.fallback.fos is None:
         return None
     simpler = f"{result.fallback.method.title} gives FS {result.fallback.fos:.3f} on it"
     if result.fos is None:
-        return f"{result.reason}; {simpler}."
-    return f"{result.method.title} has no solution on a surface that ranks below this one; {simpler}."
+        return Caution(Concern.STAND_IN, f"{result.reason}; {simpler}.")
+    return Caution(
+        Concern.STAND_IN, f"{result.method.title} has no solution on a surface that ranks below this one; {simpler}."
+    )
 
 
-def _finished(result: Result, warnings: list[str], started: float) -> Result:
-    note = fallback_warning(result)
-    warnings = [*warnings, *result.warnings, *([note] if note else [])]
-    return replace(result, warnings=tuple(warnings), seconds=time.perf_counter() - started)
+def _finished(result: Result, cautions: list[Caution], started: float) -> Result:
+    note = fallback_caution(result)
+    cautions = [*cautions, *result.cautions, *([note] if note else [])]
+    return replace(result, cautions=tuple(cautions), seconds=time.perf_counter() - started)

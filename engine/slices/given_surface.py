@@ -7,13 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError, require_range
 from .frame import Frame
 from .model import Circle
 from .surfaces import Arcs, Polylines
 
 
-def fit_circle(frame: Frame, circle: Circle, warnings: list[str]) -> Arcs:
+def fit_circle(frame: Frame, circle: Circle, cautions: list[Caution]) -> Arcs:
     """The arc under the ground that falls furthest, cut short by the tension crack."""
     require_range("The circle's radius", circle.radius, 0, above=True)
     (x, y), radius = frame.to_local(np.array([circle.x, circle.y])), circle.radius
@@ -24,12 +25,12 @@ def fit_circle(frame: Frame, circle: Circle, warnings: list[str]) -> Arcs:
     first, last = _buried_span(frame, height, x + radius * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2001)))
     if frame.ground_at(first) - height(first) > 0.01 * frame.relief:
         raise InputError("The circle does not come out of the ground at its lower end within the section.")
-    last = _at_crack(frame, height, first, last, warnings)
+    last = _at_crack(frame, height, first, last, cautions)
     angles = np.arcsin(np.clip((np.array([first, last]) - x) / radius, -1, 1))
     return Arcs(*np.array([x, y, radius, *angles])[:, None])
 
 
-def fit_polyline(frame: Frame, points: Array, warnings: list[str]) -> Polylines:
+def fit_polyline(frame: Frame, points: Array, cautions: list[Caution]) -> Polylines:
     """The part under the ground, cut short by the tension crack. A vertical last leg is a crack."""
     line = frame.to_local(points)
     if len(line) < 2 or not np.isfinite(line).all():
@@ -49,7 +50,7 @@ def fit_polyline(frame: Frame, points: Array, warnings: list[str]) -> Polylines:
     if min(frame.ground_at(first) - height(first), clearance) > 0.01 * frame.relief:
         raise InputError("The slip surface does not come out of the ground at its lower end; extend it.")
     if not has_crack:
-        last = _at_crack(frame, height, first, last, warnings)
+        last = _at_crack(frame, height, first, last, cautions)
     margin = 1e-6 * frame.relief
     x = np.concatenate([[first], line[(line[:, 0] > first + margin) & (line[:, 0] < last - margin), 0], [last]])
     return Polylines(x[None], height(x)[None])
@@ -89,13 +90,18 @@ def _buried_span(frame: Frame, height: Callable[[Array], Array], x: Array) -> tu
     return spans[int(np.argmax(falls if max(falls) > frame.strata.tolerance else areas))]
 
 
-def _at_crack(frame: Frame, height: Callable[[Array], Array], first: float, last: float, warnings: list[str]) -> float:
+def _at_crack(
+    frame: Frame, height: Callable[[Array], Array], first: float, last: float, cautions: list[Caution]
+) -> float:
     """Where the surface ends: at the foot of the model's crack, if it is deep enough to reach it."""
     crack_depth = (frame.crack.depth if frame.crack is not None else None) or 0.0
     if frame.ground_at(last) - height(last) > crack_depth + 0.01 * frame.relief:
-        warnings.append(
-            "The surface ends under the ground (it turns vertical, stops short or runs off the section), "
-            "so it is closed there by a vertical crack with no strength."
+        cautions.append(
+            Caution(
+                Concern.CRACK_NOT_AS_GIVEN,
+                "The surface ends under the ground (it turns vertical, stops short or runs off the section), "
+                "so it is closed there by a vertical crack with no strength.",
+            )
         )
         return last
     if not crack_depth:
@@ -107,6 +113,11 @@ def _at_crack(frame: Frame, height: Callable[[Array], Array], first: float, last
     x = np.linspace(first, last, 2001)
     deep = np.flatnonzero(below_crack(x) > 0)
     if not len(deep):
-        warnings.append("The surface is nowhere as deep as the tension crack, so the crack is left out.")
+        cautions.append(
+            Caution(
+                Concern.CRACK_NOT_AS_GIVEN,
+                "The surface is nowhere as deep as the tension crack, so the crack is left out.",
+            )
+        )
         return last
     return last if deep[-1] == len(x) - 1 else _crossing(below_crack, x[deep[-1]], x[deep[-1] + 1])

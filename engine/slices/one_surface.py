@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from .cutting import Slices, cut
 from .equilibrium import LEAST_M_ALPHA, Solution, solve
 from .frame import Frame
@@ -64,7 +65,7 @@ def solve_surface(frame: Frame, surface: Surfaces, method: Method, slice_count: 
         side_ratio=side_ratio if method.is_rigorous else None,
         side_force_angle=float(np.degrees(np.arctan(side_ratio))) if method is Method.SPENCER else None,
         slices=rows,
-        warnings=tuple(_warnings(surface, solution, rows, method)),
+        cautions=tuple(_cautions(surface, solution, rows, method)),
     )
 
 
@@ -123,27 +124,50 @@ def _rows(frame: Frame, slices: Slices, solution: Solution, method: Method) -> t
     )
 
 
-def _warnings(surface: Surfaces, solution: Solution, rows: tuple[SliceRow, ...], method: Method) -> list[str]:
-    warnings = []
+def _cautions(surface: Surfaces, solution: Solution, rows: tuple[SliceRow, ...], method: Method) -> list[Caution]:
+    cautions = []
     length = sum(row.base_length for row in rows)
     in_tension = sum(row.base_length for row in rows if row.normal_stress < 0) / length
     if in_tension > 0.02:
-        warnings.append(f"{in_tension:.0%} of the base is in tension; a tension crack would take its place.")
+        cautions.append(
+            Caution(
+                Concern.TENSION, f"{in_tension:.0%} of the base is in tension; a tension crack would take its place."
+            )
+        )
     thrusts = [row.side_normal_force or 0.0 for row in rows[:-1]]
     if method.is_rigorous and thrusts and min(thrusts) < -0.1 * max(max(thrusts), 1e-3 * sum(r.weight for r in rows)):
-        warnings.append("Some side forces are in tension, which rock and soil cannot be relied on to carry.")
+        cautions.append(
+            Caution(
+                Concern.TENSION, "Some side forces are in tension, which rock and soil cannot be relied on to carry."
+            )
+        )
     if solution.m_alpha[0] < LEAST_M_ALPHA:
-        warnings.append(
-            f"m-alpha falls to {solution.m_alpha[0]:.2f} near the exit (below {LEAST_M_ALPHA}), "
-            "so the normal forces there and the FS are unreliable."
+        cautions.append(
+            Caution(
+                Concern.POOR_SOLUTION,
+                f"m-alpha falls to {solution.m_alpha[0]:.2f} near the exit (below {LEAST_M_ALPHA}), "
+                "so the normal forces there and the FS are unreliable.",
+            )
         )
     if solution.passes[0] > 16:
-        warnings.append(f"Convergence was poor ({solution.passes[0]} passes); compare another method.")
-    if method.is_rigorous and (solution.side_ratio[0] < -0.1 or solution.false_root[0]):
-        warnings.append("The side forces slope against the movement or are mostly tension; compare another method.")
-    if method in (Method.ORDINARY, Method.BISHOP) and not isinstance(surface, Arcs):
-        warnings.append(
-            f"{method.title} is a method for circles. On this surface its FS depends on the point chosen "
-            "for moments; prefer Spencer."
+        cautions.append(
+            Caution(
+                Concern.POOR_SOLUTION, f"Convergence was poor ({solution.passes[0]} passes); compare another method."
+            )
         )
-    return warnings
+    if method.is_rigorous and (solution.side_ratio[0] < -0.1 or solution.false_root[0]):
+        cautions.append(
+            Caution(
+                Concern.POOR_SOLUTION,
+                "The side forces slope against the movement or are mostly tension; compare another method.",
+            )
+        )
+    if method in (Method.ORDINARY, Method.BISHOP) and not isinstance(surface, Arcs):
+        cautions.append(
+            Caution(
+                Concern.OUTSIDE_THE_METHOD,
+                f"{method.title} is a method for circles. On this surface its FS depends on the point chosen "
+                "for moments; prefer Spencer.",
+            )
+        )
+    return cautions

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution
 from .model import Circle, Method
 from .surfaces import Surfaces
 
@@ -62,7 +63,7 @@ class Result:
     #: Sarma's sides, as rows of (base x, base y, top x, top y).
     sides: Array = field(default_factory=lambda: np.empty((0, 4)))
     slices: tuple[SliceRow, ...] = ()
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     surfaces_tried: int = 1
     rejected: dict[str, int] = field(default_factory=dict)
     fallback: Result | None = None

@@ -68,7 +68,7 @@ class _Faces:
         return cohesion.mean(axis=-1) * self.length, friction.mean(axis=-1)
 
 
-class Wedges:
+class InclinedSlices:
     """One surface (x, y) divided by each of many sets of sides.
 
     ``lean`` is sets x inner vertices, in radians from the vertical and positive towards +x.
@@ -246,7 +246,7 @@ def worst_sides(frame: Frame, x: Array, y: Array, sides: Sides, seed: int, *, at
     fans = [share * square + tilt for share in np.linspace(0, 1.2, 7) for tilt in np.radians(np.arange(-50, 51, 5))]
 
     def scores(leans: Array, passes: int, tolerance: float) -> Array:
-        wedges = Wedges(frame, x, y, leans, sides)
+        wedges = InclinedSlices(frame, x, y, leans, sides)
         if at_yield:
             found = wedges.at_yield(passes)
             return np.where(found.admissible & found.movable, 10 + found.acceleration, np.inf)

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError
 from .cutting import cut
 from .frame import Frame
 from .model import Method
 from .one_surface import outline
 from .result import Result, SliceRow
-from .sarma import Balance, Sides, Wedges, worst_sides
+from .sarma import Balance, InclinedSlices, Sides, worst_sides
 from .surfaces import Arcs, Surfaces
 
 _WEDGES_ON_A_CIRCLE = 12
@@ -27,7 +28,7 @@ def solve_sarma(frame: Frame, surface: Surfaces, sides: Sides, seed: int) -> Res
         lean = worst_sides(frame, x, y, sides, seed)
     else:
         lean = np.radians(90 - np.array([sides.angles], dtype=float))
-    wedges = Wedges(frame, x, y, lean, sides)
+    wedges = InclinedSlices(frame, x, y, lean, sides)
     if sides.angles is not None and not wedges.valid[0]:
         raise InputError("Sarma's sides cross each other or miss the ground; change their angles.")
     fos = float(wedges.factor_of_safety()[0])
@@ -36,15 +37,19 @@ def solve_sarma(frame: Frame, surface: Surfaces, sides: Sides, seed: int) -> Res
 
     forces = wedges.balance(np.array([1 / fos]))
     rows = _rows(wedges, forces, fos)
-    warnings = [f"{what} in tension at this FS." for what in _tension(forces)]
+    cautions = [Caution(Concern.TENSION, f"{what} in tension at this FS.") for what in _tension(forces)]
     shaken = lean if sides.angles is not None else worst_sides(frame, x, y, sides, seed, at_yield=True)
-    at_yield = Wedges(frame, x, y, shaken, sides).at_yield()
+    at_yield = InclinedSlices(frame, x, y, shaken, sides).at_yield()
     acceleration = float(at_yield.acceleration[0]) + frame.kh
     # A slope with FS above 1 takes more shaking to move it, so any other answer is on another branch.
     on_branch = bool(at_yield.admissible[0]) and at_yield.acceleration[0] * (fos - 1) >= -1e-6
     if not on_branch or _tension(at_yield):
         why = "lies beyond a pole of K(FS)" if not on_branch else "needs tension between or under wedges"
-        warnings.append(f"The critical acceleration of {acceleration:.3f} is inadmissible: it {why}.")
+        cautions.append(
+            Caution(
+                Concern.POOR_SOLUTION, f"The critical acceleration of {acceleration:.3f} is inadmissible: it {why}."
+            )
+        )
     feet, tops = np.column_stack([x, y]), np.column_stack([wedges.top_x[0], wedges.top_y[0]])
     return replace(
         result,
@@ -52,7 +57,7 @@ def solve_sarma(frame: Frame, surface: Surfaces, sides: Sides, seed: int) -> Res
         critical_acceleration=acceleration if on_branch else None,
         sides=np.hstack([frame.to_model(feet), frame.to_model(tops)])[1:-1],
         slices=rows,
-        warnings=tuple(warnings),
+        cautions=tuple(cautions),
     )
 
 
@@ -78,7 +83,7 @@ def _tension(forces: Balance) -> list[str]:
     return [f"The base of wedge {i + 1} is" for i in bases] + [f"The side above wedge {i} is" for i in sides]
 
 
-def _rows(wedges: Wedges, forces: Balance, fos: float) -> tuple[SliceRow, ...]:
+def _rows(wedges: InclinedSlices, forces: Balance, fos: float) -> tuple[SliceRow, ...]:
     frame, length = wedges.frame, wedges.bases.length[0]
     points = frame.to_model(np.column_stack([wedges.x, wedges.y]))
     stress, cohesion = forces.base_force[0] / length, wedges.base_cohesion[0] / length

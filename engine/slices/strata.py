@@ -12,7 +12,7 @@ from ..errors import InputError
 from .model import Region
 
 
-class Column(NamedTuple):
+class Borehole(NamedTuple):
     """The ground above a point. ``below`` differs from ``material`` only on a contact."""
 
     material: Array
@@ -104,7 +104,7 @@ class Strata:
             inside = inside & (y < surface) & (y > self.bottom)
         return edges[((sides[0] != sides[1]) & inside).any(axis=1)]
 
-    def column(self, x: Array, y: Array, surface: Array) -> Column:
+    def column(self, x: Array, y: Array, surface: Array) -> Borehole:
         """Look up points (x, y) that lie under the ground heights ``surface``."""
         strip = np.searchsorted(self._knots[1:-1], x)
         offset = x - self._middles.take(strip)
@@ -123,4 +123,4 @@ class Strata:
             overburden += step
             moment += step * (height + floor)
         centroid = np.minimum(moment / np.maximum(2 * overburden, 1e-12), np.abs(height))
-        return Column(self._material.take(above), self._material.take(below), overburden, surface_weight, centroid)
+        return Borehole(self._material.take(above), self._material.take(below), overburden, surface_weight, centroid)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..plausibility import ROCK_STRENGTHS
 from ..rock import lab_tests
-from ..slices.plausibility import ROCK_STRENGTHS
 from .ags import ags_sheet, is_ags
 from .sample_sheet import SAMPLE_COLUMNS, strengths
 from .sheet import Sheet

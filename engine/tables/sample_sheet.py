@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..slices.plausibility import ROCK_STRENGTHS, UNIT_WEIGHTS, likely_strength_unit, likely_weight_unit
+from ..plausibility import ROCK_STRENGTHS, UNIT_WEIGHTS, likely_strength_unit, likely_weight_unit
 from ..terrain.coordinates import MapSystem
 from ..units import unit_size
 from .ags import ags_sheet, is_ags

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..slices.plausibility import UNIT_WEIGHTS
+from ..plausibility import UNIT_WEIGHTS
 from ..units import unit_size
 from . import numerals
 from .headings import Column, cell_text, is_units_row, joined, name_and_unit, plain, spellings

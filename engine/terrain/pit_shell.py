@@ -97,7 +97,7 @@ class Shell:
     def inside(
         cls,
         crest: BaseGeometry,
-        ground: Ground,
+        ground: LocalDem,
         level: float,
         controls: Sequence[tuple[complex, Template]],
         reach: float,
@@ -146,7 +146,7 @@ class Shell:
         return found
 
 
-class Ground:
+class LocalDem:
     """A DEM round one place."""
 
     def __init__(self, grid: Grid, locality: Locality) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from shapely.geometry import LineString
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..units import length_unit_name
 from .coordinates import Locality, MapSystem
@@ -68,7 +69,7 @@ class Profile:
     height: Array
     cell: float
     gaps: Array
-    warnings: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     @cached_property
     def noise(self) -> float:
@@ -105,10 +106,12 @@ def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
     def length(metres: float) -> str:
         return f"{metres / grid.system.length:.0f} {length_unit_name(grid.system.length)}"
 
-    warnings = []
+    cautions = []
     lost = total - (distance[known[-1]] - distance[known[0]])
     if lost > cell:
-        warnings.append(f"The line runs {length(lost)} off the DEM and was trimmed to it.")
+        cautions.append(
+            Caution(Concern.OFF_THE_DEM, f"The line runs {length(lost)} off the DEM and was trimmed to it.")
+        )
     widths = np.diff(distance[known])
     long = np.flatnonzero((widths > longest_gap + cell) & (np.diff(known) > 1))
     if len(long):
@@ -120,17 +123,20 @@ def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
         )
         if np.ptp(height[piece]) < 0.95 * np.ptp(height[known]) or len(piece) < 4:
             raise InputError(f"{hole}; the longest gap bridged is {length(longest_gap)}")
-        warnings.append(f"The line was cut short at {hole}.")
+        cautions.append(Caution(Concern.HOLE_IN_THE_DEM, f"The line was cut short at {hole}."))
         known = piece
     holes = np.flatnonzero(np.diff(known) > 1)
     gaps = np.column_stack([distance[known[holes]], distance[known[holes + 1]]])
     if len(gaps):
-        warnings.append(
-            f"{len(gaps)} gap(s) in the DEM were bridged by straight lines, the longest "
-            f"{length(max(np.ptp(gaps, axis=1).max(), grid.system.length))}."
+        cautions.append(
+            Caution(
+                Concern.HOLE_IN_THE_DEM,
+                f"{len(gaps)} gap(s) in the DEM were bridged by straight lines, the longest "
+                f"{length(max(np.ptp(gaps, axis=1).max(), grid.system.length))}.",
+            )
         )
     kept = distance[known[0] : known[-1] + 1]
-    return Profile(path, kept, np.interp(kept, distance[known], height[known]), cell, gaps, tuple(warnings))
+    return Profile(path, kept, np.interp(kept, distance[known], height[known]), cell, gaps, tuple(cautions))
 
 
 def simplified(x: Array, y: Array, tolerance: float) -> Array:

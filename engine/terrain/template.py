@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Values
+from ..cautions import Caution, Concern
 from ..errors import InputError
 from .grid import Grid
 from .profile import Path, simplified
@@ -153,6 +154,6 @@ class Blank:
             ),
             cell=min(old.cell, 0.25),
             gaps=0,
-            warnings=(note,) * (top + height / 2 > self.surveyed),
+            cautions=(Caution(Concern.OFF_THE_DEM, note),) if top + height / 2 > self.surveyed else (),
         )
         return wall, float(((dug[1:] + dug[:-1]) / 2 * np.diff(every)).sum())

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..joints.orientation import bearing_gap
 from .coordinates import bearing_of, heading
@@ -52,7 +53,7 @@ class Wall:
     skew: float
     cell: float
     gaps: int
-    warnings: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
     @property
     def height(self) -> float:
@@ -101,8 +102,11 @@ def find_walls(
             sense: marked_faces(view, turned[sense], rising[sense], least_height) for sense, view in views.items()
         }
         rising, kept = {sense: faces for sense, (faces, _) in marked.items()}, marked[1][1] + marked[-1][1]
-        notes = [f"The bench lines miss {kept} face(s), which were taken from the DEM."] * bool(kept)
-        views = {sense: replace(view, warnings=(*view.warnings, *notes)) for sense, view in views.items()}
+        if kept:
+            missed = Caution(
+                Concern.BENCH_LINES_MISS, f"The bench lines miss {kept} face(s), which were taken from the DEM."
+            )
+            views = {sense: replace(view, cautions=(*view.cautions, missed)) for sense, view in views.items()}
     found = [(sense, face) for sense, faces in rising.items() for face in faces]
     if not found:
         raise InputError("the line crosses no face")
@@ -136,12 +140,17 @@ def find_walls(
 
 
 def _wall(grid: Grid, profile: Profile, faces: Array, start: float, end: float) -> Wall:
-    path, warnings = profile.path, list(profile.warnings)
+    path, cautions = profile.path, list(profile.cautions)
     legs = path.leg(faces[:, :, 0].mean(axis=1))
     directions = face_directions(grid, profile, faces)
     known = np.isfinite(directions)
     if not known.all():
-        warnings.append("The DEM beside the line is too sparse to give every face's direction; some follow the line.")
+        cautions.append(
+            Caution(
+                Concern.SPARSE_DEM,
+                "The DEM beside the line is too sparse to give every face's direction; some follow the line.",
+            )
+        )
     outward = np.array(
         [heading(each) if sure else -path.headings[leg] for each, sure, leg in zip(directions, known, legs)]
     )
@@ -179,26 +188,42 @@ def _wall(grid: Grid, profile: Profile, faces: Array, start: float, end: float) 
         true, apparent = (
             math.degrees(math.atan2(rise, b - a)) for a, b in ((x[0, 0], x[-1, 1]), (faces[0, 0, 0], faces[-1, 1, 0]))
         )
-        warnings.append(
-            f"The line is {skew:.0f}° off square (skewed): the wall's true angle is {true:.0f}° and its apparent angle "
-            f"{apparent:.0f}°. The profile was projected square to the wall; a square line would be surer."
+        cautions.append(
+            Caution(
+                Concern.SKEWED_LINE,
+                f"The line is {skew:.0f}° off square (skewed): the wall's true angle is {true:.0f}° and its "
+                f"apparent angle {apparent:.0f}°. The profile was projected square to the wall; "
+                "a square line would be surer.",
+            )
         )
     direction = float(bearing_of(weighted.sum(axis=0)))
     turned = [str(n) for n, face in enumerate(made, 1) if bearing_gap(face.direction, direction) > SKEW_WARNED]
     if turned:
-        warnings.append(
-            f"Face {', '.join(turned)}: turned over {SKEW_WARNED:.0f}° from the rest of the wall, and drawn at the "
-            "true angle. The bench beside it may be narrower than measured; a line square to it would be surer."
+        cautions.append(
+            Caution(
+                Concern.TURNED_FACE,
+                f"Face {', '.join(turned)}: turned over {SKEW_WARNED:.0f}° from the rest of the wall, and drawn at the "
+                "true angle. The bench beside it may be narrower than measured; a line square to it would be surer.",
+            )
         )
     narrow = int((run <= 3.2 * profile.cell).sum())
     if narrow:
-        warnings.append(
-            f"The wall has {narrow} face(s) that may be steeper: at three cells wide or less, the DEM limits the angle."
+        cautions.append(
+            Caution(
+                Concern.COARSE_DEM,
+                f"The wall has {narrow} face(s) that may be steeper: "
+                "at three cells wide or less, the DEM limits the angle.",
+            )
         )
     if faces[0, 0, 0] - profile.distance[0] < profile.cell or profile.distance[-1] - faces[-1, 1, 0] < profile.cell:
-        warnings.append("The line ends on a face, so the wall may be higher than measured; extend the line.")
+        cautions.append(
+            Caution(
+                Concern.ENDS_ON_A_FACE,
+                "The line ends on a face, so the wall may be higher than measured; extend the line.",
+            )
+        )
     gaps = int(((profile.gaps[:, 1] > start) & (profile.gaps[:, 0] < end)).sum())
-    return Wall(path, knots, ground, made, direction, skew, profile.cell, gaps, tuple(warnings))
+    return Wall(path, knots, ground, made, direction, skew, profile.cell, gaps, tuple(cautions))
 
 
 def _with_true_faces(knots: Array, faces: Array, runs: Array) -> Array:

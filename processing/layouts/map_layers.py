@@ -20,12 +20,12 @@ from shapely import wkb
 from shapely.geometry import Point
 from shapely.ops import unary_union
 
+from ...engine.checks.check import MODE_TITLES
 from ...engine.figures.palette import MODE_COLOURS, OFF_DESIGN
+from ...engine.report.terrain_sheet import TerrainSheet, contour_intervals
 from ...engine.results import schema, styles
 from ...engine.results.qml import Rule, fill, hatch, labels, line, marker, style
 from ...engine.results.schema import Field, Layer, Row
-from ...engine.results.terrain_sheet import TerrainSheet, contour_intervals
-from ...engine.study.check import MODE_TITLES
 from ...engine.tables.places import parts
 from ...engine.terrain.coordinates import bearing_of
 from ..algorithm import apply_style

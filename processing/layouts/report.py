@@ -7,19 +7,19 @@ import statistics
 from collections.abc import Callable
 from pathlib import PurePath
 
+from ...engine.checks.check import shown_share
+from ...engine.checks.rockfall import UNCALIBRATED
 from ...engine.figures.envelope import strength_figure
 from ...engine.figures.stereonet import joints_figure
 from ...engine.joints.sets import with_sets
+from ...engine.report.wording import bench_table, hazard_in_words, number, verdict_in_words
 from ...engine.results.geopackage import stored_section
 from ...engine.results.schema import Row
 from ...engine.results.stored_model import StoredSection
-from ...engine.results.wording import bench_table, hazard_in_words, number, verdict_in_words
 from ...engine.sample import RESOURCES
-from ...engine.study.check import shown_share
-from ...engine.study.rockfall_check import UNCALIBRATED
-from ...engine.study.settings import OPTIONS, SCALES, Settings
-from ...engine.study.site import true_joints
-from ...engine.study.stored_inputs import restored_inputs
+from ...engine.settings.settings import OPTIONS, SCALES, Settings
+from ...engine.site.site import true_joints
+from ...engine.site.stored_inputs import restored_inputs
 from ...engine.tables.material_sheet import MODELS
 from .exhibit import TITLE_FIELDS, Exhibit
 from .pages import Pages

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ...engine.results.geopackage import stored_section
-from ...engine.results.schema import Row
-from ...engine.results.sheet_figure import sheet_figure
-from ...engine.results.stored_model import StoredSection
-from ...engine.results.terrain_sheet import TerrainSheet
-from ...engine.results.wording import (
+from ...engine.checks.check import MODE_TITLES
+from ...engine.report.sheet_figure import sheet_figure
+from ...engine.report.terrain_sheet import TerrainSheet
+from ...engine.report.wording import (
     check_need,
     check_value,
     design_in_words,
@@ -17,7 +15,9 @@ from ...engine.results.wording import (
     rockfall_in_words,
     verdict_in_words,
 )
-from ...engine.study.check import MODE_TITLES
+from ...engine.results.geopackage import stored_section
+from ...engine.results.schema import Row
+from ...engine.results.stored_model import StoredSection
 from .exhibit import Exhibit
 from .pages import Pages
 

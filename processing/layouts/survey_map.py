@@ -37,7 +37,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...engine import VERSION
 from ...engine.errors import InputError
-from ...engine.results.terrain_sheet import TerrainSheet, round_scale, round_up
+from ...engine.report.terrain_sheet import TerrainSheet, round_scale, round_up
 from ...engine.units import length_unit_name
 from .exhibit import PAPERS, TITLE_FIELDS, Exhibit
 from .map_layers import MapLayers, mapped_area

@@ -8,8 +8,8 @@ from walls import Pit, benched, face, needs_shared, read_rows, real_quarry
 
 from highwall.api import analyse_pit
 from highwall.engine.results.schema import KEPT, LAYERS
-from highwall.engine.study.inputs import SLOTS
-from highwall.engine.study.settings import OPTIONS
+from highwall.engine.settings.settings import OPTIONS
+from highwall.engine.site.inputs import SLOTS
 
 
 @pytest.fixture

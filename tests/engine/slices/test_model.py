@@ -8,8 +8,8 @@ from closed_forms import plane_forces, plane_fos
 from slice_cases import CASES, points, section, soil
 
 from highwall.api import InputError, solve_section
-from highwall.engine.slices.job import SectionJob
-from highwall.engine.slices.section_file import parse_section
+from highwall.engine.section_file.file import parse_section
+from highwall.engine.section_file.problem import SectionProblem
 
 GROUND = [[-20, 0], [0, 0], [20 / math.tan(math.radians(60)), 20], [80, 20]]
 PLANE = [[0, 0], [20 / math.tan(math.radians(30)), 20]]
@@ -151,7 +151,7 @@ def test_level_ground_has_no_mechanism_and_no_number():
 
 
 def test_yield_acceleration_and_back_analysis_of_a_plane():
-    job = SectionJob(parse_section(block()), "janbu_simplified", polyline=PLANE)
+    job = SectionProblem(parse_section(block()), "janbu_simplified", polyline=PLANE)
     spare = 30 * AREA + NORMAL * FRICTION - DRIVING
     assert job.yield_acceleration() == pytest.approx(spare / (NORMAL + DRIVING * FRICTION), rel=1e-3)
     assert job.back_analysis(1.2)["value"] == pytest.approx((1.2 * DRIVING - NORMAL * FRICTION) / AREA, rel=1e-3)
@@ -165,7 +165,7 @@ def test_yield_acceleration_and_back_analysis_of_a_plane():
 
 
 def test_back_analysis_with_a_search_recovers_li_et_als_strength():
-    job = SectionJob(parse_section(CASES["li"].section), search="circular")
+    job = SectionProblem(parse_section(CASES["li"].section), search="circular")
     assert job.back_analysis(1.011)["value"] == pytest.approx(0.598, rel=0.015)
 
 

@@ -12,10 +12,9 @@ from saved_files import ags_text, write_workbook
 from slice_cases import CASES
 from walls import ROOT
 
-from highwall.cli.files import read_sheet
 from highwall.engine.errors import InputError
 from highwall.engine.results.imported import import_joints, import_samples
-from highwall.engine.slices.section_file import read_section_file
+from highwall.engine.section_file.file import read_section_file
 from highwall.engine.tables.joint_sheet import read_joints
 from highwall.engine.tables.lab_sheet import read_lab
 from highwall.engine.tables.material_sheet import read_materials
@@ -23,6 +22,7 @@ from highwall.engine.tables.sample_sheet import read_samples
 from highwall.engine.tables.sheet import MOST_ROWS
 from highwall.engine.tables.survey_sheet import read_heights
 from highwall.engine.terrain.coordinates import MapSystem
+from highwall.standalone.files import read_sheet
 
 PSF, PSI = 0.04788026, 6.894757  # kPa
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from walls import SHARED, needs_shared
 
-from highwall.cli.files import read_sheet
 from highwall.engine.errors import InputError
 from highwall.engine.tables.joint_sheet import read_joints
 from highwall.engine.tables.material_sheet import read_materials
 from highwall.engine.tables.sample_sheet import read_samples
 from highwall.engine.terrain.coordinates import MapSystem
+from highwall.standalone.files import read_sheet
 
 
 @pytest.fixture

@@ -1,1 +1,0 @@
-"""The ``highwall`` command: the same jobs on files, with no QGIS (private)."""

@@ -1,0 +1,1 @@
+"""From tests, ratings and the materials table to each material's strength."""

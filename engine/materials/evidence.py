@@ -1,0 +1,178 @@
+"""The samples, stations and lab tests that fill the blanks of the materials table, each value with its source."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..arrays import Array
+from ..cautions import Caution
+from ..errors import InputError
+from ..rock.classification import best_gsi
+from ..rock.fits import Fit, intact_fit, shear_fits
+from ..rock.hoek_brown import HoekBrown
+from ..rock.lookups import chart_gsi
+from ..rock.post_peak import Residual, base_friction_from_tilt
+from ..tables.lab_sheet import LabSheet, read_lab
+from ..tables.material_sheet import FILLABLE, MaterialRow, fillable, read_materials
+from ..tables.sample_sheet import Sample, read_samples
+from ..tables.sheet import Sheet
+from ..tables.station_sheet import Station, read_stations
+from ..terrain.coordinates import MapSystem
+
+Named = TypeVar("Named", Sample, Station)
+TABLE = "materials table"
+
+
+@dataclass(frozen=True)
+class Value:
+    """A number, where it came from, and its standard deviation where three or more tests give one."""
+
+    value: float
+    source: str
+    deviation: float | None = None
+    cautions: tuple[Caution, ...] = ()
+
+
+class Evidence:
+    """``notes`` tell the user how the sheets were read."""
+
+    def __init__(self, sheets: dict[str, Sheet | None], system: MapSystem | None) -> None:
+        """``sheets`` may hold materials, samples, stations and lab."""
+        self.notes: list[str] = []
+
+        def read(name: str, reader: Any, *arguments: Any) -> list[Any]:
+            rows, notes = reader(sheets[name], *arguments) if sheets.get(name) else ([], [])
+            self.notes += notes
+            return rows
+
+        self.samples: list[Sample] = read("samples", read_samples, system)
+        self.stations: list[Station] = read("stations", read_stations, system)
+        lab = sheets.get("lab")
+        self.lab = read_lab(lab) if lab else None
+        self.notes += self.lab.notes if self.lab else []
+        height = system.height if system else 1.0
+        self.materials: list[MaterialRow] = read("materials", read_materials, height, fillable(sheets))
+        self._from_lab = {
+            row: _lab_values(self.lab, self._lab_rows(row), row) if self.lab else {} for row in self.materials
+        }
+
+    def check(self, source: str) -> None:
+        """Refuse a material with a blank that nothing fills."""
+        for row in self.materials:
+            found = self.values(row)
+            for name in row.needs:
+                if name not in found:
+                    raise InputError(
+                        f"{source}: {name} of {row.name} is blank, and no sample, station or lab test of that "
+                        f"material gives it; fill it in, or add {' or '.join(FILLABLE[name])}."
+                    )
+
+    def _owns(self, row: MaterialRow, names: Sequence[str]) -> set[str] | None:
+        """The names that mean this material. With one material, and none by its name, any does: None."""
+        alone = len({each.name for each in self.materials}) == 1 and row.name.lower() not in map(str.lower, names)
+        return None if alone else {"", row.name.lower()}
+
+    def of(self, row: MaterialRow, items: Sequence[Named], everything: Sequence[Named]) -> list[Named]:
+        """Those that name the material or name none."""
+        names = self._owns(row, [each.material for each in everything])
+        return [each for each in items if names is None or each.material.lower() in names]
+
+    def _lab_rows(self, row: MaterialRow) -> Array:
+        materials = list(self.lab.material) if self.lab else []
+        names = self._owns(row, materials)
+        return np.array([names is None or each.lower() in names for each in materials], dtype=bool)
+
+    def values(
+        self, row: MaterialRow, samples: Sequence[Sample] = (), stations: Sequence[Station] = ()
+    ) -> dict[str, Value]:
+        """Every number of a material: its own, else from those attached, else the site's, else the lab's."""
+        found = {name: Value(value, TABLE) for name, value in vars(row).items() if isinstance(value, (int, float))}
+        chart = chart_gsi(row.structure, row.surface) if row.structure and row.surface else None
+        rated = best_gsi(None, chart, row.rmr76, row.rmr89, row.q_prime)
+        if rated is not None:
+            found.setdefault("gsi", Value(rated[0], f"{rated[1]}, in the {TABLE}"))
+        for name in set(row.needs) - set(found):
+            median = (
+                self._median(row, name, "station", stations, self.stations)
+                if name == "gsi"
+                else self._median(row, name, "sample", samples, self.samples)
+            )
+            found.update({name: median} if median else {})
+        return {**self._from_lab[row], **found}
+
+    def _median(
+        self, row: MaterialRow, name: str, kind: str, attached: Sequence[Named], site: Sequence[Named]
+    ) -> Value | None:
+        own, everywhere = (
+            [each for each in self.of(row, items, site) if getattr(each, name, None)] for items in (attached, site)
+        )
+        tests = [getattr(each, name) for each in own or everywhere]
+        if not tests:
+            return None
+        source = f"median of {len(tests)} {'attached' if own else 'site'} {kind}{'s' * (len(tests) > 1)}"
+        ways = dict.fromkeys(vars(each)["gsi_source"] for each in own or everywhere if kind == "station")
+        deviation = statistics.stdev(tests) if len(tests) > 2 else None
+        return Value(statistics.median(tests), source + f" ({'; '.join(ways)})" * bool(ways), deviation)
+
+    def tests(self, row: MaterialRow, samples: Sequence[Sample]) -> tuple[Array, Array]:
+        """Rows of (sigma3, sigma1) and of (normal stress, shear stress), for drawing under the envelopes."""
+        own = [each for each in self.of(row, samples, self.samples) if each.ucs] or self.of(
+            row, self.samples, self.samples
+        )
+        principal, shear = [np.array([(0.0, each.ucs) for each in own if each.ucs]).reshape(-1, 2)], np.empty((0, 2))
+        if self.lab is not None:
+            rows, ucs = self._lab_rows(row), self.lab.results["ucs"]
+            principal += [self.lab.triaxial[rows], np.column_stack([0 * ucs, ucs])[rows]]
+            shear = self.lab.shear[rows]
+        return np.unique(_complete(np.vstack(principal)), axis=0), _complete(shear)
+
+
+def _complete(tests: Array) -> Array:
+    return tests[np.isfinite(tests.sum(axis=1))]
+
+
+def _fitted(fit: Fit, what: str, name: str, size: float = 1.0) -> Value:
+    source = f"fit to {fit.count} {what} tests, r2 {fit.r2:.3f}"
+    return Value(fit.parameters[name] * size, source, cautions=fit.cautions)
+
+
+def _lab_values(lab: LabSheet, rows: Array, row: MaterialRow) -> dict[str, Value]:
+    """What the material's tests give, of the values that it has a use for. Fits are made in MPa."""
+    found: dict[str, Value] = {}
+    ucs, tilts = (values[rows & np.isfinite(values)] for values in (lab.results["ucs"], lab.tilt))
+    if len(ucs):
+        found["ucs"] = Value(float(np.median(ucs)), f"median of {len(ucs)} lab test(s)")
+    if len(tilts):
+        found["base_friction_angle"] = Value(float(base_friction_from_tilt(tilts).mean()), f"{len(tilts)} tilt test(s)")
+    with suppress(InputError):
+        fit = intact_fit(*_complete(lab.triaxial[rows & ~lab.structural]).T / 1e3)
+        found.update(ucs=_fitted(fit, "triaxial", "sigma_ci", 1e3), mi=_fitted(fit, "triaxial", "mi"))
+        after = _complete(np.column_stack([lab.triaxial[:, 0], lab.residual])[rows & ~lab.structural])
+        angle = Residual.fitted(HoekBrown(found["ucs"].value, found["mi"].value, 1), *after.T).base_friction_angle
+        found["base_friction_angle"] = Value(angle, f"fit to {len(after)} residual strengths")
+    with suppress(InputError):
+        joints = shear_fits(*_complete(lab.shear[rows & lab.structural]).T / 1e3)
+        # The cohesion of a small specimen is not counted on for a joint in a wall.
+        found["joint_friction_angle"] = _fitted(joints[0], "joint shear", "friction_angle")
+        for each in joints[1:]:
+            exponent = _fitted(each, "joint shear", "b")
+            found["bridge_exponent"] = replace(exponent, value=min(max(exponent.value, 0.3), 1.0))
+    # A pair comes from one fit, or not at all.
+    with suppress(InputError):
+        own = _complete(lab.shear[rows & ~lab.structural])
+        line, *curves = shear_fits(*(own if len(own) else _complete(lab.shear[rows])).T / 1e3)
+        if row.model == "mohr_coulomb" and row.cohesion is None and row.friction_angle is None:
+            found.update(
+                cohesion=_fitted(line, "shear", "cohesion", 1e3),
+                friction_angle=_fitted(line, "shear", "friction_angle"),
+            )
+        if row.model == "power_law" and row.coefficient is None and row.exponent is None and curves:
+            found.update(coefficient=_fitted(curves[0], "shear", "a"), exponent=_fitted(curves[0], "shear", "b"))
+    used = (*row.needs, "joint_friction_angle", "bridge_exponent", "base_friction_angle")
+    return {name: value for name, value in found.items() if name in used}

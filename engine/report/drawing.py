@@ -1,0 +1,173 @@
+"""Draw a stored section: the same picture for the dock, an exported figure and the report."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..checks.check import MODE_TITLES
+from ..figures.canvas import literal, new_figure
+from ..figures.histogram import draw_histogram
+from ..figures.palette import MODE_COLOURS, SET_COLOURS, STANDOFF, VERDICT_COLOURS
+from ..figures.section import Drawing, draw_ground
+from ..figures.stereonet import draw_rose, draw_stereonet
+from ..joints.orientation import apparent_dip
+from ..joints.sets import describe_sets
+from ..results.stored_model import Mechanism, StoredSection
+
+
+def draw_section(
+    axes: Axes, stored: StoredSection, chosen: Mechanism | None = None, legend_columns: int = 2, *, brief: bool = False
+) -> Drawing:
+    """The worst mechanism of each mode, with the chosen (or governing) one shaded.
+
+    A ``brief`` drawing, for a small space, leaves out distant ground and shortens the legend.
+    """
+    model, units, faces = stored.file.model, stored.file.units, stored.faces
+    chosen = chosen or stored.governing
+    shown = [
+        each
+        for each in stored.mechanisms
+        if each is chosen or (each.worst_of_mode and (chosen is None or each.mode != chosen.mode))
+    ]
+    shown = [each for each in shown if len(each.surface)]
+    height = faces[-1, 3] - faces[0, 1]
+    floor = min([model.ground[:, 1].min(), *(each.surface[:, 1].min() for each in shown)]) - 0.2 * height
+    drawing = Drawing(axes, units.length, units.length_name)
+    drawing.model(model, floor)
+
+    for number, (toe_x, toe_y, crest_x, crest_y, angle, _) in enumerate(faces, 1):
+        drawing.text(
+            (toe_x + crest_x) / 2,
+            (toe_y + crest_y) / 2,
+            f"{number}: {angle:.0f}°",
+            xytext=(5 if stored.downhill else -5, 1),
+            ha="left" if stored.downhill else "right",
+            color="#444444",
+        )
+    left, right = model.ground[[0, -1], 0]
+    if brief:
+        left = max(left, min([faces[0, 0], *(each.surface[:, 0].min() for each in shown)]) - 0.4 * height)
+        right = min(
+            right, max([faces[-1, 2] + 0.6 * height, *(each.surface[:, 0].max() + 0.1 * height for each in shown)])
+        )
+    _joint_traces(drawing, stored, floor, height, right)
+    for number, x in enumerate(x for x in stored.permit if left < x < right):
+        axes.axvline(
+            x / units.length,
+            color="#A03000",
+            linewidth=0.9,
+            linestyle="-.",
+            label=None if number else "Permit boundary",
+        )
+    if stored.samples:
+        x = np.clip([x for _, x in stored.samples], left, right)
+        drawing.line(
+            np.column_stack([x, np.interp(x, *model.ground.T) + 0.025 * height]),
+            linestyle="",
+            marker="v",
+            markersize=4,
+            color="#6B4C00",
+            clip_on=False,
+            label="Samples",
+        )
+    if chosen is not None and chosen.mode == "rockfall":
+        _rock_paths(drawing, stored)
+    for each in shown:
+        colour = VERDICT_COLOURS["fail"] if each is chosen and each.verdict == "fail" else MODE_COLOURS[each.mode]
+        drawing.line(
+            each.surface,
+            color=colour,
+            linewidth=2 if each is chosen else 1,
+            label=MODE_TITLES[each.mode] if brief else literal(each.summary.split(";")[0].rsplit(",", 1)[0]),
+        )
+        if each is chosen:
+            drawing.mass(model.ground, each.surface, colour)
+            if each.slices:
+                drawing.slices(model.ground, each.surface, each.slices, each.sides)
+    axes.set_xlim(*np.array([left, right])[:: -1 if stored.downhill else 1] / units.length)
+    if brief:
+        axes.set_xlabel("")
+    drawing.legend(legend_columns)
+    return drawing
+
+
+def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height: float, right: float) -> None:
+    """A fan of the sets at their apparent dips, in the rock behind the wall."""
+    ground = stored.file.model.ground
+    size = min(0.16 * height + 0.03 * np.ptp(ground[:, 0]), (ground[-1, 1] - floor) / 3.2)
+    centre = np.array([right - 1.9 * size, floor + 1.5 * size])
+    for number, each in enumerate(describe_sets(stored.joints)[:8]):
+        angle = math.radians(float(apparent_dip(each.dip, each.dip_direction, stored.direction)))
+        reach = size * np.array([math.cos(angle), math.sin(angle)]) * (1 if angle > 0 else -1)
+        colour = SET_COLOURS[number % len(SET_COLOURS)]
+        drawing.line(np.array([centre - reach, centre + reach]), color=colour, linewidth=0.8)
+        x, y = centre + 1.22 * reach * (-1) ** number
+        drawing.text(x, y, each.name, xytext=(0, 0), ha="center", va="center", color=colour)
+
+
+def _rock_paths(drawing: Drawing, stored: StoredSection) -> None:
+    fallen = stored.rockfall or {"paths": [], "fences": []}
+    for number, path in enumerate(fallen["paths"]):
+        drawing.line(
+            np.array(path), color=MODE_COLOURS["rockfall"], linewidth=0.7, label=None if number else "Falling rocks"
+        )
+    for number, (x, height) in enumerate(fallen["fences"]):
+        foot = np.interp(x, *np.transpose(fallen["ground"]))
+        drawing.line(
+            np.array([[x, foot], [x, foot + height]]), color="black", linewidth=2, label=None if number else "Fence"
+        )
+
+
+def draw_rockfall(axes: Axes, stored: StoredSection, fallen: dict[str, Any]) -> None:
+    """A few of the rocks, over the ground with its berms and ditches, and the stand-off."""
+    units, ground, faces = stored.file.units, np.array(fallen["ground"]), stored.faces
+    drawing, height = Drawing(axes, units.length, units.length_name), faces[-1, 3] - faces[0, 1]
+    draw_ground(axes, ground[:, 0] / units.length, ground[:, 1] / units.length, units.length_name)
+    _rock_paths(drawing, stored)
+    foot = np.array([[fallen["standoff"], np.interp(fallen["standoff"], *ground.T)]])
+    drawing.line(foot, linestyle="", marker="^", color=STANDOFF, label="Stand-off", clip_on=False)
+    span = np.clip(
+        [min(fallen["standoff"], faces[0, 0]) - 0.15 * height, faces[-1, 2] + 0.15 * height], *ground[[0, -1], 0]
+    )
+    axes.set_adjustable("box")
+    axes.set_xlim(*span[:: -1 if stored.downhill else 1] / units.length)
+    axes.set_ylim((faces[0, 1] - 0.1 * height) / units.length, (faces[-1, 3] + 0.1 * height) / units.length)
+    drawing.legend(1)
+
+
+def draw_kinematics(axes: Axes, stored: StoredSection, chosen: Mechanism | None = None) -> None:
+    """The stereonet for the face of a bench mechanism, or else for the whole wall."""
+    chosen = chosen or stored.governing
+    face = (stored.overall_angle, stored.direction)
+    if chosen is not None and chosen.scale == "bench":
+        face = tuple(stored.faces[stored.faces[:, 4].argmax() if chosen.face is None else chosen.face, 4:])
+    draw_stereonet(axes, stored.joints, face, stored.friction, stored.lateral_limit)
+
+
+def section_figure(stored: StoredSection, chosen: Mechanism | None = None) -> Figure:
+    """The section over its stereonet, its rose and, where trials were run, their histogram."""
+    chosen = chosen or stored.governing
+    has_joints, histogram = len(stored.joints) > 0, chosen and chosen.histogram
+    figure = new_figure(10, 8.6 if has_joints or histogram else 5.4)
+    top, bottom = figure.subfigures(2, 1, height_ratios=[5.2, 3.4]) if has_joints or histogram else (figure, figure)
+    axes = top.add_subplot()
+    draw_section(axes, stored, chosen, legend_columns=3)
+    axes.set_title(
+        literal(f"{stored.file.name}   {chosen.summary if chosen else ''}"), fontsize=10, loc="left", wrap=True
+    )
+    grid = (
+        bottom.add_gridspec(1, 3 if histogram else 2, width_ratios=[3, 1.6, 2.4] if histogram else [3, 2])
+        if has_joints
+        else None
+    )
+    if grid is not None:
+        draw_kinematics(bottom.add_subplot(grid[0]), stored, chosen)
+        draw_rose(bottom.add_subplot(grid[1], projection="polar"), stored.joints, stored.direction)
+    if histogram:
+        draw_histogram(bottom.add_subplot(grid[2]) if grid is not None else bottom.add_subplot(), histogram)
+    return figure

@@ -1,0 +1,75 @@
+"""From a site and its lines to the result tables: the one run behind the dock, the toolbox and the command."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from ..checks.assessment import Assessment
+from ..errors import InputError, never_stop
+from ..results.journal import Journal
+from ..results.rows import Tables, assessment_rows, result_tables
+from ..results.schema import LAYERS, Row
+from ..site.lines import Line, cut_line
+from ..site.site import Site
+from .tasks import INTERNAL_ERROR, Task, run_tasks, tasks_of
+
+#: Like the built-in map, perhaps over several processes, keeping the order.
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+#: Told the number of lines done, and the last one's rows of ``sections``.
+OnLine = Callable[[int, list[Row]], None]
+
+
+def run_pit(
+    site: Site,
+    lines: list[Line],
+    on_line: OnLine,
+    *,
+    output: str | None = None,
+    checkpoint: Callable[[], None] = never_stop,
+    mapper: Mapper = map,
+) -> Tables:
+    """Finished lines are kept beside ``output`` until ``discard_journal``, and are not checked twice.
+
+    ``checkpoint`` may raise Cancelled; leave it out where ``mapper`` uses other processes.
+    """
+    if not site.materials:
+        raise InputError("No materials are given; add a materials table.")
+    journal = Journal(output, site) if output and len(lines) > 1 else None
+    done: dict[int, Tables] = {}
+    handed_out: deque[tuple[int, str]] = deque()
+
+    def finish(number: int, tables: Tables) -> None:
+        done[number] = tables
+        on_line(len(done), tables["sections"])
+
+    def tasks() -> Iterator[list[Task]]:
+        for number, line in enumerate(lines):
+            checkpoint()
+            cuts = cut_line(site, line)
+            key = journal.key(cuts) if journal else ""
+            kept = journal.get(key) if journal else None
+            if kept is None:
+                handed_out.append((number, key))
+                yield tasks_of(site, cuts, checkpoint)
+            else:
+                finish(number, kept)
+
+    resumed = len(lines)
+    for found in mapper(partial(run_tasks, checkpoint=checkpoint), tasks()):
+        (number, key), tables = handed_out.popleft(), _line_tables(site, found)
+        # An internal error, such as a lack of memory, may not happen again.
+        if journal and not any(each.cut.status.startswith(INTERNAL_ERROR) for each in found):
+            journal.put(key, tables)
+        resumed -= 1
+        finish(number, tables)
+    if resumed:
+        site.notes.append(f"Resumed a stopped run, which had finished {resumed} of the {len(lines)} lines.")
+    return result_tables(site, (done[number] for number in range(len(lines))))
+
+
+def _line_tables(site: Site, assessments: list[Assessment]) -> Tables:
+    parts = [assessment_rows(each, site) for each in assessments]
+    return {layer.name: [layer.complete(row) for part in parts for row in part.get(layer.name, ())] for layer in LAYERS}

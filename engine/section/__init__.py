@@ -1,0 +1,1 @@
+"""All that the checks of one section need, with no open file."""

@@ -1,0 +1,176 @@
+"""The attached joints of one section with their strengths, singly and as sets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..cautions import Caution, Concern
+from ..joints.kinematics import Kinematics
+from ..joints.orientation import normal, scattered
+from ..joints.sets import describe_sets
+from ..joints.survey import Survey
+from ..rock.joint_strength import JointStrength
+from ..sampling import Hypercube
+from ..settings.settings import Settings
+from ..tables.material_sheet import MaterialRow
+
+#: So few joints are each tried on their own, as are this many that belong to no set.
+_FEW = 12
+_PARAMETERS = ("friction_angle", "cohesion", "roughness_angle", "jrc", "jcs")
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A set by its mean plane and strength and its longest joint, or one joint alone."""
+
+    name: str
+    dip: float
+    dip_direction: float
+    fisher_k: float | None
+    spacing: float | None
+    length: float
+    mean_length: float
+    members: JointStrength
+    #: Degrees of the 95% confidence cone on the mean.
+    cone: float = 0.0
+
+    @cached_property
+    def strength(self) -> JointStrength:
+        """Barton's parameters count only where every member has them."""
+        means = JointStrength(*(float(np.mean(getattr(self.members, name))) for name in _PARAMETERS))
+        return means if np.all(self.members.jrc) else replace(means, jrc=0.0)
+
+    def draw(self, cube: Hypercube, settings: Settings) -> tuple[Array, JointStrength]:
+        """Trial normals and strengths. Scatter is the members' own where three or more differ."""
+
+        def values(name: str, label: str, default: float, high: float) -> Array:
+            found = np.asarray(getattr(self.members, name))
+            deviation = float(found.std(ddof=1)) if len(found) > 2 and np.ptp(found) > 0 else default
+            return cube.bounded(f"{self.name} {label}", getattr(self.strength, name), deviation, 0, high)
+
+        mean, strength = normal(self.dip, self.dip_direction), self.strength
+        normals = np.tile(mean, (cube.trials, 1))
+        if self.fisher_k is not None and np.size(self.members.jrc) > 2:
+            normals = scattered(mean, self.fisher_k, cube.uniform(), cube.uniform())
+            cube.inputs[f"{self.name} dip"] = np.arccos(np.clip(normals[:, 2], -1, 1))
+            turn = np.arctan2(normals[:, 0], normals[:, 1]) - np.radians(self.dip_direction)
+            cube.inputs[f"{self.name} dip direction"] = np.angle(np.exp(1j * turn))
+        friction = values("friction_angle", "friction", settings.friction_sd, 85)
+        cohesion = values("cohesion", "cohesion", settings.cohesion_cv * float(strength.cohesion), np.inf)
+        jrc = values("jrc", "JRC", 0, 20) if strength.jrc else 0.0
+        return normals * np.where(normals[:, 2:] < 0, -1, 1), replace(
+            strength, friction_angle=friction, cohesion=cohesion, jrc=jrc
+        )
+
+
+class Fabric:
+    """``missing`` says why the joints cannot be assessed, and is empty when they can."""
+
+    def __init__(self, joints: Survey, materials: list[MaterialRow], settings: Settings) -> None:
+        """The first of ``materials`` that has a joint friction angle fills the joints' blanks."""
+        self.survey = survey = _filled(joints, materials)
+        self.cautions: list[Caution] = []
+        self.missing = ""
+        if not len(survey):
+            self.missing = "no joints are attached"
+            return
+        blank = np.isnan(survey.friction_angle)
+        if blank.all():
+            self.missing = "the joints have no friction angle; give joint_friction_angle in the materials"
+            return
+        if blank.any():
+            self.cautions.append(
+                Caution(
+                    Concern.ASSUMED_VALUE,
+                    f"{blank.sum()} joint(s) have no friction angle and took the lowest of the others.",
+                )
+            )
+        if ((survey.jrc > 0) & ~(survey.jcs > 0)).any():
+            self.cautions.append(
+                Caution(Concern.DATA_LEFT_OUT, "Some joints have a JRC but no JCS, so their roughness is not counted.")
+            )
+        if np.isnan(survey.length).any():
+            self.cautions.append(
+                Caution(Concern.ASSUMED_VALUE, "Joints of unknown length are assumed to persist through the wall.")
+            )
+        friction = np.where(blank, np.nanmin(survey.friction_angle), survey.friction_angle)
+        cohesion, roughness, jrc, jcs = (np.nan_to_num(getattr(survey, name)) for name in _PARAMETERS[1:])
+        self.strength = JointStrength(friction, cohesion, roughness, jrc * (jcs > 0), jcs)
+        self.lengths = np.where(np.isnan(survey.length), np.inf, survey.length)
+        self._lateral_limit, self.families = settings.lateral_limit, self._families()
+
+    @cached_property
+    def kinematics(self) -> Kinematics:
+        """Made when first needed, so that its many pairs are a worker's job."""
+        return Kinematics(self.survey, self.strength.friction_angle, self._lateral_limit)
+
+    def label(self, row: int) -> str:
+        """Such as "J2 (54/135)"."""
+        survey = self.survey
+        plane = f"{survey.dip[row]:.0f}/{survey.dip_direction[row]:03.0f}"
+        return f"{survey.set_name[row]} ({plane})" if survey.set_name[row] else f"joint {plane}"
+
+    def _families(self) -> list[Family]:
+        survey, families = self.survey, []
+        for each in describe_sets(survey):
+            rows = survey.set_name == each.name
+            families.append(
+                Family(
+                    each.name,
+                    each.dip,
+                    each.dip_direction,
+                    each.fisher_k,
+                    each.spacing,
+                    float(self.lengths[rows].max()),
+                    float(self.lengths[rows].mean()),
+                    self.strength[rows],
+                    each.cone or 0.0,
+                )
+            )
+        scattered_sets = {family.name for family in families if family.fisher_k is not None}
+        alone = [
+            row
+            for row, name in enumerate(survey.set_name)
+            if not name or (len(survey) <= _FEW and name in scattered_sets)
+        ]
+        if len(alone) > _FEW:
+            self.cautions.append(
+                Caution(
+                    Concern.DATA_LEFT_OUT,
+                    f"{len(alone)} joints belong to no set; wedges and toppling were tried on the {_FEW} weakest.",
+                )
+            )
+        for row in sorted(alone, key=lambda row: float(self.strength[row].shear_strength(np.array(200.0))))[:_FEW]:
+            spacing = None if np.isnan(survey.spacing[row]) else float(survey.spacing[row])
+            families.append(
+                Family(
+                    self.label(row),
+                    float(survey.dip[row]),
+                    float(survey.dip_direction[row]),
+                    None,
+                    spacing,
+                    float(self.lengths[row]),
+                    float(self.lengths[row]),
+                    self.strength[[row]],
+                )
+            )
+        return families
+
+
+def _filled(survey: Survey, materials: list[MaterialRow]) -> Survey:
+    """Blanks take their set's mean spacing or longest length, then the values of the wall's material."""
+    values = {name: getattr(survey, name).copy() for name in (*_PARAMETERS, "spacing", "length")}
+    for name in set(survey.set_name) - {""}:
+        for column, typical in ((values["spacing"], np.nanmean), (values["length"], np.nanmax)):
+            rows = survey.set_name == name
+            if np.isfinite(column[rows]).any():
+                column[rows & np.isnan(column)] = typical(column[rows])
+    row = next((each for each in materials if each.joint_friction_angle is not None), materials[0])
+    for name, column in values.items():
+        default = getattr(row, f"joint_{name}")
+        column[np.isnan(column)] = np.nan if default is None else default
+    return replace(survey, **values)

@@ -1,0 +1,171 @@
+"""Everything that the checks of one section need, with no further use of any file or layer."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from shapely.geometry import LineString
+
+from ..arrays import Array
+from ..cautions import Caution, Concern
+from ..materials.wall_material import WallMaterial
+from ..settings.criteria import Criterion
+from ..settings.settings import LoadCase, Settings
+from ..site.site import Site
+from ..slices.model import Anchor, Crack, Model, SearchLimits, Surcharge
+from ..terrain.benches import STEEPEST_LOOSE
+from ..terrain.profile import simplified
+from ..terrain.wall import Wall
+from .anisotropy import hoek_brown_cautions, with_weak_planes
+from .fabric import Fabric
+from .field_data import FieldData, attach
+from .geology import Geology, spans_in, surface_under
+from .rockfall import Rockfall
+
+_MOST_BOLT_ROWS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """``materials`` match ``model.materials``. The model is the static case."""
+
+    wall: Wall
+    data: FieldData
+    model: Model
+    limits: SearchLimits
+    materials: list[WallMaterial]
+    main: WallMaterial
+    fabric: Fabric
+    rockfall: Rockfall
+    #: With its own criteria in place.
+    settings: Settings
+    water_deviation: float
+    criterion: Criterion
+    #: Metres from the wall to the nearest structure.
+    structure_distance: float | None
+    cautions: list[Caution]
+
+    def crack(self, case: LoadCase, settings: Settings) -> Crack | None:
+        """A wet case needs a crack to fill, whatever the setting."""
+        return Crack(fill=case.fill) if settings.tension_crack == "worst" or case.fill else None
+
+    def model_for(self, case: LoadCase, settings: Settings) -> Model:
+        model = self.at_residual(settings.residual)[0].model if case.name == "residual" else self.model
+        return replace(model, kh=case.kh, crack=self.crack(case, settings))
+
+    def at_residual(self, kind: str) -> tuple[Section, str]:
+        """With each material after its peak; and if one cannot say what that is, the reason."""
+        after = [ground.at_residual(kind) for ground in self.materials]
+        lacking = [
+            f"{ground.row.name} needs {each}" for ground, each in zip(self.materials, after) if isinstance(each, str)
+        ]
+        grounds = [ground if isinstance(each, str) else each for ground, each in zip(self.materials, after)]
+        model = replace(self.model, materials=tuple(ground.material for ground in grounds))
+        reason = f"for its residual strength, {'; '.join(dict.fromkeys(lacking))}" if lacking else ""
+        return replace(self, materials=grounds, model=model), reason
+
+
+def prepare(site: Site, wall: Wall) -> Section:
+    data = attach(site, wall)
+    geology = Geology(site, wall, data)
+    fabric = Fabric(data.joints, [each.row for each in (geology.main, *geology.materials)], site.settings)
+    cautions = [*data.cautions, *geology.cautions]
+    grounds = [
+        with_weak_planes(each, fabric, wall, cautions) if each.row.weak_sets else each for each in geology.materials
+    ]
+    main = grounds[geology.materials.index(geology.main)]
+    cautions += hoek_brown_cautions(main, fabric, wall)
+    if main.row.is_hoek_brown and max(face.angle for face in wall.faces) < STEEPEST_LOOSE:
+        cautions.append(
+            Caution(
+                Concern.LOOSE_GROUND,
+                f"No face is steeper than loose rock stands, so this may be a tip or scree, but it was checked as "
+                f"{main.row.name}. If it is, give it a domain with its own material.",
+            )
+        )
+    cautions += [text for ground in grounds for text in ground.cautions]
+    model = Model(
+        ground=wall.ground,
+        materials=tuple(ground.material for ground in grounds),
+        regions=geology.regions,
+        water_line=_water_line(site, wall, cautions),
+        surcharges=tuple(
+            Surcharge(*span, load.pressure, load.pressure) for load in site.loads for span in spans_in(wall, load.area)
+        ),
+        anchors=tuple(_bolts(site, wall)),
+    )
+    deviation = site.optional_metres("water_sd") or 0.0
+    distance = _structure_distance(site, wall)
+    reach = site.optional_metres("structure_reach")
+    near = distance is not None and distance <= (max(wall.height, 30.0) if reach is None else reach)
+    criterion = site.structure_criterion if near else site.criterion
+    rockfall, settings = Rockfall.of(site, wall, main.unit_weight.value), replace(site.settings, **criterion.values)
+    parts = wall, data, model, _limits(site, wall), grounds, main, fabric, rockfall, settings
+    return Section(*parts, deviation, criterion, distance, cautions)
+
+
+def _structure_distance(site: Site, wall: Wall) -> float | None:
+    if site.structures is None or site.structures.is_empty:
+        return None
+    locality = wall.path.locality
+    span = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]])))
+    return float(LineString(span).distance(locality.shape_on_ground(site.structures)))
+
+
+def _limits(site: Site, wall: Wall) -> SearchLimits:
+    least, front, back = (site.optional_metres(name) for name in ("min_depth", "exit_limit", "entry_limit"))
+    least = min(2.0, 0.15 * max(face.height for face in wall.faces)) if least is None else least
+    start, end = wall.ground[[0, -1], 0].tolist()
+    return SearchLimits(
+        exit=None if front is None else (wall.faces[0].toe[0] - front, end),
+        entry=None if back is None else (start - 1, wall.faces[-1].crest[0] + back),
+        min_depth=least,
+        max_depth=site.optional_metres("max_depth"),
+        min_thickness=least / 4,  # on a steep face a sliver is deep, measured vertically
+    )
+
+
+def _water_line(site: Site, wall: Wall, cautions: list[Caution]) -> Array | None:
+    """Groundwater never stands above the ground: only a pond that the user names holds a wall up."""
+    settings, ground = site.settings, wall.ground
+    depth, ends = site.optional_metres("water_depth"), ground[[0, -1], 0]
+    if site.water is not None:
+        table = surface_under(wall, site.water, cautions)
+    elif settings.water_level is not None:
+        table = np.column_stack([ends, np.full(2, settings.water_level * site.system.height)])
+    elif depth is not None:
+        table = ground - [0, depth]
+    elif settings.pond_level is not None:
+        table = np.column_stack([ends, np.full(2, settings.pond_level * site.system.height)])
+    else:
+        return None
+    x = np.unique(np.concatenate([ground[:, 0], table[:, 0], np.linspace(*ends, 2000)]))
+    level = np.minimum(np.interp(x, *table.T), wall.ground_at(x))
+    if settings.pond_level is not None:
+        # The pond stands in front of the wall, and not in hollows behind its crest.
+        pond = settings.pond_level * site.system.height
+        flooded = ~np.maximum.accumulate((wall.ground_at(x) > pond) & (x > wall.faces[0].toe[0]))
+        level = np.maximum(level, np.where(flooded, pond, np.minimum(pond, wall.ground_at(x))))
+    return simplified(x, level, 1e-6 * wall.height)
+
+
+def _bolts(site: Site, wall: Wall) -> list[Anchor]:
+    """Rows of bolts that put each area's pressure on the faces inside it."""
+    plunge, bolts = math.radians(site.settings.bolt_plunge), []
+    for support in site.supports:
+        for start, end in spans_in(wall, support.area):
+            for face in wall.faces:
+                x = np.linspace(max(start, face.toe[0]), min(end, face.crest[0]), 50)
+                heights = np.maximum.accumulate(wall.ground_at(x))
+                rise = float(heights[-1] - heights[0])
+                if x[-1] <= x[0] or rise <= 0:
+                    continue
+                rows = math.ceil(_MOST_BOLT_ROWS * rise / max(wall.height, rise))
+                force = support.pressure * math.hypot(rise, x[-1] - x[0]) / rows
+                for head_x in np.interp(heights[0] + rise * (np.arange(rows) + 0.5) / rows, heights, x).tolist():
+                    head = (head_x, float(wall.ground_at(np.array(head_x))))
+                    tip = (head[0] + support.length * math.cos(plunge), head[1] - support.length * math.sin(plunge))
+                    bolts.append(Anchor(head, tip, force, support.passive))
+    return bolts

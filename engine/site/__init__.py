@@ -1,0 +1,1 @@
+"""Every input, read and checked, and the section lines cut through it."""

@@ -1,1 +1,0 @@
-"""A site, the checks of one section, the criteria and the result tables."""

@@ -1,0 +1,59 @@
+"""Flags made from the engine's inputs and settings, and the terminal's progress bar."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Collection, Iterable
+
+from ...engine.settings.options import Option
+from ...engine.settings.settings import OPTIONS
+from ...engine.site.inputs import ALL_SLOTS, SLOTS
+
+#: Adds a subcommand, given its name and one line about it.
+AddCommand = Callable[[str, str], argparse.ArgumentParser]
+
+
+def add_inputs(
+    parser: argparse.ArgumentParser, required: Collection[str], optional: Collection[str] | None = None
+) -> None:
+    for slot in SLOTS if optional is None else ALL_SLOTS:
+        if optional is None or slot.name in (*required, *optional):
+            parser.add_argument(
+                "--" + slot.name.replace("_", "-"),
+                metavar="FILE",
+                required=slot.name in required,
+                nargs="+" if slot.kind == "rasters" else None,
+                help=f"{slot.label}. {slot.help}",
+            )
+
+
+def add_settings(parser: argparse.ArgumentParser, names: Collection[str] | None = None) -> None:
+    add_options(parser, [option for option in OPTIONS if names is None or option.name in names])
+
+
+def add_options(parser: argparse.ArgumentParser, options: Iterable[Option]) -> None:
+    for option in options:
+        flag, text = "--" + option.name.replace("_", "-"), f"{option.label}. {option.help}".replace("%", "%%")
+        if option.kind == "flag":
+            parser.add_argument(flag, action="store_true", help=text)
+            continue
+        kind = {"integer": int, "number": float, "length": float}.get(option.kind, str)
+        text += "" if option.default is None else f" Default {option.default}."
+        parser.add_argument(
+            flag,
+            type=kind,
+            choices=option.choices or None,
+            metavar=None if option.choices else option.kind.upper(),
+            help=text,
+        )
+
+
+def show_progress(done: int, total: int) -> None:
+    """A bar on a terminal; in a log, a line at each quarter."""
+    filled = 30 * done // total
+    bar = f"[{'#' * filled}{'.' * (30 - filled)}] {done}/{total}"
+    if sys.stderr.isatty():
+        print(f"\r{bar}", end="\n" * (done == total), file=sys.stderr, flush=True)
+    elif 4 * done // total > 4 * (done - 1) // total:
+        print(bar, file=sys.stderr)

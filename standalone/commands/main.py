@@ -1,0 +1,53 @@
+"""The ``highwall`` command. It exits 0 when the job finished, and 2 with one line when the input is bad."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from ...engine import VERSION
+from ...engine.errors import InputError
+from . import grid, jobs, joints, lab, pit, solve
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="highwall", description="Quarry and open-pit wall stability.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"highwall {VERSION}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+
+    def add(name: str, text: str) -> argparse.ArgumentParser:
+        # Abbreviated flags would break as soon as a later release added a longer one.
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    for module in (pit, solve, joints, lab, grid, jobs):
+        module.register(add)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console that lacks a letter of some name
+    try:
+        options.job(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"highwall: {' '.join(str(error).split())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(
+            "highwall: stopped. The output is unchanged, and a pit run goes on if you give it again.", file=sys.stderr
+        )
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,122 @@
+"""``highwall run``, ``resurvey``, ``export`` and ``sample``."""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+from typing import Any
+
+from ...engine.sample import SAMPLE_FILES, copy_sample
+from ...engine.settings.settings import LOAD_CASES, SCALES, Settings
+from .flags import AddCommand, add_inputs, add_settings, show_progress
+
+
+def register(add: AddCommand) -> None:
+    run = add("run", "Check every wall of a pit, and write the results as a GeoPackage.")
+    run.epilog = (
+        "Lengths are in the DEM's horizontal unit (metres for a DEM in degrees). "
+        "Name one layer of a file as 'FILE|layername=NAME'. A run that is stopped goes on when it is given again."
+    )
+    add_inputs(run, required=("dem", "materials"))
+    run.add_argument(
+        "--output",
+        required=True,
+        metavar="FILE.gpkg",
+        help="Earlier results in it are replaced; your own layers are kept.",
+    )
+    add_settings(run)
+    _add_sharing(run)
+    run.set_defaults(job=_run)
+
+    again = add("resurvey", "Rerun earlier sections on a new DEM with their stored settings, and map what changed.")
+    again.add_argument("results", metavar="EARLIER.gpkg")
+    add_inputs(again, required=("dem",), optional=("joints", "samples", "stations", "materials", "water", "contacts"))
+    again.add_argument("--output", required=True, metavar="FILE.gpkg", help="Another file than the earlier results.")
+    add_settings(again, ("z_unit", "crs"))
+    _add_sharing(again)
+    again.set_defaults(job=_resurvey)
+
+    export = add("export", "Take one section out of a results file: a section file, DXF, CSV or a figure.")
+    export.add_argument("results", metavar="RESULTS.gpkg")
+    export.add_argument("section", help="The section's name.")
+    export.add_argument(
+        "--output", required=True, metavar="FILE", help="Ends in .json, .dxf, .csv, .png, .pdf or .svg."
+    )
+    export.add_argument(
+        "--scale", choices=SCALES, default="overall", help="Whose search limits and surface to take. Default overall."
+    )
+    export.add_argument("--load-case", choices=LOAD_CASES, default="static", help="Default static.")
+    export.set_defaults(job=_export)
+
+    sample = add("sample", "Copy the sample quarry into a folder, and show how to run it.")
+    sample.add_argument("folder")
+    sample.set_defaults(job=_sample)
+
+
+def _add_sharing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="Processes to share the sections between. Default 1."
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="A Dask scheduler, such as tcp://HOST:8786, whose workers check the sections in place of local processes.",
+    )
+
+
+def _run(options: argparse.Namespace) -> None:
+    from ..pit import run_files
+
+    tables = run_files(
+        vars(options), Settings.of(vars(options)), options.output, options.workers, options.scheduler, show_progress
+    )
+    _report(tables, options.output)
+
+
+def _resurvey(options: argparse.Namespace) -> None:
+    from ..pit import resurvey_files
+
+    changed = {"z_unit": options.z_unit, "crs": options.crs}
+    tables = resurvey_files(
+        options.results, vars(options), changed, options.output, options.workers, options.scheduler, show_progress
+    )
+    _report(tables, options.output)
+    for row in tables["changes"]:
+        moved = (
+            ""
+            if row["crest_retreat"] is None
+            else f", crest back {row['crest_retreat']:.1f} {tables['runs'][0]['length_unit']}"
+        )
+        print(
+            f"{row['section']}: "
+            + (f"{row['old_verdict']} is now {row['verdict']}" if row["changed"] else "same verdict")
+            + moved
+        )
+
+
+def _report(tables: dict[str, list[dict[str, Any]]], output: str) -> None:
+    from ...engine.report.wording import tally
+
+    sections = tables["sections"]
+    for note in tables["runs"][0]["notes"].splitlines():
+        print(f"Note: {note}")
+    width = max(len(row["name"]) for row in sections)
+    for row in sections:
+        warned = len((row["warnings"] or "").splitlines())
+        print(
+            f"{row['name']:{width}}  {row['verdict']:10}  {row['summary']}"
+            + f"  [{warned} warning{'s' * (warned > 1)}]" * bool(warned)
+        )
+    print(f"{tally(sections)}. Written to {output}")
+
+
+def _export(options: argparse.Namespace) -> None:
+    from ...engine.report.export import export_stored
+
+    print(export_stored(options.results, options.section, options.output, options.scale, options.load_case))
+
+
+def _sample(options: argparse.Namespace) -> None:
+    folder = copy_sample(options.folder)
+    flags = " ".join(f"--{name} {shlex.quote(str(folder / file))}" for name, file in SAMPLE_FILES.items())
+    print(f"highwall run {flags} --kh 0.15 --output {shlex.quote(str(folder / 'results.gpkg'))}")
