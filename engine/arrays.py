@@ -1,11 +1,11 @@
-"""The array types used in annotations, and a quicker clip."""
+"""The array types used in annotations, and two small helpers for batches."""
 
 from typing import Union
 
-from numpy import maximum, minimum
+from numpy import array_split, maximum, minimum
 from numpy import ndarray as Array
 
-__all__ = ["Array", "Values", "clamp"]
+__all__ = ["Array", "Values", "batches", "clamp"]
 
 #: One number for a whole batch, or one for each member of it.
 Values = Union[float, Array]
@@ -14,3 +14,8 @@ Values = Union[float, Array]
 def clamp(values: Array, low: Values, high: Values) -> Array:
     """For inner loops, where NumPy 1's clip spends ten times as long on checking its arguments."""
     return minimum(maximum(values, low), high)
+
+
+def batches(rows: Array, most: int) -> list[Array]:
+    """``rows`` in as few nearly equal parts as hold at most ``most`` each; none where there are no rows."""
+    return list(array_split(rows, -(-len(rows) // most))) if len(rows) else []

@@ -24,7 +24,7 @@ from ..engine.figures.palette import VERDICT_COLOURS
 from ..engine.report.wording import bench_table, design_in_words, rockfall_in_words
 from ..engine.results import schema
 from ..engine.results.geopackage import stored_section
-from ..engine.results.schema import Row
+from ..engine.results.layer import Row
 from ..engine.results.stored_model import StoredSection
 from ..engine.tables.material_sheet import MaterialRow
 from ..engine.terrain.grid import Grid

@@ -21,10 +21,10 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..engine.arrays import Array
-from ..engine.checks.check import MODE_TITLES
+from ..engine.checks.modes import MODES
 from ..engine.figures.palette import VERDICT_COLOURS
 from ..engine.report.wording import check_need, check_value
-from ..engine.results.schema import Row
+from ..engine.results.layer import Row
 from ..engine.results.stored_model import Mechanism, StoredSection
 from ..engine.section_file.result_content import slice_heading, slice_table
 from ..processing.labels import tr
@@ -236,7 +236,7 @@ def _number(value: Any) -> str:
 
 def _check_cells(row: Row) -> list[str]:
     return [
-        tr(MODE_TITLES[row["mode"]]),
+        tr(MODES[row["mode"]].title),
         tr(row["scale"].replace("_", "-")),
         tr(row["load_case"]),
         check_value(row),

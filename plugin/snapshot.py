@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject, QgsVectorLayer
 
 from ..engine.errors import InputError
-from ..engine.results.schema import Field, Layer
+from ..engine.results.layer import Field, Layer
 from ..engine.settings.settings import Settings
 from ..engine.site.inputs import SLOTS, Inputs
 from ..engine.tables.material_sheet import FILLABLE, read_materials, sheet_of_materials

@@ -18,8 +18,8 @@ from ..engine.errors import InputError
 from ..engine.report.wording import tally
 from ..engine.results import schema
 from ..engine.results.journal import discard_journal
+from ..engine.results.layer import Row
 from ..engine.results.rows import Tables, run_row
-from ..engine.results.schema import Row
 from ..engine.run.pit_run import run_pit
 from ..engine.site.lines import Line, free_names, line_at, section_lines
 from ..engine.site.site import Site

@@ -21,7 +21,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..engine.errors import Cancelled, InputError
-from ..engine.results.schema import Layer, Row
+from ..engine.results.layer import Layer, Row
 from ..engine.results.styles import style_of
 from ..engine.settings.options import Option
 from ..engine.settings.settings import OPTIONS, Settings

@@ -21,8 +21,9 @@ from ..engine.errors import InputError
 from ..engine.files import refuse_overwriting
 from ..engine.report.wording import tally
 from ..engine.results.geopackage import check_output, write_results
+from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
-from ..engine.results.schema import LAYERS, Row
+from ..engine.results.schema import LAYERS
 from ..engine.run.pit_run import run_pit
 from ..engine.run.resurvey import NEEDED, Resurvey
 from ..engine.site.lines import Line, section_lines

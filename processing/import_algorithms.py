@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ..engine.results.imported import JOINTS, LEFT_OUT, SAMPLES, Imported, import_joints, import_samples
-from ..engine.results.schema import Layer
+from ..engine.results.layer import Layer
 from ..engine.tables.sheet import Sheet
 from .algorithm import Algorithm, Parameters, Sink
 from .labels import tr

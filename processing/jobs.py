@@ -14,7 +14,7 @@ from qgis.core import (
 from ..engine.jobs.catalogue import JOBS
 from ..engine.jobs.job import Job, Request
 from ..engine.results.geotiff import check_geotiff
-from ..engine.results.schema import Layer
+from ..engine.results.layer import Layer
 from ..engine.results.styles import has_style
 from .algorithm import Algorithm, Parameters, Sink, checkpoint_of
 from .joint_algorithms import FIGURE_FILTER

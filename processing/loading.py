@@ -15,7 +15,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..engine.results.schema import KEPT, LAYERS, Layer
+from ..engine.results.layer import Layer
+from ..engine.results.schema import KEPT, LAYERS
 from .sources import file_of
 
 SHOWN = tuple(layer for layer in LAYERS if layer not in KEPT)

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..engine.results.schema import Layer
+from ..engine.results.layer import Layer
 from ..engine.settings.options import Option
 from ..engine.site.inputs import Slot
 from .labels import tr

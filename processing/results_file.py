@@ -15,8 +15,8 @@ from shapely import wkb
 from ..engine.errors import InputError
 from ..engine.results import schema
 from ..engine.results.geopackage import check_output, check_results, flush_log, holds_results, write_results
+from ..engine.results.layer import Layer, Row
 from ..engine.results.rows import Tables, run_signature, system_of
-from ..engine.results.schema import Layer, Row
 from ..engine.results.setback_line import setback_rows, standoff_rows
 from ..engine.site.site import spacing_in_metres
 from .writing import add_rows, write_layer
@@ -152,7 +152,7 @@ def _succeed(*errors: int) -> None:
 
 def _row(layer: Layer, feature: Any) -> Row:
     shape = feature.GetGeometryRef()
-    return layer.complete(
+    return layer.taken_from(
         {
             **feature.items(),
             "geometry": None if shape is None or shape.IsEmpty() else wkb.loads(bytes(shape.ExportToWkb())),

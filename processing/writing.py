@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 from ..engine.arrays import Array
 from ..engine.errors import Cancelled
 from ..engine.results.geotiff import OPTIONS, Image, Window, save_geotiff
-from ..engine.results.schema import Layer, Row
+from ..engine.results.layer import Layer, Row
 
 _OGR_FIELDS = {"text": ogr.OFTString, "real": ogr.OFTReal, "integer": ogr.OFTInteger64}
 _OGR_SHAPES = {

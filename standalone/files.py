@@ -13,8 +13,8 @@ import numpy as np
 
 from ..engine.arrays import Array
 from ..engine.errors import InputError
+from ..engine.results.layer import Layer
 from ..engine.results.rows import Tables
-from ..engine.results.schema import Layer
 from ..engine.site.inputs import ALL_SLOTS
 from ..engine.tables.layers import GDAL_OPTIONS, chosen_sheet
 from ..engine.tables.sheet import MOST_ROWS, TEXT_SUFFIXES, Sheet, read_text_sheet, source_parts
@@ -128,7 +128,7 @@ def read_results(path: str, layers: Iterable[Layer]) -> tuple[Tables, str | None
         sheet = read_sheet(f"{path}|layername={layer.name}")
         shapes = sheet.geometries or [None] * len(sheet.cells)
         tables[layer.name] = [
-            layer.complete({**dict(zip(sheet.cells[0], row)), "geometry": shape})
+            layer.taken_from({**dict(zip(sheet.cells[0], row)), "geometry": shape})
             for row, shape in zip(sheet.cells[1:], shapes[1:])
         ]
         crs = crs or sheet.crs

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..engine.files import refuse_overwriting
 from ..engine.results.geopackage import check_output, check_results, write_results
+from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
-from ..engine.results.schema import Row
 from ..engine.run.pit_run import Mapper, run_pit
 from ..engine.run.resurvey import NEEDED, Resurvey
 from ..engine.settings.settings import Settings

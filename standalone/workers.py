@@ -1,27 +1,19 @@
-"""Share sections between local processes or a Dask cluster. A task holds all its data, so no worker opens a file."""
+"""Choose where sections are checked: in this process, in a pool, or on a Dask cluster."""
 
 from __future__ import annotations
 
-import os
-import signal
 import sys
-import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
-from multiprocessing import get_context, parent_process
 from typing import Any
 
 from ..engine.errors import InputError, require_range
 from ..engine.results.journal import engine_digest
 from ..engine.run.pit_run import Mapper
+from ..engine.run.pool import in_order, in_processes
 
-#: Jobs in hand for each core: enough that one slow section idles none, and few enough that memory does not grow.
-_AHEAD = 4
 #: Seconds to wait for a scheduler to answer, and for a cluster that has no workers to gain one.
 _CONNECTING, _DESERTED = 10, 120
 
@@ -33,55 +25,10 @@ def mapper_of(workers: int, scheduler: str | None) -> Iterator[Mapper]:
         with _on_cluster(scheduler) as mapper:
             yield mapper
     elif workers > 1:
-        with _in_processes(workers) as mapper:
+        with in_processes(workers) as mapper:
             yield mapper
     else:
         yield map
-
-
-def _in_order(
-    submit: Callable[..., Any],
-    result_of: Callable[[Any], Any],
-    cores: Callable[[], int],
-    work: Callable[[Any], Any],
-    tasks: Iterable[Any],
-) -> Iterator[Any]:
-    pending: deque[Any] = deque()
-    for task in tasks:
-        pending.append(submit(work, task))
-        room = _AHEAD * max(cores(), 1)
-        while pending and (len(pending) >= room or pending[0].done()):
-            yield result_of(pending.popleft())
-    while pending:
-        yield result_of(pending.popleft())
-
-
-@contextmanager
-def _in_processes(workers: int) -> Iterator[Mapper]:
-    count = min(workers, 61) if os.name == "nt" else workers  # the most that Windows can wait for
-    pool = ProcessPoolExecutor(count, get_context("spawn"), _start_worker)
-    try:
-        for _ in range(min(count, os.cpu_count() or 1)):
-            pool.submit(int)  # so that they start while the inputs are read
-        yield partial(_in_order, pool.submit, lambda future: future.result(), lambda: count)
-    except BrokenProcessPool as error:
-        raise InputError(
-            "A worker process ended early, perhaps for lack of memory; run again to go on, with fewer workers. "
-            'A script must start the run under if __name__ == "__main__".'
-        ) from error
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    """Ctrl+C is the parent's to report, and a worker whose parent is killed would otherwise wait for ever."""
-
-    def end_with(parent: Any) -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with, args=[parent_process()], daemon=True).start()
 
 
 @contextmanager
@@ -111,7 +58,7 @@ def _on_cluster(address: str) -> Iterator[Mapper]:
 
     def mapper(work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
         cores = partial(reported, lambda: sum(client.nthreads().values()))
-        return _in_order(partial(reported, submit), partial(reported, result_of), cores, work, tasks)
+        return in_order(partial(reported, submit), partial(reported, result_of), cores, work, tasks)
 
     def reported(call: Callable[..., Any], *arguments: Any) -> Any:
         try:

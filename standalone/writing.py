@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..engine.arrays import Array
 from ..engine.results.geotiff import OPTIONS, Image, Window, save_geotiff
-from ..engine.results.schema import Layer, Row
+from ..engine.results.layer import Layer, Row
 
 _PANDAS_TYPES = {"text": "object", "real": "float64", "integer": "Int64"}
 _FIONA_TYPES = {"text": "str", "real": "float", "integer": "int"}

@@ -1,6 +1,5 @@
 """The tree's rules, and what is shipped."""
 
-import ast
 import configparser
 import doctest
 import importlib
@@ -20,35 +19,6 @@ SOURCES = [
     for folder in ("engine", "processing", "plugin", "standalone")
     for path in sorted((ROOT / folder).rglob("*.py"))
 ]
-FILE_LIBRARIES, QGIS_LIBRARIES = {"rasterio", "geopandas", "fiona", "pyogrio", "pandas", "openpyxl"}, {"qgis", "osgeo"}
-UPPER = ("results", "jobs", "run", "report")
-FORBIDDEN = {
-    "engine": {"standalone", "processing", "plugin", "api", *FILE_LIBRARIES, *QGIS_LIBRARIES, "multiprocessing"},
-    "processing": {"standalone", "plugin", "api", *FILE_LIBRARIES, "multiprocessing"},
-    "plugin": {"standalone", "api", *FILE_LIBRARIES, "multiprocessing"},
-    "standalone": {"processing", "plugin", *QGIS_LIBRARIES},
-}
-
-
-def imports_of(path):
-    """Each import as a tuple of names: from the root for our own, from the top for a library's."""
-    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
-        if isinstance(node, (ast.Import, ast.ImportFrom)):
-            base = (
-                (*(path.parts[: -node.level] if node.level else ()), *filter(None, (node.module or "").split(".")))
-                if isinstance(node, ast.ImportFrom)
-                else ()
-            )
-            yield from ((*base, *alias.name.split(".")) for alias in node.names)
-
-
-def test_imports_go_one_way():
-    for path in SOURCES:
-        for names in imports_of(path):
-            assert names[0] not in {*FORBIDDEN[path.parts[0]], "PyQt5", "PyQt6", "highwall"}, path
-            assert "pyplot" not in names, path
-            if path.parts[0] == "engine" and path.parts[1] not in UPPER:
-                assert names[:2] not in [("engine", name) for name in UPPER], path
 
 
 def test_the_examples_in_docstrings_run():

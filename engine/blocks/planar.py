@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ..arrays import Array, Values
-from ..rock.joint_strength import JointStrength
+from ..rock.envelopes import Envelope
 from ..slices.cutting import load_slices, pull_on_crack, resolve
 from ..slices.frame import Frame
+
+
+class PlaneStrength(Protocol):
+    """A strength that may depend on the length of the plane, as Barton and Bandis's does."""
+
+    def at_scale(self, length: Values) -> Envelope: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +39,7 @@ class PlaneBlocks:
     def __getitem__(self, index: object) -> PlaneBlocks:
         return PlaneBlocks(*(values[index] for values in vars(self).values()))
 
-    def factor_of_safety(self, strength: JointStrength, support: Values = 0.0, plunge: float = 0.0) -> Array:
+    def factor_of_safety(self, strength: PlaneStrength, support: Values = 0.0, plunge: float = 0.0) -> Array:
         """With an added active ``support`` at ``plunge`` degrees. Zero if the block floats, infinite if held."""
         turn = np.radians(self.dip + plunge)
         normal, driving = self.normal + support * np.sin(turn), self.driving - support * np.cos(turn)

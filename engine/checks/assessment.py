@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ..cautions import Caution, Concern
 from ..errors import never_stop
@@ -15,15 +14,20 @@ from ..section.section import Section
 from ..settings.settings import LOAD_CASES, SCALES
 from ..site.lines import Cut
 from ..slices.frame import Frame
-from .block_case import BlockCase
-from .check import MODE_TITLES, MODES, Check, Finding, State, governing, open_checks, verdict_of
-from .planar import planar_finding
-from .rock_mass import rock_mass_findings, with_failing_reach
-from .rockfall import retention_check, rockfall_cautions
-from .toppling import toppling_finding
-from .wedge import wedge_finding
+from .check import Check, governing, open_checks, verdict_of
+from .finding import Finding, State
+from .mode import Mode
+from .modes import MODES
+from .rock_mass import ROCK_MASS
+from .rockfall import rockfall_cautions
+from .scenario import Scenario
 
-_BLOCK_MODES = {"planar": planar_finding, "wedge": wedge_finding, "toppling": toppling_finding}
+#: A check with this many times its required FS is too safe for doubts of its solution to matter.
+_FAR_ABOVE = 1.5
+#: The kinds of caution that matter even then, since they say that a worse mechanism may have been missed.
+_MAY_MISS = (Concern.SECTION_TOO_SHORT, Concern.SCATTER)
+#: Metres from the end of a section within which a surface has reached it.
+_AT_THE_END = 1.0
 
 
 @dataclass(frozen=True)
@@ -58,12 +62,10 @@ class Assessment:
             return f"Not assessed: {self.cut.status}" if not unanswered else _left_open(unanswered)[0]
         return worst.summary
 
-    @property
-    def governing_fields(self) -> dict[str, Any]:
-        """Of the governing check, by their names in the results."""
-        worst = governing(self.checks)
-        names = ("mode", "scale", "load_case", "required")
-        return {} if worst is None else {"fos": worst.finding.fos, **{name: getattr(worst, name) for name in names}}
+    def least_fos(self, load_case: str, mode: Mode | None = None) -> float | None:
+        """At any scale, of one mode or of all."""
+        checks = [check for check in self.checks if check.load_case == load_case and mode in (None, check.mode)]
+        return min((check.finding.fos for check in checks if check.finding.fos is not None), default=None)
 
     @property
     def setback(self) -> float | None:
@@ -76,115 +78,105 @@ class Assessment:
     @property
     def is_brittle(self) -> bool | None:
         """Whether the rock mass's FS is 1 or more at its peak and below 1 at residual; None with no such case."""
-        peak, residual = (
-            [
-                c.finding.fos
-                for c in self.checks
-                if (c.mode, c.load_case) == ("rock_mass", case) and c.finding.fos is not None
-            ]
-            for case in ("static", "residual")
-        )
-        return min(residual) < 1 <= min(peak) if peak and residual else None
+        peak, residual = self.least_fos("static", ROCK_MASS), self.least_fos("residual", ROCK_MASS)
+        return None if peak is None or residual is None else residual < 1 <= peak
 
     @property
     def cautions(self) -> list[Caution]:
-        """Of the wall and its data, then of each check; but of a check far above its criterion, only what it may
-        miss.
-        """
-        found = list(self.cut.wall.cautions if self.cut.wall else ())
-        found += [
-            *(self.section.cautions if self.section else ()),
-            *(self.section.fabric.cautions if self.section else ()),
-        ]
-        found += [Caution(Concern.NOT_ASSESSED, f"{text}.") for text in _left_open(open_checks(self.checks))]
-        if (
-            self.cut.wall is not None
-            and self.setback
-            and self.cut.wall.faces[-1].crest[0] + self.setback > self.cut.wall.ground[-1, 0] - 1
-        ):
-            found.append(
-                Caution(
-                    Concern.SECTION_TOO_SHORT,
-                    "Surfaces below the required FS reach the end of the section, so the setback may be greater.",
-                )
-            )
+        """Of the wall and its data, of the result as a whole, and then of each check."""
+        wall = self.cut.wall
+        found = list(wall.cautions if wall else ())
+        if self.section is not None:
+            found += [*self.section.cautions, *self.section.fabric.cautions]
+        found += [Caution(Concern.NOT_ASSESSED, f"{words}.") for words in _left_open(open_checks(self.checks))]
+        if wall and self.setback and wall.faces[-1].crest[0] + self.setback > wall.ground[-1, 0] - _AT_THE_END:
+            words = "Surfaces below the required FS reach the end of the section, so the setback may be greater."
+            found.append(Caution(Concern.SECTION_TOO_SHORT, words))
         found += rockfall_cautions(self.fallen)
         if self.is_brittle:
-            found.append(
-                Caution(
-                    Concern.BRITTLE,
-                    "The rock mass stands at its peak strength and fails at residual: a slip could run on.",
-                )
-            )
+            words = "The rock mass stands at its peak strength and fails at residual: a slip could run on."
+            found.append(Caution(Concern.BRITTLE, words))
         worst = governing(self.checks)
         for check in self.checks:
-            matters = check is worst or check.ratio is None or check.ratio < 1.5
+            is_close = check is worst or check.ratio is None or check.ratio < _FAR_ABOVE
             found += [
-                each.about(MODE_TITLES[check.mode])
-                for each in check.finding.cautions
-                if matters or each.kind in (Concern.SECTION_TOO_SHORT, Concern.SCATTER)
+                each.about(check.mode.title) for each in check.finding.cautions if is_close or each.kind in _MAY_MISS
             ]
         return list(dict.fromkeys(found))
 
 
 def _left_open(checks: list[Check]) -> list[str]:
+    """A sentence for each reason, naming the modes that it holds up."""
     modes: dict[str, dict[str, None]] = {}
     for check in checks:
-        modes.setdefault(check.finding.reason, {})[MODE_TITLES[check.mode].lower()] = None
+        modes.setdefault(check.finding.reason, {})[check.mode.title.lower()] = None
     return [f"{', '.join(names).capitalize()} not assessed: {reason}" for reason, names in modes.items()]
 
 
 def each_check(
-    section: Section, checkpoint: Callable[[], None], scales: Sequence[str] = SCALES, *, reach: bool = True
+    section: Section,
+    checkpoint: Callable[[], None],
+    scales: Sequence[str] = SCALES,
+    modes: Sequence[Mode] | None = None,
+    *,
+    wants_reach: bool = True,
 ) -> Iterator[Check]:
-    """Every mode of sliding and toppling at these scales, under every load case.
-
-    Without ``reach`` it does not seek how far back the rock mass falls short.
-    """
-    settings, wall, fabric, static = section.settings, section.wall, section.fabric, Frame(section.model, 1)
+    """These modes (by default all) at these scales, under every load case, one at a time and the quick ones first."""
+    settings, at_peak = section.settings, Frame(section.model, 1)
+    quick_first = sorted(MODES.values() if modes is None else modes, key=lambda mode: mode.is_slow)
     for case in settings.load_cases:
-        is_residual = case.name == "residual"
-        loaded, lacking = section.at_residual(settings.residual) if is_residual else (section, "")
-        frame = (Frame(loaded.model, 1) if is_residual else static).loaded(case.kh, section.crack(case, settings))
-        slips: list[Finding] = []
-        for scale in (each for each in scales if each in scales_of(wall)):
-            required = settings.required(scale, case.name)
-            criteria = (scale, case.name, required, settings.allowed_probability)
-            job = BlockCase(section, fabric, frame, scale, case, settings)
-            for mode, find in () if is_residual else _BLOCK_MODES.items():
+        loaded, frame, lacking = section, at_peak, ""
+        if case.name == "residual":
+            loaded, lacking = section.at_residual(settings.residual)
+            frame = Frame(loaded.model, 1)
+        frame = frame.loaded(case.kh, section.crack(case, settings))
+        searches: dict[object, list[Finding]] = {}
+        for scale in scales:
+            if scale not in scales_of(section.wall):
+                continue
+            for mode in quick_first:
                 checkpoint()
-                finding = Finding("", State.NOT_ASSESSED, reason=fabric.missing) if fabric.missing else find(job)
-                yield Check(mode, *criteria, finding)
-            if not slips or len(wall.faces) > 1:  # one face is the same search at both scales
-                slips = rock_mass_findings(loaded, frame, scale, settings, checkpoint)
-            if reach:
-                slips = [
-                    with_failing_reach(each, loaded, frame, scale, required, settings, checkpoint) for each in slips
-                ]
-            found = [Check("rock_mass", *criteria, each, stand_in=number > 0) for number, each in enumerate(slips)]
-            # With some material left at its peak, a failure is still a failure, but a pass is not a pass.
-            if lacking and not any(check.verdict == "fail" for check in found):
-                found = [Check("rock_mass", *criteria, Finding("", State.NOT_ASSESSED, reason=lacking))]
-            yield from found
+                yield from _checks(
+                    mode, Scenario(loaded, frame, scale, case, checkpoint, wants_reach, searches), lacking
+                )
+
+
+def _checks(mode: Mode, scenario: Scenario, lacking: str) -> list[Check]:
+    """``lacking`` says what the materials need for this load case, if anything."""
+    required = mode.required(scenario)
+    if required is None:
+        return []
+
+    def held(finding: Finding, stand_in: bool = False) -> Check:
+        allowed = scenario.settings.allowed_probability
+        return Check(mode, scenario.scale, scenario.load_case.name, required, allowed, finding, stand_in)
+
+    checks = [held(finding, stand_in=number > 0) for number, finding in enumerate(mode.check(scenario))]
+    # With some material left at its peak, a failure is still a failure, but a pass is not a pass.
+    if lacking and not any(check.verdict == "fail" for check in checks):
+        return [held(Finding("", State.NOT_ASSESSED, reason=lacking))]
+    return checks
 
 
 def assess(cut: Cut, section: Section, checkpoint: Callable[[], None] = never_stop) -> Assessment:
-    """The checks in the order of their load case, scale and mode; then rockfall and the kinematics."""
-    settings, wall, fabric, fallen = section.settings, section.wall, section.fabric, section.rockfall.fall()
-    checks = sorted(
-        each_check(section, checkpoint),
-        key=lambda check: (LOAD_CASES.index(check.load_case), SCALES.index(check.scale), MODES.index(check.mode)),
-    )
-    checks += [] if settings.required_retention is None else [retention_check(fallen, settings.required_retention)]
-    faces = [
-        (None, wall.overall_angle, wall.direction),
-        *((n, face.angle, face.direction) for n, face in enumerate(wall.faces, 1)),
+    """The checks in the order of their load case, scale and mode, those with no FS last; and the kinematics."""
+
+    def order(check: Check) -> tuple[int, ...]:
+        mode = list(MODES).index(check.mode.name)
+        return not check.mode.has_fos, LOAD_CASES.index(check.load_case), SCALES.index(check.scale), mode
+
+    checks = sorted(each_check(section, checkpoint), key=order)
+    return Assessment(cut, section, checks, _exposures(section), section.rockfall.fallen)
+
+
+def _exposures(section: Section) -> list[FaceExposure]:
+    if section.fabric.missing:
+        return []
+    wall, tolerated = section.wall, section.settings.tolerated_share
+    faces: list[tuple[int | None, float, float]] = [(None, wall.overall_angle, wall.direction)]
+    faces += [(number, face.angle, face.direction) for number, face in enumerate(wall.faces, 1)]
+    return [
+        FaceExposure(number, angle, direction, section.fabric.kinematics.exposure(test, angle, direction, tolerated))
+        for number, angle, direction in faces
+        for test in kinematics.MODES
     ]
-    exposures = [
-        FaceExposure(
-            number, angle, direction, fabric.kinematics.exposure(mode, angle, direction, settings.tolerated_share)
-        )
-        for number, angle, direction in ([] if fabric.missing else faces)
-        for mode in kinematics.MODES
-    ]
-    return Assessment(cut, section, checks, exposures, fallen)

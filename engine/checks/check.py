@@ -1,63 +1,21 @@
-"""One check of one section, and the verdict of them all."""
+"""A finding held against the criteria, and the verdict of all a section's checks."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from enum import Enum
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..cautions import Caution
-from ..sampling import Risk
-from ..slices.result import Result
-
-MODES = ("rock_mass", "planar", "wedge", "toppling")
-#: Rockfall has no factor of safety: its check is of the share that a bench retains.
-MODE_TITLES = dict(zip((*MODES, "rockfall"), ("Rock-mass slip", "Plane slide", "Wedge", "Toppling", "Rockfall")))
-
-
-class State(str, Enum):
-    """Only a solved check has a factor of safety. None of the others is a pass."""
-
-    SOLVED = "solved"
-    NO_MECHANISM = "no_mechanism"
-    NOT_ASSESSED = "not_assessed"
-    NOT_CONVERGED = "not_converged"
-
-
-@dataclass(frozen=True, eq=False)
-class Finding:
-    """The worst mechanism of one mode, scale and load case, or the ``reason`` why there is none.
-
-    ``surface`` is (x, height) on the wall's profile, and ``faces`` the first and last that it undercuts.
-    ``volume`` (m3) and ``support_force`` (kN) are for a metre of wall, except for a wedge.
-    """
-
-    method: str
-    state: State = State.SOLVED
-    fos: float | None = None
-    reason: str = ""
-    joints: str = ""
-    faces: tuple[int, int] | None = None
-    surface: Array = field(default_factory=lambda: np.empty((0, 2)))
-    volume: float | None = None
-    crest_loss: float | None = None
-    support_force: float | None = None
-    cautions: tuple[Caution, ...] = ()
-    slices: Result | None = None
-    risk: Risk | None = None
-    #: The furthest x reached by any mechanism of this kind that is below the required FS.
-    failing_reach: float | None = None
-    retained: float | None = None
+from .finding import Finding, State
+from .mode import Mode
 
 
 @dataclass(frozen=True, eq=False)
 class Check:
     """A finding held against the criteria. A ``stand_in`` is a simpler method's, where the chosen one failed."""
 
-    mode: str
+    mode: Mode
     scale: str
     load_case: str
     required: float
@@ -67,15 +25,18 @@ class Check:
 
     @property
     def ratio(self) -> float | None:
+        """Of the FS to the required FS."""
         return None if self.finding.fos is None else self.finding.fos / self.required
 
     @property
     def too_likely(self) -> bool:
+        """Whether its probability of failure is above the allowed one."""
         risk = self.finding.risk
         return risk is not None and self.allowed_probability is not None and risk.probability > self.allowed_probability
 
     @property
     def verdict(self) -> str:
+        """``pass`` or ``fail``; or the finding's state, where it has nothing to judge."""
         spills = self.finding.retained is not None and self.finding.retained < self.required
         if self.too_likely or spills or (self.ratio is not None and self.ratio < 1):
             return "fail"
@@ -93,13 +54,13 @@ class Check:
     def summary(self) -> str:
         """In plain words, such as "Wedge on J1 and J3, bench 2: FS 0.94, 1.10 required"."""
         finding = self.finding
-        what = f"{MODE_TITLES[self.mode]}{' on ' * bool(finding.joints)}{finding.joints}, {self.place}"
-        what += "" if self.load_case == "static" else f", {self.load_case}"
-        outcome = (
-            finding.reason
-            if finding.fos is None
-            else f"FS {shown_fos(finding.fos, self.required)}, {self.required:.2f} required"
-        )
+        what = f"{self.mode.title} on {finding.joints}" if finding.joints else self.mode.title
+        what += f", {self.place}"
+        if self.load_case != "static":
+            what += f", {self.load_case}"
+        outcome = finding.reason
+        if finding.fos is not None:
+            outcome = f"FS {shown_fos(finding.fos, self.required)}, {self.required:.2f} required"
         if finding.retained is not None:
             outcome = f"{shown_share(finding.retained)} retained, {self.required:.0%} required"
         if finding.risk is not None and self.too_likely:
@@ -146,6 +107,7 @@ def open_checks(checks: Sequence[Check]) -> list[Check]:
 
 
 def verdict_of(checks: Sequence[Check]) -> str:
+    """One failure fails the section. A pass needs an answer to every check."""
     if any(check.verdict == "fail" for check in checks):
         return "fail"
     return "incomplete" if open_checks(checks) or governing(checks) is None else "pass"

@@ -2,86 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..section.scales import faces_undercut, windows
 from ..section.section import Section
-from ..settings.settings import Settings
 from ..slices.analysis import fallback_caution, search_frame
-from ..slices.frame import Frame
 from ..slices.model import Method, SearchLimits
 from ..slices.result import Result
-from .check import Finding, State
+from .finding import Finding, State
+from .mode import Mode
 from .rock_mass_trials import slip_risk
+from .scenario import Scenario
+
+#: The reach of a failure is found to this share of the wall's height.
+_REACH_TOLERANCE = 0.02
 
 
 def limits_at(section: Section, scale: str) -> SearchLimits:
+    """The section's limits, with the exits and entries that belong to one scale."""
     return replace(section.limits, windows=windows(section.wall, scale))
 
 
-def rock_mass_findings(
-    section: Section, frame: Frame, scale: str, settings: Settings, checkpoint: Callable[[], None]
-) -> list[Finding]:
+def _check(scenario: Scenario) -> list[Finding]:
     """The chosen method's finding, then the simpler method's on a lower surface that it could not solve."""
-    limits = limits_at(section, scale)
-    result = search_frame(
-        frame, Method(settings.method), settings.search, limits, settings.slices, settings.seed, checkpoint
+    limits = limits_at(scenario.section, scenario.scale)
+    if limits not in scenario.searches:  # one face is the same search at both of its scales
+        result = _search(scenario, Method(scenario.settings.method), limits)
+        if caution := fallback_caution(result):
+            result = replace(result, cautions=(*result.cautions, caution))
+        scenario.searches[limits] = [_finding(scenario, each) for each in (result, result.fallback) if each is not None]
+    return [
+        replace(finding, failing_reach=_failing_reach(scenario, finding, limits))
+        if scenario.wants_reach and finding.is_below(scenario.required)
+        else finding
+        for finding in scenario.searches[limits]
+    ]
+
+
+def _search(scenario: Scenario, method: Method, limits: SearchLimits) -> Result:
+    settings = scenario.settings
+    return search_frame(
+        scenario.frame, method, settings.search, limits, settings.slices, settings.seed, scenario.checkpoint
     )
-    note = fallback_caution(result)
-    result = replace(result, cautions=(*result.cautions, note)) if note else result
-    return [_finding(section, frame, each, settings) for each in (result, result.fallback) if each is not None]
 
 
-def with_failing_reach(
-    finding: Finding,
-    section: Section,
-    frame: Frame,
-    scale: str,
-    required: float,
-    settings: Settings,
-    checkpoint: Callable[[], None],
-) -> Finding:
+def _failing_reach(scenario: Scenario, finding: Finding, limits: SearchLimits) -> float:
     """Push the entry back from the crest, by halves, for as long as some surface still falls short."""
-    if finding.fos is None or finding.fos >= required:
-        return replace(finding, failing_reach=None)
-    wall, limits, reach = section.wall, limits_at(section, scale), float(finding.surface[-1, 0])
+    wall = scenario.wall
+    crest, tolerance = wall.faces[-1].crest[0], _REACH_TOLERANCE * wall.height
     end = min(float(wall.ground[-1, 0]), limits.entry[1] if limits.entry else np.inf)
     method = Method.SPENCER if finding.method == Method.SARMA else Method(finding.method)
-    beyond, trial = end, max(reach, wall.faces[-1].crest[0]) + 0.02 * wall.height
-    while (
-        beyond - reach > 0.02 * wall.height
-        and beyond > wall.faces[-1].crest[0] + 0.021 * wall.height
-        and trial < beyond
-    ):
-        result = search_frame(
-            frame,
-            method,
-            settings.search,
-            replace(limits, entry=(trial, end)),
-            settings.slices,
-            settings.seed,
-            checkpoint,
-        )
-        short = [
-            each
+    fails, stands = float(finding.surface[-1, 0]), end
+    trial = max(fails, crest) + tolerance
+    while stands - fails > tolerance and stands > crest + 1.05 * tolerance and trial < stands:
+        result = _search(scenario, method, replace(limits, entry=(trial, end)))
+        entries = [
+            float(each.surface[-1, 0])
             for each in (result, result.fallback)
-            if each is not None and each.fos is not None and each.fos < required
+            if each is not None and each.fos is not None and each.fos < scenario.required
         ]
-        reach, beyond = (max(float(each.surface[-1, 0]) for each in short), beyond) if short else (reach, trial)
-        trial = (reach + beyond) / 2
+        if entries:
+            fails = max(entries)
+        else:
+            stands = trial
+        trial = (fails + stands) / 2
     # The furthest surface lies between the last that failed and the first that stood: take the safer end.
-    return replace(finding, failing_reach=beyond if reach > wall.faces[-1].crest[0] else reach)
+    return stands if fails > crest else fails
 
 
-def _finding(section: Section, frame: Frame, result: Result, settings: Settings) -> Finding:
+def _finding(scenario: Scenario, result: Result) -> Finding:
     if result.fos is None or result.shape is None:
         # Limits that leave no surface to try have checked nothing.
         state = State.NOT_CONVERGED if result.can_move else State.NOT_ASSESSED
         return Finding(result.method.value, state, reason=result.reason, slices=result)
-    wall = section.wall
+    section, frame, wall, settings = scenario.section, scenario.frame, scenario.wall, scenario.settings
     start, end = result.surface[[0, -1], 0]
     faces = faces_undercut(wall, start, end)
     return Finding(
@@ -95,3 +91,22 @@ def _finding(section: Section, frame: Frame, result: Result, settings: Settings)
         slices=result,
         risk=slip_risk(section, frame, result.shape, result.method, settings) if settings.trial_count else None,
     )
+
+
+def _in_every_case(scenario: Scenario) -> float:
+    return scenario.required
+
+
+ROCK_MASS = Mode(
+    "rock_mass",
+    "Rock-mass slip",
+    "#000000",
+    _check,
+    marker="circle",
+    method="Rock mass: the method of slices named in the settings, in two dimensions, with each material's envelope "
+    "as chapter 3 gives it. Curved envelopes are used as curves. A residual case, where run, takes the rock mass "
+    "alone after its peak. Unless it was switched off, the search also finds the worst depth of a tension crack. "
+    "A row under a second method stands in for surfaces that the first could not solve.",
+    required=_in_every_case,
+    is_slow=True,
+)

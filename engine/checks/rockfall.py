@@ -4,29 +4,36 @@ from __future__ import annotations
 
 from ..cautions import Caution, Concern
 from ..rockfall.catchment import Catchment
-from .check import Check, Finding, State
+from .finding import Finding, State
+from .mode import Mode
+from .scenario import Scenario
 
 METHOD = "lumped_mass"
 UNCALIBRATED = "Rockfall coefficients are uncalibrated defaults; test them against real falls before relying on them."
 
 
-def retention_check(fallen: Catchment | None, required: float) -> Check:
-    worst = fallen.worst if fallen else None
+def _required(scenario: Scenario) -> float | None:
+    """It is one check for a section, and is made only where a retention is asked for."""
+    applies = (scenario.scale, scenario.load_case.name) == ("bench", "static")
+    return scenario.settings.required_retention if applies else None
+
+
+def _check(scenario: Scenario) -> list[Finding]:
+    return [retention(scenario.section.rockfall.fallen)]
+
+
+def retention(fallen: Catchment | None) -> Finding:
+    """Of the bench that holds the least share of the rocks that land on it."""
     if fallen is None:
-        finding = Finding(METHOD, State.NOT_ASSESSED, reason="no rocks were dropped; set their number")
-    elif worst is None:
-        finding = Finding(METHOD, State.NO_MECHANISM, reason="no catch bench lies under a release point")
-    else:
-        finding = Finding(
-            METHOD,
-            retained=worst.retained,
-            faces=(worst.bench - 1,) * 2,
-            cautions=(Caution(Concern.UNCALIBRATED, UNCALIBRATED),),
-        )
-    return Check("rockfall", "bench", "static", required, None, finding)
+        return Finding(METHOD, State.NOT_ASSESSED, reason="no rocks were dropped; set their number")
+    if fallen.worst is None:
+        return Finding(METHOD, State.NO_MECHANISM, reason="no catch bench lies under a release point")
+    face, caution = fallen.worst.bench - 1, Caution(Concern.UNCALIBRATED, UNCALIBRATED)
+    return Finding(METHOD, retained=fallen.worst.retained, faces=(face, face), cautions=(caution,))
 
 
 def rockfall_cautions(fallen: Catchment | None) -> list[Caution]:
+    """For rocks that leave the section or pass a fence, whether or not retention is a check."""
     if fallen is None:
         return []
     escapes = []
@@ -41,3 +48,18 @@ def rockfall_cautions(fallen: Catchment | None) -> list[Caution]:
         if load.over + load.through
     ]
     return [Caution(Concern.ROCKS_ESCAPE, words).about("Rockfall") for words in escapes]
+
+
+ROCKFALL = Mode(
+    "rockfall",
+    "Rockfall",
+    "#E69F00",
+    _check,
+    marker="hexagon",
+    method="Rockfall: point masses are released from each crest, or from chosen points, and fly, bounce and roll in "
+    "the plane of the section. Shape, spin and breakage are not modelled. The coefficients are uncalibrated unless "
+    "the engineer has tested them on site. Bounce heights and energies cover 95% of the rocks. Hazard ratings follow "
+    "Pierson, Davis and Van Vickle (1990).",
+    required=_required,
+    has_fos=False,
+)

@@ -6,26 +6,42 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, Values
+from ..arrays import Array, Values, batches
 from ..blocks.toppling import Columns, Toppling
 from ..cautions import Caution, Concern
+from ..figures.palette import TOPPLING_COLOUR
 from ..joints.kinematics import flexural_angles
 from ..joints.orientation import bearing_gap, plane_of
 from ..rock.joint_strength import JointStrength
 from ..sampling import Hypercube
 from ..section.fabric import Family
 from ..section.scales import Slope, slopes
-from .block_case import BlockCase, finite, worst
-from .check import Finding, State
+from .finding import Finding, State
+from .mode import Mode
+from .on_joints import finite, rests_on_means, with_scatter_caution, without_joints, worst, worst_risk
+from .scenario import Scenario
 
 METHOD = "goodman_bray"
 #: Degrees by which the stepped base is steeper than the columns' own bases (Wyllie and Mah 2004).
 _STEPS = (10.0, 20.0, 30.0)
+#: Degrees of dip from which a set makes columns whatever its friction. Goodman and Bray's own example dips at 60.
 _STEEP = 55.0
+#: Degrees by which a steep set's cross joints must be flatter than the face, to daylight in it.
+_DAYLIGHT = 2.0
 #: Degrees added to the lateral limit, since columns topple at up to 30 degrees to the face (Goodman 1989).
 _WIDER = 10.0
 #: Degrees of doubt in a set's mean: the most that its cone counts for, and how near a miss draws a warning.
 _NEARLY = 10.0
+#: Degrees by which the base may be steeper than half way between the cross joints and the face, and by which it
+#: must be flatter than the face. A steeper base would leave no columns above it.
+_ABOVE_HALF_WAY, _BELOW_THE_FACE = 10, 1
+#: Slope heights behind the crest within which columns are taken. Further back they are too short to push.
+_DEEPEST = 2
+#: Joints cut a slope of several faces into columns only if they are at least this share of its height long.
+_LEAST_SHARE = 0.5
+#: kN a metre. A greater toe force stands for columns that no force there could hold.
+_BEYOND_SUPPORT = 1e10
+_TRIALS_AT_ONCE = 2000
 
 
 def _overturned(family: Family) -> Family | None:
@@ -36,36 +52,41 @@ def _overturned(family: Family) -> Family | None:
     return replace(family, dip=dip, dip_direction=(family.dip_direction + 180) % 360)
 
 
-def _leans_out(job: BlockCase, slope: Slope, dip: Values, direction: Values, friction: Values) -> Array:
+def _leans_out(scenario: Scenario, slope: Slope, dip: Values, direction: Values, friction: Values) -> Array:
     """Whether a set cuts the slope into columns: it is steep, or passes Goodman's test for slip between layers.
 
     That test alone is not enough. Goodman and Bray's own example fails it, and topples.
     """
-    angles = flexural_angles(dip, direction, 0.0, slope.direction, job.settings.lateral_limit + _WIDER)
-    return angles + np.where(np.asarray(dip) >= _STEEP, 2.0, friction) < slope.angle
+    angles = flexural_angles(dip, direction, 0.0, slope.direction, scenario.settings.lateral_limit + _WIDER)
+    return angles + np.where(np.asarray(dip) >= _STEEP, _DAYLIGHT, friction) < slope.angle
 
 
 def _toppling(
-    job: BlockCase, cases: list[tuple[Slope, float]], family: Family, dip: Values, strength: JointStrength, fill: Values
+    scenario: Scenario,
+    cases: list[tuple[Slope, float]],
+    family: Family,
+    dip: Values,
+    strength: JointStrength,
+    fill: Values,
 ) -> Toppling:
     """For (slope, step) cases; or for one case with arrays of trial values."""
     toe_x, toe_y, height, angle, upper, width, step = np.array(
         [(*s.toe, s.height, s.angle, s.upper_angle, s.width, step) for s, step in cases]
     ).T
-    stairs = np.minimum(90 - dip + step, (90 - dip + angle) / 2 + 10)
-    columns = Columns.in_slope(
-        height, angle, upper, dip, np.minimum(stairs, angle - 1), family.spacing or 0.0, np.minimum(width, 2 * height)
-    )
-    unit_weight = job.section.main.unit_weight.value
+    cross_dip = 90 - dip
+    stairs = np.minimum(cross_dip + step, (cross_dip + angle) / 2 + _ABOVE_HALF_WAY)
+    base_angle, depth = np.minimum(stairs, angle - _BELOW_THE_FACE), np.minimum(width, _DEEPEST * height)
+    columns = Columns.in_slope(height, angle, upper, dip, base_angle, family.spacing or 0.0, depth)
+    unit_weight = scenario.section.main.unit_weight.value
     # A curved envelope gives its secant under the mean column; a straight one is used as it is.
     stress = np.maximum(unit_weight * columns.heights.max(axis=1) / 2, 1.0)
     cohesion = np.where(np.asarray(strength.jrc) + strength.roughness_angle > 0, 0.0, strength.cohesion)
     friction = (
         strength.at_scale(np.maximum(columns.heights.max(axis=1), 0.1)).shear_strength(stress) - cohesion
     ) / stress
-    table = np.clip((job.water_level(toe_x + height / np.tan(np.radians(angle))) - toe_y) / height, 0, 1)
+    table = np.clip((scenario.water_level(toe_x + height / np.tan(np.radians(angle))) - toe_y) / height, 0, 1)
 
-    anchors, bolts = job.section.model.anchors, np.zeros(columns.top.shape)
+    anchors, bolts = scenario.section.model.anchors, np.zeros(columns.top.shape)
     cos, sin = np.cos(np.radians(columns.base_dip)), np.sin(np.radians(columns.base_dip))
     rows = np.arange(len(bolts))
     for anchor in anchors:
@@ -82,86 +103,99 @@ def _toppling(
         unit_weight,
         friction,
         cohesion,
-        job.case.kh,
+        scenario.load_case.kh,
         np.maximum(fill, table),
         0.0,
-        job.settings.bolt_plunge,
+        scenario.settings.bolt_plunge,
         bolts,
         any(anchor.passive for anchor in anchors),
     )
 
 
-def _slopes_for(job: BlockCase, family: Family, candidates: list[Slope]) -> list[Slope]:
-    """Joints must be at least half as long as a slope of several faces is high to cut it into columns."""
-    return [slope for slope in candidates if slope.first == slope.last or family.length >= slope.height / 2]
+def _slopes_for(scenario: Scenario, family: Family, candidates: list[Slope]) -> list[Slope]:
+    """Those that the set's joints are long enough to cut into columns."""
+    return [slope for slope in candidates if slope.first == slope.last or family.length >= _LEAST_SHARE * slope.height]
 
 
-def toppling_finding(job: BlockCase) -> Finding:
-    candidates, limit = slopes(job.section.wall, job.scale), job.settings.lateral_limit + _WIDER
-    families = [*job.fabric.families, *filter(None, map(_overturned, job.fabric.families))]
+def _check(scenario: Scenario) -> list[Finding]:
+    return without_joints(scenario) if scenario.fabric.missing else [_worst_columns(scenario)]
+
+
+def _worst_columns(scenario: Scenario) -> Finding:
+    candidates, limit = slopes(scenario.wall, scenario.scale), scenario.settings.lateral_limit + _WIDER
+    families = [*scenario.fabric.families, *filter(None, map(_overturned, scenario.fabric.families))]
     found = Finding(METHOD, State.NO_MECHANISM, reason=f"no steep set dips into the wall, within {limit:g}° of square")
     support, reach, unmeasured, near_misses = 0.0, -np.inf, [], []
     critical = (max(candidates, key=lambda slope: slope.angle), _STEPS[1])
     for family in families:
-        slopes_cut = _slopes_for(job, family, candidates)
+        slopes_cut = _slopes_for(scenario, family, candidates)
         leaning = [
             each
             for each in slopes_cut
-            if _leans_out(job, each, family.dip, family.dip_direction, family.strength.friction_angle)
+            if _leans_out(scenario, each, family.dip, family.dip_direction, family.strength.friction_angle)
         ]
         if not leaning:
             steep = family.dip >= _STEEP
             gaps = [bearing_gap(family.dip_direction + 180, each.direction) for each in slopes_cut if steep]
-            near_misses += [family.name] * any(limit < gap <= limit + _NEARLY for gap in gaps)
+            if any(limit < gap <= limit + _NEARLY for gap in gaps):
+                near_misses.append(family.name)
             continue
         cases = [(slope, step) for slope in leaning for step in _STEPS]
-        toppling = _toppling(job, cases, family, family.dip, family.strength, job.case.fill)
+        toppling = _toppling(scenario, cases, family, family.dip, family.strength, scenario.load_case.fill)
         fos = toppling.factor_of_safety()
         row = worst(fos, toppling.columns.area)
-        if family.spacing is None and fos[row] < job.required:
+        if family.spacing is None and fos[row] < scenario.required:
             # With no spacing the thinnest columns were tried. Had they stood, any would.
             unmeasured.append(family.name)
             continue
-        if fos[row] < job.required:
+        if fos[row] < scenario.required:
             backs = (
                 _outline(cases[each][0], toppling.columns, each)[:, 0].max()
-                for each in np.flatnonzero(fos < job.required)
+                for each in np.flatnonzero(fos < scenario.required)
             )
             reach = max(reach, *backs)
             support = max(
                 support,
-                float(toppling.thrusts(np.full((len(cases), 1), 1 / job.required)).toe_force[fos < job.required].max()),
+                float(
+                    toppling.thrusts(np.full((len(cases), 1), 1 / scenario.required))
+                    .toe_force[fos < scenario.required]
+                    .max()
+                ),
             )
         if fos[row] < (np.inf if found.fos is None else found.fos):
             critical, found = cases[row], _finding(cases[row][0], toppling.columns, row, float(fos[row]), family)
-    if unmeasured and (found.fos is None or found.fos >= job.required):
+    if unmeasured and (found.fos is None or found.fos >= scenario.required):
         reason = (
             f"{', '.join(dict.fromkeys(unmeasured))} could topple, but no spacing is given; add spacing to the joints"
         )
         return Finding(METHOD, State.NOT_ASSESSED, reason=reason)
 
     def trials(family: Family, cube: Hypercube, fill: Array) -> Array:
-        normals, strength = family.draw(cube, job.settings)
+        normals, strength = family.draw(cube, scenario.settings)
         dip, direction = plane_of(normals)
         fos, rows = (
             np.full(cube.trials, np.inf),
-            np.flatnonzero(_leans_out(job, critical[0], dip, direction, strength.friction_angle)),
+            np.flatnonzero(_leans_out(scenario, critical[0], dip, direction, strength.friction_angle)),
         )
-        for part in np.array_split(rows, -(-len(rows) // 2000)) if len(rows) else ():
-            fos[part] = _toppling(job, [critical], family, dip[part], strength[part], fill[part]).factor_of_safety()
+        for part in batches(rows, _TRIALS_AT_ONCE):
+            fos[part] = _toppling(
+                scenario, [critical], family, dip[part], strength[part], fill[part]
+            ).factor_of_safety()
         return fos
 
-    found = job.with_scatter_note(found, "flexural_toppling", candidates, "joints could topple")
-    if near_misses and job.rests_on_means(found):
+    found = with_scatter_caution(scenario, found, "flexural_toppling", candidates, "joints could topple")
+    if near_misses and rests_on_means(scenario, found):
         names = ", ".join(dict.fromkeys(near_misses))
         note = f"The set means pass, but {names} only just misses the lateral limit; run probability trials."
         found = replace(found, cautions=(*found.cautions, Caution(Concern.SCATTER, note)))
-    spaced = [family for family in job.fabric.families if family.spacing and _slopes_for(job, family, [critical[0]])]
+    spaced = [
+        family for family in scenario.fabric.families if family.spacing and _slopes_for(scenario, family, [critical[0]])
+    ]
     return replace(
         found,
-        support_force=None if found.fos is None or support > 1e10 else finite(support),
+        support_force=None if found.fos is None or support > _BEYOND_SUPPORT else finite(support),
         failing_reach=finite(reach),
-        risk=job.worst_risk(spaced, trials),
+        risk=worst_risk(scenario, spaced, trials),
     )
 
 
@@ -188,3 +222,14 @@ def _finding(slope: Slope, columns: Columns, row: int, fos: float, family: Famil
         volume=float(columns.area[row]),
         crest_loss=max(float(surface[-1, 0] - crest), 0.0),
     )
+
+
+TOPPLING = Mode(
+    "toppling",
+    "Toppling",
+    TOPPLING_COLOUR,
+    _check,
+    marker="star",
+    method="Toppling (Goodman and Bray 1976): columns one spacing wide on a stepped base, for each set that dips "
+    "steeply into the wall. Cross joints square to the columns are assumed.",
+)

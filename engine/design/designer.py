@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..checks.assessment import each_check
-from ..checks.check import MODE_TITLES, State
-from ..checks.rockfall import retention_check
+from ..checks.finding import State
+from ..checks.modes import MODES
+from ..checks.rockfall import ROCKFALL
 from ..errors import InputError
 from ..section.section import prepare
 from ..settings.settings import SCALES
@@ -66,22 +67,22 @@ class Designer:
             section = prepare(self.site, blank.cut(built, self.site.metres("min_face_height"))[0])
         except InputError as error:
             return str(error)
-        settings = section.settings
-        required = None if faces_only else settings.required_retention
-        if required is not None and retention_check(section.rockfall.fall(), required).verdict in (
-            "fail",
-            "not_assessed",
-        ):
-            return "rockfall retention"
-        for check in each_check(section, self.checkpoint, SCALES[:1] if faces_only else SCALES[::-1], reach=False):
+        if not faces_only:
+            for check in each_check(section, self.checkpoint, modes=[ROCKFALL]):
+                if check.verdict in ("fail", "not_assessed"):
+                    return "rockfall retention"
+        scales = SCALES[:1] if faces_only else SCALES[::-1]
+        modes = [mode for mode in MODES.values() if mode != ROCKFALL]
+        for check in each_check(section, self.checkpoint, scales, modes, wants_reach=False):
+            what = f"{check.mode.title.lower()} at {check.scale.replace('_', '-')} scale"
+            if check.load_case != "static":
+                what += f", {check.load_case}"
+            if check.verdict == "fail":
+                return what
             # Data that no geometry can make up for leave the design incomplete, which its rerun says.
-            lacking = check.load_case == "residual" or (section.fabric.missing and check.mode != "rock_mass")
-            if check.verdict == "fail" or (check.finding.state is State.NOT_ASSESSED and not lacking):
-                case = f", {check.load_case}" * (check.load_case != "static")
-                return (
-                    f"{MODE_TITLES[check.mode].lower()} at {check.scale.replace('_', '-')} scale{case}"
-                    + " (not assessed)" * (check.verdict != "fail")
-                )
+            lacking = check.load_case == "residual" or check.finding.reason == section.fabric.missing
+            if check.finding.state is State.NOT_ASSESSED and not lacking:
+                return f"{what} (not assessed)"
         return ""
 
     def _first_passing(self, templates: list[Template], faces_only: bool, limit: str) -> tuple[int | None, str]:

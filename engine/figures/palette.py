@@ -1,13 +1,8 @@
 """Colours that readers with any common colour blindness can tell apart (Okabe and Ito 2008)."""
 
 VERDICT_COLOURS = {"fail": "#D55E00", "incomplete": "#F0E442", "pass": "#0072B2"}
-MODE_COLOURS = {
-    "rock_mass": "#000000",
-    "planar": "#CC79A7",
-    "wedge": "#009E73",
-    "toppling": "#56B4E9",
-    "rockfall": "#E69F00",
-}
+#: Of the modes that have a zone on the stereonet.
+PLANAR_COLOUR, WEDGE_COLOUR, TOPPLING_COLOUR = "#CC79A7", "#009E73", "#56B4E9"
 SET_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C00", "#555555")
 MATERIAL_COLOURS = ("#DDD6C8", "#BFCBB0", "#E6C99A", "#B9C4D4", "#D9B8B0", "#CFC2DC", "#E8E3A8", "#B5B5B5")
 WATER = "#1E78C8"

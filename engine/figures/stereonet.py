@@ -14,7 +14,7 @@ from ..joints.orientation import line, line_of, normal, plane_of
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
 from .canvas import literal, new_figure
-from .palette import MODE_COLOURS, SET_COLOURS
+from .palette import PLANAR_COLOUR, SET_COLOURS, TOPPLING_COLOUR, WEDGE_COLOUR
 
 _GRID = np.linspace(-1, 1, 241)
 
@@ -78,23 +78,25 @@ def draw_stereonet(
     if face is not None and friction is not None:
         (dip, direction), (plunge, trend) = plane_of(vectors), line_of(vectors)
         zones = [
-            ("Plane sliding (poles)", "planar", kinematics.planar_angles(dip, direction, friction, face[1], limit)),
+            (
+                "Plane sliding (poles)",
+                PLANAR_COLOUR,
+                kinematics.planar_angles(dip, direction, friction, face[1], limit),
+            ),
             (
                 "Flexural toppling (poles)",
-                "toppling",
+                TOPPLING_COLOUR,
                 kinematics.flexural_angles(dip, direction, friction, face[1], limit),
             ),
-            ("Wedge (lines)", "wedge", kinematics.wedge_angles(plunge, trend, friction, face[1])),
+            ("Wedge (lines)", WEDGE_COLOUR, kinematics.wedge_angles(plunge, trend, friction, face[1])),
         ]
-        for label, mode, angles in zones:
+        for label, colour, angles in zones:
             critical = (angles < face[0]) & inside
             if critical.any():
                 clipped(
-                    axes.contourf(
-                        _GRID, _GRID, critical.astype(float), levels=[0.5, 1.5], colors=[MODE_COLOURS[mode]], alpha=0.3
-                    )
+                    axes.contourf(_GRID, _GRID, critical.astype(float), levels=[0.5, 1.5], colors=[colour], alpha=0.3)
                 )
-                axes.fill([], [], color=MODE_COLOURS[mode], alpha=0.3, linewidth=0, label=label)
+                axes.fill([], [], color=colour, alpha=0.3, linewidth=0, label=label)
         direct = (kinematics.direct_angles(plunge, trend, face[1], limit) < face[0]) & inside
         if direct.any():
             clipped(

@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..report.wording import hazard_in_words
 from ..results import schema
 from ..results.bench_rows import bench_rows, given_line_rows, line_3d, rockfall_fields, rockfall_rows
+from ..results.layer import Row, layer_of
 from ..results.rows import cut_row
-from ..results.schema import Row, layer_of
 from ..results.setback_line import standoff_rows
 from ..section.rockfall import USUAL_UNIT_WEIGHT, Rockfall
 from ..settings.settings import BENCH_OPTIONS, ROCKFALL_OPTIONS, WALL_OPTIONS
@@ -81,7 +81,7 @@ def _dropped(request: Request) -> Outcome:
         if cut.wall is None:
             continue
         rockfall = Rockfall.of(site, cut.wall, USUAL_UNIT_WEIGHT)
-        fallen = rockfall.fall()
+        fallen = rockfall.fallen
         for name, rows in rockfall_rows(cut.name, rockfall, fallen, system).items():
             tables[name] += rows
         if fallen is not None:

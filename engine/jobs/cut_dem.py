@@ -11,7 +11,7 @@ from shapely.geometry import MultiPoint
 
 from ..arrays import Array
 from ..results.geotiff import Image
-from ..results.schema import Row, layer_of
+from ..results.layer import Row, layer_of
 from ..run.pit_design import Outline
 from ..tables.places import parts
 from ..terrain.pit_shell import Shell, pairs

@@ -13,8 +13,8 @@ from ..design.designer import Design
 from ..errors import InputError
 from ..results import schema
 from ..results.bench_rows import design_fields
-from ..results.rows import band, cut_row
-from ..results.schema import Layer, Row, layer_of
+from ..results.layer import Layer, Row, layer_of
+from ..results.rows import band, cut_row, governing_fields
 from ..run.pit_design import Outline, Place, design_sectors, sector_of
 from ..run.tasks import run_tasks
 from ..section.section import prepare
@@ -92,7 +92,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
     row = {**cut_row(cut, site), **design_fields(cut, site), "verdict": found.verdict, "summary": found.summary}
     row["tonnes"] = cut.dug_area * site.metres("spacing") * section.main.unit_weight.value / GRAVITY
     shape = band(cut.wall, cut.wall.faces[0].toe[0], cut.wall.faces[-1].crest[0], site.metres("spacing"))
-    return {**row, **found.governing_fields, "sector": place.sector, "section": cut.name, "geometry": shape}
+    return {**row, **governing_fields(found), "sector": place.sector, "section": cut.name, "geometry": shape}
 
 
 def _sector_row(site: Site, name: str, design: Design, rows: list[Row], verdicts: list[str]) -> Row:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import never_stop
-from ..results.schema import Layer, Row
+from ..results.layer import Layer, Row
 from ..settings.options import Option
 from ..settings.settings import Settings
 from ..site.inputs import SLOTS, Inputs

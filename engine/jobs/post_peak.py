@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..cautions import words_of
 from ..errors import InputError
-from ..results.schema import Row, layer_of
+from ..results.layer import Row, layer_of
 from ..rock.editions import edition_1995
 from ..rock.fits import intact_fit
 from ..rock.hoek_brown import HoekBrown

@@ -9,10 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..checks.check import MODE_TITLES
+from ..checks.modes import MODES
+from ..checks.rockfall import ROCKFALL
 from ..figures.canvas import literal, new_figure
 from ..figures.histogram import draw_histogram
-from ..figures.palette import MODE_COLOURS, SET_COLOURS, STANDOFF, VERDICT_COLOURS
+from ..figures.palette import SET_COLOURS, STANDOFF, VERDICT_COLOURS
 from ..figures.section import Drawing, draw_ground
 from ..figures.stereonet import draw_rose, draw_stereonet
 from ..joints.orientation import apparent_dip
@@ -75,15 +76,15 @@ def draw_section(
             clip_on=False,
             label="Samples",
         )
-    if chosen is not None and chosen.mode == "rockfall":
+    if chosen is not None and chosen.mode == ROCKFALL.name:
         _rock_paths(drawing, stored)
     for each in shown:
-        colour = VERDICT_COLOURS["fail"] if each is chosen and each.verdict == "fail" else MODE_COLOURS[each.mode]
+        colour = VERDICT_COLOURS["fail"] if each is chosen and each.verdict == "fail" else MODES[each.mode].colour
         drawing.line(
             each.surface,
             color=colour,
             linewidth=2 if each is chosen else 1,
-            label=MODE_TITLES[each.mode] if brief else literal(each.summary.split(";")[0].rsplit(",", 1)[0]),
+            label=MODES[each.mode].title if brief else literal(each.summary.split(";")[0].rsplit(",", 1)[0]),
         )
         if each is chosen:
             drawing.mass(model.ground, each.surface, colour)
@@ -113,9 +114,7 @@ def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height:
 def _rock_paths(drawing: Drawing, stored: StoredSection) -> None:
     fallen = stored.rockfall or {"paths": [], "fences": []}
     for number, path in enumerate(fallen["paths"]):
-        drawing.line(
-            np.array(path), color=MODE_COLOURS["rockfall"], linewidth=0.7, label=None if number else "Falling rocks"
-        )
+        drawing.line(np.array(path), color=ROCKFALL.colour, linewidth=0.7, label=None if number else "Falling rocks")
     for number, (x, height) in enumerate(fallen["fences"]):
         foot = np.interp(x, *np.transpose(fallen["ground"]))
         drawing.line(

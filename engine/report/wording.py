@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 
 from ..checks.check import shown_fos, shown_share
-from ..results.schema import Row
+from ..checks.modes import MODES
+from ..results.layer import Row
 
 
 def number(value: float | None, decimals: int = 1) -> str:
@@ -24,7 +25,7 @@ def check_value(check: Row) -> str:
 
 
 def check_need(check: Row) -> str:
-    return format(check["required"], ".0%" if check["mode"] == "rockfall" else ".2f")
+    return format(check["required"], ".2f" if MODES[check["mode"]].has_fos else ".0%")
 
 
 def unit_names(run: Row) -> tuple[str, str]:

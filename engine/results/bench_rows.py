@@ -14,7 +14,7 @@ from ..tables import places
 from ..terrain.benches import Bench, as_built
 from ..terrain.coordinates import MapSystem
 from ..terrain.wall import Wall
-from .schema import Row
+from .layer import Row
 
 
 def over(value: float | None, unit: float) -> float | None:

@@ -15,8 +15,9 @@ from pathlib import Path
 from ..errors import InputError
 from ..files import check_writable, scratch_beside
 from .journal import discard_journal
+from .layer import Layer, Row
 from .rows import Tables
-from .schema import FORMAT_VERSION, LAYERS, Layer, Row
+from .schema import FORMAT_VERSION, LAYERS
 from .styles import has_style, style_of
 
 #: Writes or replaces one layer of a GeoPackage, given its path, the layer and its rows.

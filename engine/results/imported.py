@@ -18,7 +18,7 @@ from ..tables.sample_sheet import SAMPLE_COLUMNS, optional, read_sample_table, s
 from ..tables.sheet import Sheet
 from ..tables.table import Column, Table, cell_text
 from ..terrain.coordinates import MapSystem
-from .schema import Layer, Row, layer_of
+from .layer import Layer, Row, layer_of
 
 JOINTS = layer_of("joints", "Joints", "Point", "a plane", """
     row integer Its row in the sheet

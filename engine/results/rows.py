@@ -14,7 +14,8 @@ from .. import VERSION
 from ..arrays import Array
 from ..cautions import as_text
 from ..checks.assessment import Assessment
-from ..checks.check import MODES, Check, governing
+from ..checks.check import Check, governing
+from ..checks.modes import MODES
 from ..rockfall.catchment import Catchment
 from ..section.field_data import FieldData
 from ..settings.settings import Settings
@@ -27,7 +28,7 @@ from ..terrain.wall import Wall
 from ..units import HEIGHT_UNITS, POUND_FORCE, length_unit_name
 from . import schema
 from .bench_rows import bench_rows, design_fields, given_line_rows, line_3d, over, rockfall_fields, rockfall_rows
-from .schema import Row
+from .layer import Row
 from .set_rows import set_rows
 from .setback_line import setback_rows, standoff_rows
 from .stored_model import stored_content
@@ -87,11 +88,11 @@ def attachment_rows(name: str, data: FieldData, system: MapSystem) -> list[Row]:
 
 def _check_row(name: str, check: Check, system: MapSystem) -> Row:
     finding, risk, search = check.finding, check.finding.risk, check.finding.slices
-    run = 1.0 if check.mode == "wedge" else system.length  # the other modes are for a unit length of wall
+    run = system.length if check.mode.per_metre else 1.0
     row: Row = {
         "section": name,
         "scale": check.scale,
-        "mode": check.mode,
+        "mode": check.mode.name,
         "load_case": check.load_case,
         "method": finding.method or None,
         "fos": finding.fos,
@@ -125,8 +126,17 @@ def _check_row(name: str, check: Check, system: MapSystem) -> Row:
     return row
 
 
+def governing_fields(found: Assessment) -> Row:
+    """The fields of ``sections`` that come from the governing check."""
+    worst = governing(found.checks)
+    if worst is None:
+        return {}
+    row = {"mode": worst.mode.name, "scale": worst.scale, "load_case": worst.load_case}
+    return {**row, "fos": worst.finding.fos, "required": worst.required}
+
+
 def _section_row(found: Assessment, site: Site) -> Row:
-    row, system = {**cut_row(found.cut, site), **design_fields(found.cut, site), **found.governing_fields}, site.system
+    row, system = {**cut_row(found.cut, site), **design_fields(found.cut, site)}, site.system
     if found.fallen is not None and found.cut.wall is not None:
         row.update(rockfall_fields(found.cut.wall, found.fallen, system))
     row.update(
@@ -137,15 +147,9 @@ def _section_row(found: Assessment, site: Site) -> Row:
         stale=0,
         run=1,
     )
-    for mode in MODES:
-        values = [
-            c.finding.fos
-            for c in found.checks
-            if (c.mode, c.load_case) == (mode, "static") and c.finding.fos is not None
-        ]
-        row[f"fos_{mode}"] = min(values, default=None)
-    after = [c.finding.fos for c in found.checks if c.load_case == "residual" and c.finding.fos is not None]
-    row.update(fos_residual=min(after, default=None), brittle=found.is_brittle)
+    row.update(governing_fields(found))
+    row.update({f"fos_{name}": found.least_fos("static", mode) for name, mode in MODES.items() if mode.has_fos})
+    row.update(fos_residual=found.least_fos("residual"), brittle=found.is_brittle)
     row["probability"] = max(
         (check.finding.risk.probability for check in found.checks if check.finding.risk), default=None
     )
@@ -184,7 +188,7 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
     tables.update(wall_rows(name, wall, site, found.fallen))
     tables["stretches"] = [
         {
-            **section,
+            **schema.STRETCHES.taken_from(section),
             "section": name,
             "geometry": band(wall, wall.faces[0].toe[0], wall.faces[-1].crest[0], site.metres("spacing")),
         }
@@ -195,7 +199,11 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
     tables["checks"] = [_check_row(name, check, system) for check in found.checks]
     worst = governing(found.checks)
     tables["slip_surfaces"] = [
-        {**row, "governs": int(check is worst), "geometry": line_3d(wall, check.finding.surface, system)}
+        {
+            **schema.SLIP_SURFACES.taken_from(row),
+            "governs": int(check is worst),
+            "geometry": line_3d(wall, check.finding.surface, system),
+        }
         for check, row in zip(found.checks, tables["checks"])
         if len(check.finding.surface)
     ]
@@ -266,6 +274,16 @@ def run_signature(run: Row) -> str:
     return repr(json.loads(plain, parse_int=float, parse_float=lambda text: float(f"{float(text):.9g}")))
 
 
+def completed(parts: Iterable[Tables]) -> Tables:
+    """Every layer of the results, with the rows of all the parts held to its fields."""
+    layers = {layer.name: layer for layer in schema.LAYERS}
+    tables: Tables = {name: [] for name in layers}
+    for part in parts:
+        for name, rows in part.items():
+            tables[name] += map(layers[name].complete, rows)
+    return tables
+
+
 def result_tables(site: Site, lines: Iterable[Tables]) -> Tables:
     """Every table of a run, from the complete rows of each of its lines."""
     tables: Tables = {}
@@ -277,8 +295,10 @@ def result_tables(site: Site, lines: Iterable[Tables]) -> Tables:
     ]
     tables["used_samples"] = [
         {
-            **asdict(each),
             "geometry": each.position and Point(each.position),
+            "name": each.name,
+            "material": each.material,
+            "unit_weight": each.unit_weight,
             "ucs": over(each.ucs, 1e3),
             "tensile_strength": over(each.tensile_strength, 1e3),
         }
@@ -288,7 +308,7 @@ def result_tables(site: Site, lines: Iterable[Tables]) -> Tables:
     tables["used_stations"] = station_rows(site.evidence.stations)
     tables["stored_inputs"] = stored_inputs(site.inputs, site.settings)
     tables["runs"] = [run_row(site)]
-    tables = {layer.name: [layer.complete(row) for row in tables.get(layer.name, ())] for layer in schema.LAYERS}
+    tables = completed([tables])
     for line in lines:
         for name, rows in line.items():
             tables[name] += rows

@@ -2,77 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from ..checks.modes import MODES
+from .layer import layer_of
 
 FORMAT_VERSION = 1
 
-#: A row maps field names to values, and "geometry" to a shapely geometry or None.
-Row = dict[str, Any]
+_MODE_NAMES = ", ".join(f"`{name}`" for name in MODES)
+_FOS_OF_EACH_MODE = "\n".join(
+    f"fos_{name} real {mode.title}: the lowest static FS at any scale" for name, mode in MODES.items() if mode.has_fos
+)
 
-
-@dataclass(frozen=True)
-class Field:
-    """``kind`` is text, real or integer."""
-
-    name: str
-    kind: str
-    meaning: str
-
-
-@dataclass(frozen=True)
-class Layer:
-    """``geometry`` is Point, LineString, LineStringZ or Polygon; None for a plain table."""
-
-    name: str
-    title: str
-    geometry: str | None
-    row_is: str
-    fields: tuple[Field, ...]
-
-    @property
-    def section_field(self) -> str | None:
-        """The field that names a row's section, in layers that have rows for each."""
-        return (
-            "name"
-            if self.name == "sections"
-            else next((each.name for each in self.fields if each.name == "section"), None)
-        )
-
-    def complete(self, row: Row) -> Row:
-        """The row with exactly this layer's fields, as plain Python values, and None for those it lacks."""
-        kinds = {"text": str, "real": float, "integer": int}
-        values = {
-            each.name: None if row.get(each.name) is None else kinds[each.kind](row[each.name]) for each in self.fields
-        }
-        return {**values, "geometry": row.get("geometry")} if self.geometry else values
-
-    def only(self, *names: str) -> Layer:
-        return Layer(
-            self.name, self.title, self.geometry, self.row_is, tuple(each for each in self.fields if each.name in names)
-        )
-
-
-def layer_of(name: str, title: str, geometry: str | None, row_is: str, fields: str) -> Layer:
-    return Layer(
-        name, title, geometry, row_is, tuple(Field(*line.split(maxsplit=2)) for line in fields.strip().splitlines())
-    )
-
-
-SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", """
+SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     name text The section's name. A line across two walls gives two rows, marked (1) and (2)
     status text `ok`, or why the section was not analysed
     verdict text `fail` if any check fails, else `incomplete` if any lacked data or an answer, else `pass`
     summary text The reason for the verdict, in words
-    mode text The governing check's mode: `rock_mass`, `planar`, `wedge`, `toppling` or `rockfall`
+    mode text The governing check's mode: {_MODE_NAMES}
     scale text Its scale: `bench`, `inter_ramp` or `overall`
     load_case text Its load case: `static`, `seismic`, `wet` or `residual`
     fos real Its factor of safety
     required real The factor of safety that it needs
-    fos_rock_mass real The lowest static FS through the rock mass, at any scale
-    fos_planar real The lowest static FS for plane sliding
-    fos_wedge real The lowest static FS for a wedge
-    fos_toppling real The lowest static FS for toppling
+    {_FOS_OF_EACH_MODE}
     fos_residual real The lowest FS through the rock mass at residual strength, where that case was run
     brittle integer 1 where the rock mass stands at its peak strength and fails at residual
     probability real The highest probability of failure among the checks, where trials were run
@@ -128,10 +78,10 @@ STRETCHES = layer_of("stretches", "Wall verdicts", "Polygon", "a section's stret
     stale integer As in `sections`
 """)  # fmt: skip
 
-CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load case", """
+CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load case", f"""
     section text The section's name
     scale text `bench`, `inter_ramp` or `overall`
-    mode text `rock_mass`, `planar`, `wedge`, `toppling`, or `rockfall` where retention is required
+    mode text {_MODE_NAMES}. Rockfall is checked where a retention is required
     load_case text `static`, `seismic`, `wet` or `residual`
     method text A second row, under a simpler method, stands in for surfaces that the first could not solve
     fos real The factor of safety of the worst mechanism; null where there is none

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
 from ..terrain.coordinates import MapSystem
-from .schema import Row
+from .layer import Row
 
 
 def set_rows(survey: Survey, domains: Array, domain_names: list[str], system: MapSystem | None) -> list[Row]:
@@ -27,7 +27,7 @@ def set_rows(survey: Survey, domains: Array, domain_names: list[str], system: Ma
         for offset, each in enumerate(describe_sets(survey[members])):
             rows.append(
                 {
-                    **asdict(each),
+                    **{key: value for key, value in asdict(each).items() if key != "name"},
                     "geometry": None if centre is None else Point(centre),
                     "group_kind": kind,
                     "group_name": name or None,

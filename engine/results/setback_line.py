@@ -9,7 +9,8 @@ from shapely.geometry import LineString
 from shapely.ops import unary_union
 
 from ..terrain.coordinates import MapSystem, heading
-from .schema import SETBACKS, STANDOFFS, Row
+from .layer import Row
+from .schema import SETBACKS, STANDOFFS
 
 #: Spacings. Sections further apart than this are not joined, since nothing was checked between them.
 _FURTHEST_NEIGHBOUR = 2.2
@@ -46,7 +47,7 @@ def _joined(sections: list[Row], field: str, system: MapSystem, spacing: float) 
                 (points[number] + points[nearest]) / 2 if beside.any() else points[number] + side * along * spacing / 2
             )
         yield {
-            **row,
+            **{name: row[name] for name in (("setback",) if field == "setback" else ("standoff", "standoff_open"))},
             "section": row["name"],
             "geometry": LineString(locality.to_map(np.array([ends[0], points[number], ends[1]]))),
         }

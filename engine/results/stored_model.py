@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..checks.assessment import Assessment
 from ..checks.check import governing
-from ..checks.rock_mass import limits_at
+from ..checks.rock_mass import ROCK_MASS, limits_at
 from ..errors import InputError
 from ..joints.survey import Survey
 from ..section.geology import spans_in
@@ -50,7 +50,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
         "variants": variants,
         "mechanisms": [
             {
-                "mode": c.mode,
+                "mode": c.mode.name,
                 "scale": c.scale,
                 "load_case": c.load_case,
                 "summary": c.summary,
@@ -160,6 +160,6 @@ class StoredSection:
         if f"{scale} {load_case}" not in variants:
             raise InputError(f"{self.file.name} has no {scale} {load_case} check; it has: {', '.join(variants)}.")
         surface = next(
-            m.surface for m in self.mechanisms if (m.mode, m.scale, m.load_case) == ("rock_mass", scale, load_case)
+            m.surface for m in self.mechanisms if (m.mode, m.scale, m.load_case) == (ROCK_MASS.name, scale, load_case)
         )
         return parse_section({**self._content, **variants[f"{scale} {load_case}"]}), surface

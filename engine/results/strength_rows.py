@@ -19,7 +19,7 @@ from ..section.anisotropy import directions
 from ..section.section import Section
 from ..settings.settings import Settings
 from ..tables.station_sheet import Station
-from .schema import Row
+from .layer import Row
 
 _MOST_TESTS, _POINTS = 150, 25
 
@@ -35,7 +35,10 @@ def direction_rows(section: Section, settings: Settings) -> list[Row]:
     least = min((each.intact_share for each in found if each.intact_share is not None), default=-1)
     return [
         {
-            **vars(each),
+            "dip": each.dip,
+            "outward": each.outward,
+            "length": each.length,
+            "spacing": each.spacing,
             "count": len(each.rows),
             "intact_share": each.intact_share,
             "weakest": each.intact_share == least,
@@ -45,7 +48,11 @@ def direction_rows(section: Section, settings: Settings) -> list[Row]:
 
 
 def station_rows(stations: list[Station]) -> list[Row]:
-    return [{**asdict(each), "geometry": each.position and Point(each.position)} for each in stations]
+    rows = [asdict(each) for each in stations]
+    for row in rows:
+        position = row.pop("position")
+        row["geometry"] = position and Point(position)
+    return rows
 
 
 def _in_mpa(*columns: Array) -> list[list[float]]:

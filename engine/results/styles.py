@@ -8,10 +8,12 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from ..checks.check import MODE_TITLES
-from ..figures.palette import MODE_COLOURS, OFF_DESIGN, STANDOFF, VERDICT_COLOURS
+from ..checks.modes import MODES
+from ..checks.rockfall import ROCKFALL
+from ..figures.palette import OFF_DESIGN, STANDOFF, VERDICT_COLOURS
+from .layer import Layer
 from .qml import Rule, dots, fill, hatch, labels, line, marker, style
-from .schema import LAYERS, Layer
+from .schema import LAYERS
 
 FAIL, INCOMPLETE, PASS = (VERDICT_COLOURS[verdict] for verdict in ("fail", "incomplete", "pass"))
 STALE = 'coalesce("stale", 0) = 1'
@@ -83,8 +85,8 @@ def _styles() -> dict[str, str]:
         "overrunDistanceUnit": "MM",
     }
     governing: list[Rule] = [
-        (f""""governs" = 1 AND "mode" = '{mode}'""", f"{title} governs", [line(MODE_COLOURS[mode], 1.8)])
-        for mode, title in MODE_TITLES.items()
+        (f""""governs" = 1 AND "mode" = '{name}'""", f"{mode.title} governs", [line(mode.colour, 1.8)])
+        for name, mode in MODES.items()
     ]
     verdict_fills = by_verdict(
         [fill(FAIL, 150)],
@@ -157,10 +159,10 @@ def _styles() -> dict[str, str]:
                 ('"standoff_open" = 1', "Rocks run beyond this", [line("#FFFFFF", 0.9), line(STANDOFF, 0.55, "dot")]),
             ],
         ),
-        "rock_paths": style("line", [("", "Rock path", [line(MODE_COLOURS["rockfall"], 0.3)])]),
+        "rock_paths": style("line", [("", "Rock path", [line(ROCKFALL.colour, 0.3)])]),
         "hazards": style(
             "marker",
-            [("", "Rockfall hazard rating", [marker("pentagon", 3, MODE_COLOURS["rockfall"])])],
+            [("", "Rockfall hazard rating", [marker("pentagon", 3, ROCKFALL.colour)])],
             labels("""coalesce(to_string("rating"), "least_rating" || '+')""", 7, priority=8, placement=0, dist=1.8),
         ),
         "pit_floors": style("fill", [("", "Designed floor", [hatch("#555555"), line("#000000", 0.4)])]),

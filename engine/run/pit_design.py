@@ -13,7 +13,7 @@ from shapely.ops import nearest_points
 
 from ..arrays import Array
 from ..checks.assessment import Assessment
-from ..checks.check import MODE_TITLES, governing
+from ..checks.check import governing
 from ..design.designer import ANGLE_MARGIN, FLATTEST, Design, Designer
 from ..errors import InputError
 from ..site.lines import Cut, cut_line, section_lines
@@ -167,11 +167,8 @@ class Outline:
                 break
             for name, check in failing.items():
                 old, step = designs[name].template, Designer(site, (), checkpoint).width_step
-                limit = (
-                    check
-                    and f"{MODE_TITLES[check.mode].lower()} at {check.scale.replace('_', '-')} scale, on the cut DEM"
-                )
-                if check and check.scale == "bench" and check.mode != "rockfall":
+                limit = check and f"{check.mode.title.lower()} at {check.scale.replace('_', '-')} scale, on the cut DEM"
+                if check and check.scale == "bench" and check.mode.has_fos:
                     flatter = replace(old, angle=max(old.angle - ANGLE_MARGIN * (1 + attempt // 2), FLATTEST))
                     designs[name] = replace(designs[name], template=flatter, face_limit=str(limit))
                 else:

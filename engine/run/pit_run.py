@@ -10,8 +10,8 @@ from typing import Any
 from ..checks.assessment import Assessment
 from ..errors import InputError, never_stop
 from ..results.journal import Journal
-from ..results.rows import Tables, assessment_rows, result_tables
-from ..results.schema import LAYERS, Row
+from ..results.layer import Row
+from ..results.rows import Tables, assessment_rows, completed, result_tables
 from ..site.lines import Line, cut_line
 from ..site.site import Site
 from .tasks import INTERNAL_ERROR, Task, run_tasks, tasks_of
@@ -71,5 +71,4 @@ def run_pit(
 
 
 def _line_tables(site: Site, assessments: list[Assessment]) -> Tables:
-    parts = [assessment_rows(each, site) for each in assessments]
-    return {layer.name: [layer.complete(row) for part in parts for row in part.get(layer.name, ())] for layer in LAYERS}
+    return completed(assessment_rows(each, site) for each in assessments)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,9 @@ class Rockfall:
         ]
         return cls(wall, course, release, settings.standoff_share, [each for each in roads if each[0] < corners[-2, 0]])
 
-    def fall(self) -> Catchment | None:
+    @cached_property
+    def fallen(self) -> Catchment | None:
+        """Where the rocks stop; None where none are dropped. Worked out when first asked for, so by a worker."""
         if not self.release.count:
             return None
         crests = np.array([face.crest[0] for face in self.wall.faces])

@@ -14,8 +14,8 @@ from ...engine.errors import InputError
 from ...engine.report.terrain_sheet import Projection
 from ...engine.report.wording import tally, unit_names
 from ...engine.results import schema
+from ...engine.results.layer import Row
 from ...engine.results.rows import system_of
-from ...engine.results.schema import Row
 from ...engine.terrain.grid import Grid, Raster
 from ..results_file import ResultsFile
 

@@ -20,12 +20,13 @@ from shapely import wkb
 from shapely.geometry import Point
 from shapely.ops import unary_union
 
-from ...engine.checks.check import MODE_TITLES
-from ...engine.figures.palette import MODE_COLOURS, OFF_DESIGN
+from ...engine.checks.mode import Mode
+from ...engine.checks.modes import MODES
+from ...engine.figures.palette import OFF_DESIGN
 from ...engine.report.terrain_sheet import TerrainSheet, contour_intervals
 from ...engine.results import schema, styles
+from ...engine.results.layer import Field, Layer, Row
 from ...engine.results.qml import Rule, fill, hatch, labels, line, marker, style
-from ...engine.results.schema import Field, Layer, Row
 from ...engine.tables.places import parts
 from ...engine.terrain.coordinates import bearing_of
 from ..algorithm import apply_style
@@ -35,18 +36,20 @@ from .exhibit import Exhibit
 _CONTOURS = Layer(
     "contours", "Contours", "LineString", "", (Field("level", "real", ""), Field("coarse", "integer", ""))
 )
-_MODE_SHAPES = {
-    "rock_mass": "circle",
-    "planar": "square",
-    "wedge": "diamond",
-    "toppling": "star",
-    "rockfall": "hexagon",
-}
+#: Markers that look smaller than others of their size.
+_SLENDER = ("star", "diamond")
 _BROWN = "#6B5030"
 
 
 def _points(name: str, title: str) -> Layer:
     return Layer(name, title, "Point", "", (Field("text", "text", ""),))
+
+
+def _governs(mode: Mode, scale: float) -> Rule:
+    """A black marker would be lost among the lines, so it is drawn hollow."""
+    size = (3.2 if mode.marker in _SLENDER else 2.2) * scale
+    colour = "#FFFFFF" if mode.colour == "#000000" else mode.colour
+    return f""""text" = '{mode.name}'""", f"{mode.title} governs", [marker(mode.marker, size, colour)]
 
 
 def mapped_area(exhibit: Exhibit) -> Any:
@@ -74,20 +77,6 @@ class MapLayers:
         folder.mkdir(exist_ok=True)
         tables = exhibit.tables
         around: dict[str, Any] = {"placement": 0, "dist": 0.8 * scale}
-        modes: list[Rule] = [
-            (
-                f""""text" = '{mode}'""",
-                f"{MODE_TITLES[mode]} governs",
-                [
-                    marker(
-                        shape,
-                        (3.2 if shape in ("star", "diamond") else 2.2) * scale * self._crowding,
-                        "#FFFFFF" if mode == "rock_mass" else MODE_COLOURS[mode],
-                    )
-                ],
-            )
-            for mode, shape in _MODE_SHAPES.items()
-        ]
         stretches = [
             {**row, "text": row["mode"], "geometry": row["geometry"].centroid}
             for row in tables["stretches"]
@@ -134,7 +123,11 @@ class MapLayers:
             self._moved(stretches),
             style(
                 "marker",
-                [rule for rule, mode in zip(modes, _MODE_SHAPES) if any(row["text"] == mode for row in stretches)],
+                [
+                    _governs(mode, scale * self._crowding)
+                    for mode in MODES.values()
+                    if any(row["text"] == mode.name for row in stretches)
+                ],
                 labels("NULL", 5, placement=0),
             ),
         )
@@ -210,7 +203,7 @@ class MapLayers:
 
     def _add(self, layer: Layer, rows: list[Row], qml: str) -> None:
         if rows:
-            write_layer(self._path, layer, [layer.complete(row) for row in rows], self._exhibit.projection.wkt)
+            write_layer(self._path, layer, [layer.taken_from(row) for row in rows], self._exhibit.projection.wkt)
             self.layers.append(QgsVectorLayer(f"{self._path}|layername={layer.name}", layer.title, "ogr"))
             apply_style(self.layers[-1], qml)
 

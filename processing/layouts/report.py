@@ -8,13 +8,14 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from ...engine.checks.check import shown_share
+from ...engine.checks.modes import MODES
 from ...engine.checks.rockfall import UNCALIBRATED
 from ...engine.figures.envelope import strength_figure
 from ...engine.figures.stereonet import joints_figure
 from ...engine.joints.sets import with_sets
 from ...engine.report.wording import bench_table, hazard_in_words, number, verdict_in_words
 from ...engine.results.geopackage import stored_section
-from ...engine.results.schema import Row
+from ...engine.results.layer import Row
 from ...engine.results.stored_model import StoredSection
 from ...engine.sample import RESOURCES
 from ...engine.settings.settings import OPTIONS, SCALES, Settings
@@ -340,7 +341,9 @@ class Report:
         pages = self._pages
         pages.new_page()
         pages.heading("7. Methods and assumptions")
-        for paragraph in (RESOURCES / "report" / "methods.txt").read_text(encoding="utf-8").split("\n\n"):
+        methods = (RESOURCES / "report" / "methods.txt").read_text(encoding="utf-8")
+        of_modes = "\n\n".join(mode.method for mode in MODES.values() if mode.method)
+        for paragraph in methods.format(modes=of_modes).split("\n\n"):
             pages.text(" ".join(paragraph.split()))
         pages.need(70)
         pages.heading("8. Responsible engineer")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ...engine.checks.check import MODE_TITLES
+from ...engine.checks.modes import MODES
+from ...engine.checks.rock_mass import ROCK_MASS
 from ...engine.report.sheet_figure import sheet_figure
 from ...engine.report.terrain_sheet import TerrainSheet
 from ...engine.report.wording import (
@@ -16,7 +17,7 @@ from ...engine.report.wording import (
     verdict_in_words,
 )
 from ...engine.results.geopackage import stored_section
-from ...engine.results.schema import Row
+from ...engine.results.layer import Row
 from ...engine.results.stored_model import StoredSection
 from .exhibit import Exhibit
 from .pages import Pages
@@ -112,7 +113,7 @@ class SectionSheets:
         """A row for each mode and scale, with the load cases side by side."""
         cases = list(dict.fromkeys(check["load_case"] for check in checks))
         rows: dict[tuple[str, str, str], dict[str, Row]] = defaultdict(dict)
-        for check in sorted(checks, key=lambda check: list(MODE_TITLES).index(check["mode"])):
+        for check in sorted(checks, key=lambda check: list(MODES).index(check["mode"])):
             rows[check["mode"], check["scale"], check["method"] or ""][check["load_case"]] = check
 
         def outcome(check: Row | None) -> str:
@@ -123,10 +124,10 @@ class SectionSheets:
 
         cells = [
             [
-                MODE_TITLES[mode],
+                MODES[mode].title,
                 scale.replace("_", "-"),
                 method.replace("_", " ")
-                if mode == "rock_mass"
+                if mode == ROCK_MASS.name
                 else " | ".join(dict.fromkeys(each["joints"] for each in found.values() if each["joints"])),
                 *(outcome(found.get(case)) for case in cases),
             ]

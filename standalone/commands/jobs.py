@@ -63,7 +63,7 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
         outcome = job.run(Request(inputs, settings, job.values(given), progress=show_progress))
         if outcome.image is not None:
             write_geotiff(given["raster"], outcome.image, show_progress)
-    tables = {layer.name: [layer.complete(row) for row in outcome.tables[layer.name]] for layer in job.layers}
+    tables = {layer.name: [layer.taken_from(row) for row in outcome.tables[layer.name]] for layer in job.layers}
     if is_text:
         header = [each.name for each in job.layers[0].fields]
         write_csv(output, header, ([row[name] for name in header] for row in tables[job.layers[0].name]))
