@@ -36,25 +36,26 @@ def draw_section(
         if each is chosen or (each.worst_of_mode and (chosen is None or each.mode != chosen.mode))
     ]
     shown = [each for each in shown if len(each.surface)]
-    height = faces[-1, 3] - faces[0, 1]
+    height = faces[-1].crest[1] - faces[0].toe[1]
     floor = min([model.ground[:, 1].min(), *(each.surface[:, 1].min() for each in shown)]) - 0.2 * height
     drawing = Drawing(axes, units.length, units.length_name)
     drawing.model(model, floor)
 
-    for number, (toe_x, toe_y, crest_x, crest_y, angle, _) in enumerate(faces, 1):
+    for number, face in enumerate(faces, 1):
         drawing.text(
-            (toe_x + crest_x) / 2,
-            (toe_y + crest_y) / 2,
-            f"{number}: {angle:.0f}°",
+            (face.toe[0] + face.crest[0]) / 2,
+            (face.toe[1] + face.crest[1]) / 2,
+            f"{number}: {face.angle:.0f}°",
             xytext=(5 if stored.downhill else -5, 1),
             ha="left" if stored.downhill else "right",
             color="#444444",
         )
     left, right = model.ground[[0, -1], 0]
     if brief:
-        left = max(left, min([faces[0, 0], *(each.surface[:, 0].min() for each in shown)]) - 0.4 * height)
+        left = max(left, min([faces[0].toe[0], *(each.surface[:, 0].min() for each in shown)]) - 0.4 * height)
         right = min(
-            right, max([faces[-1, 2] + 0.6 * height, *(each.surface[:, 0].max() + 0.1 * height for each in shown)])
+            right,
+            max([faces[-1].crest[0] + 0.6 * height, *(each.surface[:, 0].max() + 0.1 * height for each in shown)]),
         )
     _joint_traces(drawing, stored, floor, height, right)
     for number, x in enumerate(x for x in stored.permit if left < x < right):
@@ -125,17 +126,18 @@ def _rock_paths(drawing: Drawing, stored: StoredSection) -> None:
 def draw_rockfall(axes: Axes, stored: StoredSection, fallen: dict[str, Any]) -> None:
     """A few of the rocks, over the ground with its berms and ditches, and the stand-off."""
     units, ground, faces = stored.file.units, np.array(fallen["ground"]), stored.faces
-    drawing, height = Drawing(axes, units.length, units.length_name), faces[-1, 3] - faces[0, 1]
+    drawing, height = Drawing(axes, units.length, units.length_name), faces[-1].crest[1] - faces[0].toe[1]
     draw_ground(axes, ground[:, 0] / units.length, ground[:, 1] / units.length, units.length_name)
     _rock_paths(drawing, stored)
     foot = np.array([[fallen["standoff"], np.interp(fallen["standoff"], *ground.T)]])
     drawing.line(foot, linestyle="", marker="^", color=STANDOFF, label="Stand-off", clip_on=False)
     span = np.clip(
-        [min(fallen["standoff"], faces[0, 0]) - 0.15 * height, faces[-1, 2] + 0.15 * height], *ground[[0, -1], 0]
+        [min(fallen["standoff"], faces[0].toe[0]) - 0.15 * height, faces[-1].crest[0] + 0.15 * height],
+        *ground[[0, -1], 0],
     )
     axes.set_adjustable("box")
     axes.set_xlim(*span[:: -1 if stored.downhill else 1] / units.length)
-    axes.set_ylim((faces[0, 1] - 0.1 * height) / units.length, (faces[-1, 3] + 0.1 * height) / units.length)
+    axes.set_ylim((faces[0].toe[1] - 0.1 * height) / units.length, (faces[-1].crest[1] + 0.1 * height) / units.length)
     drawing.legend(1)
 
 
@@ -144,7 +146,9 @@ def draw_kinematics(axes: Axes, stored: StoredSection, chosen: Mechanism | None 
     chosen = chosen or stored.governing
     face = (stored.overall_angle, stored.direction)
     if chosen is not None and chosen.scale == "bench":
-        face = tuple(stored.faces[stored.faces[:, 4].argmax() if chosen.face is None else chosen.face, 4:])
+        steepest = max(stored.faces, key=lambda each: each.angle)
+        shown = steepest if chosen.face is None else stored.faces[chosen.face]
+        face = (shown.angle, shown.direction)
     draw_stereonet(axes, stored.joints, face, stored.friction, stored.lateral_limit)
 
 

@@ -38,7 +38,7 @@ def round_scale(least: float, feet: bool) -> tuple[float, str]:
     ((2400.0, '1:2,400 (1 in = 200 ft)'), (2500.0, '1:2,500'))
     """
     scale = 12 * round_up(least / 12, _IMPERIAL_SCALES) if feet else round_up(least, _METRIC_SCALES)
-    return scale, f"1:{scale:,.0f}" + f" (1 in = {scale / 12:,g} ft)" * feet
+    return scale, f"1:{scale:,.0f} (1 in = {scale / 12:,g} ft)" if feet else f"1:{scale:,.0f}"
 
 
 def contour_intervals(relief: float, feet: bool) -> tuple[float, float]:

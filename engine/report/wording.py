@@ -10,10 +10,12 @@ from ..results.layer import Row
 
 
 def number(value: float | None, decimals: int = 1) -> str:
+    """With a dash for none."""
     return "–" if value is None else f"{value:,.{decimals}f}"
 
 
 def verdict_in_words(row: Row) -> str:
+    """Of a section or a check. A stale section has none."""
     return "stale" if row.get("stale") else str(row["verdict"]).replace("_", " ")
 
 
@@ -25,10 +27,12 @@ def check_value(check: Row) -> str:
 
 
 def check_need(check: Row) -> str:
+    """The factor of safety, or the share, that it needs."""
     return format(check["required"], ".2f" if MODES[check["mode"]].has_fos else ".0%")
 
 
 def unit_names(run: Row) -> tuple[str, str]:
+    """Of lengths and of heights, as people write them."""
     return run["length_unit"].replace("ftUS", "ft"), run["height_unit"].replace("ftUS", "ft")
 
 
@@ -38,8 +42,10 @@ def bench_table(benches: list[Row], catches: list[Row], run: Row) -> tuple[list[
     for face, below in reversed(list(zip(benches, [{}, *benches]))):
         catch = under.get(face["face"], {})
         departures = [each for each in (face["departures"] or "").split(", ") if each and each != "too narrow"]
-        departures += ["narrower than Ritchie"] * bool(below.get("narrow"))
-        departures += ["narrower than designed"] * ("too narrow" in (below.get("departures") or ""))
+        if below.get("narrow"):
+            departures.append("narrower than Ritchie")
+        if "too narrow" in (below.get("departures") or ""):
+            departures.append("narrower than designed")
         rows.append(
             [
                 str(face["face"]),
@@ -64,12 +70,13 @@ def bench_table(benches: list[Row], catches: list[Row], run: Row) -> tuple[list[
 
 
 def design_in_words(section: Row, run: Row) -> str:
+    """Empty where the wall is the surveyed one."""
     if section["design_angle"] is None:
         return ""
     length, height = unit_names(run)
-    limits = f" The face is limited by {section['face_limit']}, and the width by {section['width_limit']}." * bool(
-        section["face_limit"]
-    )
+    limits = ""
+    if section["face_limit"]:
+        limits = f" The face is limited by {section['face_limit']}, and the width by {section['width_limit']}."
     crest = {None: "", 1: " Its crest keeps the permit setback.", 0: " Its crest breaches the permit setback."}
     return (
         f"This wall is a design: {section['design_height']:g} {height} benches at {section['design_angle']:.3g}°, "
@@ -80,16 +87,19 @@ def design_in_words(section: Row, run: Row) -> str:
 
 
 def rockfall_in_words(section: Row, hazards: list[Row], run: Row) -> str:
+    """The stand-off, and the rating of each road below."""
     length, parts = unit_names(run)[0], []
     if section["standoff"] is not None:
+        over = "over " if section["standoff_open"] else ""
         parts.append(
-            f"Rockfall stand-off {'over ' * section['standoff_open']}{section['standoff']:.1f} {length} from the toe; "
+            f"Rockfall stand-off {over}{section['standoff']:.1f} {length} from the toe; "
             f"{section['n_unstopped']} rocks never stopped. The coefficients are uncalibrated."
         )
     return " ".join([*parts, *(f"Hazard: {hazard_in_words(row)}." for row in hazards)])
 
 
 def hazard_in_words(row: Row) -> str:
+    """A road's rating, or the least that it can be."""
     rating = (
         f"at least {row['least_rating']:g}, with no score for {row['missing']}"
         if row["missing"]
@@ -103,7 +113,6 @@ def hazard_in_words(row: Row) -> str:
 def tally(sections: list[Row]) -> str:
     """Such as "24 sections: 16 fail, 0 incomplete, 8 pass". A stale section has no verdict to count."""
     counts = Counter("stale" if row["stale"] else row["verdict"] for row in sections)
-    shown = ("fail", "incomplete", "pass", *["stale"] * bool(counts["stale"]))
-    return f"{len(sections)} section{'s' * (len(sections) != 1)}: " + ", ".join(
-        f"{counts[each]} {each}" for each in shown
-    )
+    shown = ["fail", "incomplete", "pass", "stale"] if counts["stale"] else ["fail", "incomplete", "pass"]
+    noun = "section" if len(sections) == 1 else "sections"
+    return f"{len(sections)} {noun}: " + ", ".join(f"{counts[each]} {each}" for each in shown)

@@ -18,6 +18,7 @@ from .layer import Row
 
 
 def over(value: float | None, unit: float) -> float | None:
+    """A value in another unit, where there is one."""
     return None if value is None else value / unit
 
 
@@ -50,6 +51,7 @@ def _departures(bench: Bench, is_top: bool, site: Site) -> list[str] | None:
 
 
 def bench_rows(name: str, wall: Wall, site: Site, fallen: Catchment | None = None) -> list[Row]:
+    """A row of ``benches`` for each face."""
     system, rows = site.system, []
     for number, (face, bench) in enumerate(zip(wall.faces, as_built(wall)), 1):
         departures = _departures(bench, number == len(wall.faces), site)
@@ -75,8 +77,10 @@ def bench_rows(name: str, wall: Wall, site: Site, fallen: Catchment | None = Non
 
 def given_line_rows(site: Site) -> list[Row]:
     """The user's toe and crest lines, laid on the DEM."""
+    if not site.bench_lines:
+        return []
     rows = []
-    for shape, kind in zip(site.bench_lines.shapes, site.bench_lines.things) if site.bench_lines else ():
+    for shape, kind in zip(site.bench_lines.shapes, site.bench_lines.things):
         for points in places.lines(shape):
             heights = site.grid.heights(points) / site.system.height
             known = np.flatnonzero(np.isfinite(heights))
@@ -100,6 +104,7 @@ def rockfall_fields(wall: Wall, fallen: Catchment, system: MapSystem) -> Row:
 
 
 def rockfall_rows(name: str, rockfall: Rockfall, fallen: Catchment | None, system: MapSystem) -> dict[str, list[Row]]:
+    """Of ``hazards``, ``rockfall`` and ``fences``."""
     wall = rockfall.wall
     start = wall.path.ground_points(wall.knots[0, 1])
     lead = wall.path.headings[wall.path.leg(wall.knots[0, 1] + 1e-6)]

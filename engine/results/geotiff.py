@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
@@ -21,9 +21,17 @@ OPTIONS = {"TILED": "YES", "COMPRESS": "DEFLATE", "BIGTIFF": "IF_SAFER"}
 Window = tuple[int, int, Array]
 
 
+class Windows(Protocol):
+    """The cells of an image, worked out a window at a time. It is iterated once."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Window]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Image:
-    """Bands of 32-bit floats. ``windows`` has a length, and is iterated once."""
+    """Bands of 32-bit floats."""
 
     columns: int
     rows: int
@@ -31,7 +39,7 @@ class Image:
     crs: str | None
     bands: tuple[str, ...]
     nodata: float
-    windows: Any
+    windows: Windows
     unit: str = ""
 
 

@@ -31,9 +31,9 @@ def _defined(tag: str, expressions: dict[str, str] | None) -> str:
         name: _Nested(_options(name, active="true", expression=text, type=3))
         for name, text in (expressions or {}).items()
     }
-    return _tag(
-        tag, _options(None, properties=_Nested(_options("properties", **properties)), type="collection")
-    ) * bool(properties)
+    if not properties:
+        return ""
+    return _tag(tag, _options(None, properties=_Nested(_options("properties", **properties)), type="collection"))
 
 
 def _rgba(colour: str, alpha: int = 255) -> str:

@@ -65,11 +65,13 @@ def cut_row(cut: Cut, site: Site) -> Row:
 
 
 def wall_rows(name: str, wall: Wall, site: Site, fallen: Catchment | None = None) -> Tables:
+    """The rows that come from a wall's shape alone."""
     profile = {"geometry": line_3d(wall, wall.ground, site.system), "section": name}
     return {"profiles": [profile], "benches": bench_rows(name, wall, site, fallen)}
 
 
 def attachment_rows(name: str, data: FieldData, system: MapSystem) -> list[Row]:
+    """A row for each station and sample that a section used."""
     return [
         {
             "geometry": each.link and LineString(each.link),
@@ -174,6 +176,7 @@ def strip(locality: Locality, ends: Array, direction: float, width: float) -> Po
 
 
 def band(wall: Wall, start: float, end: float, width: float) -> Polygon:
+    """Between two x of a wall's profile, and ``width`` metres along it."""
     locality = wall.path.locality
     return strip(locality, locality.to_ground(wall.map_points(np.array([start, end]))), wall.direction, width)
 
@@ -237,6 +240,8 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
 
 
 def run_row(site: Site) -> Row:
+    """How, when and from what the results were made."""
+    criteria = [site.criterion, site.structure_criterion] if site.inputs.structures else [site.criterion]
     return {
         "run": 1,
         "format_version": schema.FORMAT_VERSION,
@@ -250,9 +255,7 @@ def run_row(site: Site) -> Row:
         "materials": json.dumps(
             [{key: value for key, value in asdict(row).items() if value not in (None, "")} for row in site.materials]
         ),
-        "criteria": json.dumps(
-            [vars(each) for each in (site.criterion, site.structure_criterion)[: 1 + bool(site.inputs.structures)]]
-        ),
+        "criteria": json.dumps([vars(each) for each in criteria]),
         "notes": "\n".join(site.notes),
     }
 

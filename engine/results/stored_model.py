@@ -19,6 +19,7 @@ from ..section.section import Section
 from ..section_file.file import SectionFile, parse_section, section_content
 from ..site.site import Site
 from ..slices.result import Result, SliceRow
+from ..terrain.wall import Face
 from ..units import IMPERIAL, METRIC, length_unit_name
 from .strength_rows import chart_content
 
@@ -39,10 +40,10 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
                 limits_at(section, scale),
                 units,
             )
-            variants[f"{scale} {case.name}"] = {
-                key: variant[key]
-                for key in ("kh", "tension_crack", "search", *["materials"] * (case.name == "residual"))
-            }
+            keys = ["kh", "tension_crack", "search"]
+            if case.name == "residual":
+                keys.append("materials")
+            variants[f"{scale} {case.name}"] = {key: variant[key] for key in keys}
     fabric, course = section.fabric, section.rockfall.course
     joints = section.data.joints[:: -(-len(section.data.joints) // _MOST_PLANES) or 1]
     edges = [x for span in spans_in(wall, site.boundary) for x in span] if site.boundary else []
@@ -129,8 +130,10 @@ class StoredSection:
         extras = self._extras = self._content["checks"]
         self.file = parse_section(self._content)
         self.mechanisms = [Mechanism.of(each) for each in extras["mechanisms"]]
-        #: Rows of toe x, toe height, crest x, crest height, angle and direction.
-        self.faces = np.array(extras["faces"])
+        self.faces = [
+            Face((toe_x, toe_y), (crest_x, crest_y), angle, direction)
+            for toe_x, toe_y, crest_x, crest_y, angle, direction in extras["faces"]
+        ]
         self._path = np.array(extras["path"])
         #: Whether the line was drawn from the crest to the floor.
         self.downhill: bool = extras["downhill"]

@@ -24,9 +24,11 @@ from .layer import Row
 _MOST_TESTS, _POINTS = 150, 25
 
 
-def strength_rows(grounds: list[WallMaterial], *, every_line: bool = False) -> list[Row]:
+def strength_rows(materials: list[WallMaterial], *, every_line: bool = False) -> list[Row]:
     return [
-        {"material": ground.name, **asdict(step)} for ground in grounds for step in chain(ground, every_line=every_line)
+        {"material": material.name, **asdict(step)}
+        for material in materials
+        for step in chain(material, every_line=every_line)
     ]
 
 
@@ -59,17 +61,17 @@ def _in_mpa(*columns: Array) -> list[list[float]]:
     return [[float(f"{value / 1e3:.4g}") for value in row] for row in np.column_stack(columns).tolist()]
 
 
-def chart_content(ground: WallMaterial, residual: str) -> dict[str, Any]:
+def chart_content(material: WallMaterial, residual: str) -> dict[str, Any]:
     """What ``figures.envelope.draw_strength`` draws: tests and curves as rows in MPa, and degrees for "angled"."""
-    row, curve, shares = ground.row, curve_of(ground.row), np.linspace(0, 1, _POINTS) ** 2
-    principal, shear = (tests[:: -(-len(tests) // _MOST_TESTS) or 1] for tests in ground.tests)
-    after = ground.at_residual(residual) if residual != "none" else ""
-    normal = shares * max(ground.unit_weight.value * ground.height, 1.1 * shear[:, 0].max(initial=0))
-    envelopes = {"Used in the checks": envelope_of(row, ground.height)}
-    envelopes.update({} if isinstance(after, str) else {"Residual": envelope_of(after.row, ground.height)})
-    envelopes.update({f"Along {name}": plane.envelope for name, plane in ground.weak_planes})
+    row, curve, shares = material.row, curve_of(material.row), np.linspace(0, 1, _POINTS) ** 2
+    principal, shear = (tests[:: -(-len(tests) // _MOST_TESTS) or 1] for tests in material.tests)
+    after = material.at_residual(residual) if residual != "none" else ""
+    normal = shares * max(material.unit_weight.value * material.height, 1.1 * shear[:, 0].max(initial=0))
+    envelopes = {"Used in the checks": envelope_of(row, material.height)}
+    envelopes.update({} if isinstance(after, str) else {"Residual": envelope_of(after.row, material.height)})
+    envelopes.update({f"Along {name}": plane.envelope for name, plane in material.weak_planes})
     content: dict[str, Any] = {
-        "name": ground.name,
+        "name": material.name,
         "shear": {name: _in_mpa(normal, each.shear_strength(normal)) for name, each in envelopes.items()},
         "shear_tests": _in_mpa(shear),
     }
@@ -81,11 +83,11 @@ def chart_content(ground: WallMaterial, residual: str) -> dict[str, Any]:
             curves["Rock mass, residual"] = Residual.of(curve, row.base_friction_angle, row.residual_ucs)
         content["principal"] = {name: _in_mpa(sigma3, each.major_stress(sigma3)) for name, each in curves.items()}
         content["principal_tests"] = _in_mpa(principal)
-        angles, confinement = np.linspace(0, 90, 46), fitting_stress(row, curve, ground.height)
+        angles, confinement = np.linspace(0, 90, 46), fitting_stress(row, curve, material.height)
         content["angled"] = {
             f"{name}, σ3 {confinement / 1e3:.2g} MPa": _in_mpa(
                 1e3 * angles, axial_strength(curve, plane.envelope, confinement, angles)
             )
-            for name, plane in ground.weak_planes
+            for name, plane in material.weak_planes
         }
     return content

@@ -108,7 +108,8 @@ class Outline:
                 place = self._place(
                     section_name(len(found)), foot, uphill / np.hypot(*uphill), half, 4 * shell.spread + 200, template
                 )
-                found += [place] if place else []
+                if place:
+                    found.append(place)
         if not found:
             raise InputError("The outline leaves no wall to design; check floor_level.")
         return found
@@ -150,30 +151,26 @@ class Outline:
                 replace(self.site.settings, wall="surveyed"),
             )
             reruns = defaultdict(list)
-            for found in (
-                each
-                for line in section_lines(site, checkpoint)
-                for each in run_tasks(tasks_of(site, cut_line(site, line), checkpoint), checkpoint)
-            ):
-                if (toe := self._toe_if_cut(found.cut.wall)) is not None:
-                    reruns[places[np.abs(feet - toe).argmin()].sector].append(found)
-            failing = {name: governing([c for each in found for c in each.checks]) for name, found in reruns.items()}
-            failing = {
-                name: check
-                for name, check in failing.items()
-                if check and check.verdict == "fail" and designs[name].meets
-            }
+            for line in section_lines(site, checkpoint):
+                for found in run_tasks(tasks_of(site, cut_line(site, line), checkpoint), checkpoint):
+                    if (toe := self._toe_if_cut(found.cut.wall)) is not None:
+                        reruns[places[np.abs(feet - toe).argmin()].sector].append(found)
+            failing = {}
+            for name, assessments in reruns.items():
+                check = governing([each for found in assessments for each in found.checks])
+                if check and check.verdict == "fail" and designs[name].meets:
+                    failing[name] = check
             if not failing or attempt == _MOST_RERUNS - 1:
                 break
             for name, check in failing.items():
                 old, step = designs[name].template, Designer(site, (), checkpoint).width_step
-                limit = check and f"{check.mode.title.lower()} at {check.scale.replace('_', '-')} scale, on the cut DEM"
-                if check and check.scale == "bench" and check.mode.has_fos:
+                limit = f"{check.mode.title.lower()} at {check.scale.replace('_', '-')} scale, on the cut DEM"
+                if check.scale == "bench" and check.mode.has_fos:
                     flatter = replace(old, angle=max(old.angle - ANGLE_MARGIN * (1 + attempt // 2), FLATTEST))
-                    designs[name] = replace(designs[name], template=flatter, face_limit=str(limit))
+                    designs[name] = replace(designs[name], template=flatter, face_limit=limit)
                 else:
                     wider = replace(old, width=old.width + step * round((1 + attempt // 2) / step))
-                    designs[name] = replace(designs[name], template=wider, width_limit=str(limit))
+                    designs[name] = replace(designs[name], template=wider, width_limit=limit)
         return shell, reruns
 
     def _toe_if_cut(self, wall: Wall | None) -> complex | None:

@@ -27,6 +27,7 @@ def _failed(cut: Cut, error: Exception) -> Cut:
 
 
 def tasks_of(site: Site, cuts: list[Cut], checkpoint: Callable[[], None] = never_stop) -> list[Task]:
+    """Gather each cut's data from the site. A cut that cannot be prepared keeps the reason as its status."""
     tasks: list[Task] = []
     for cut in cuts:
         try:
@@ -40,6 +41,7 @@ def tasks_of(site: Site, cuts: list[Cut], checkpoint: Callable[[], None] = never
 
 
 def run_tasks(tasks: list[Task], checkpoint: Callable[[], None] = never_stop) -> list[Assessment]:
+    """Check each section. It needs no file, so any process can do it."""
     found = []
     for cut, section in tasks:
         try:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import statistics
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -15,17 +14,24 @@ from ..errors import InputError
 from ..joints.orientation import apparent_dip, bearing_gap
 from ..materials.models import bridges_of, intact_line
 from ..materials.wall_material import WallMaterial
+from ..rock.envelopes import Envelope
 from ..rock.foliation import WeakPlane
 from ..rock.joint_strength import JointStrength
 from ..rock.rock_bridges import RockBridges, intact_share
 from ..tables.material_sheet import MaterialRow
 from ..terrain.wall import Wall
-from .fabric import Fabric
+from .fabric import STEEPEST_FRICTION, Fabric
 
 #: Degrees of dip in each of Ryan's classes.
 _STEP = 10
 #: Joints count as closely spaced where this many cross the wall's height.
 _CLOSE = 10
+#: Hoek and Brown ask for this many sets or more.
+_ENOUGH_SETS = 3
+#: A set with less than this share of the others' median strength is much weaker than they are.
+_MUCH_WEAKER = 2 / 3
+#: Degrees: a set that dips more than the first, and within the second of along the wall, strikes across it.
+_GENTLE_DIP, _ACROSS = 20, 45
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,9 @@ class Bridged:
     def of(cls, row: MaterialRow, joint: JointStrength, length: Values, spacing: Values) -> Bridged:
         # Barton's roughness and Patton's cohesion depend on stress, so only the continuous joint has them.
         plain = np.asarray(joint.jrc) + joint.roughness_angle == 0
-        angle = np.minimum(joint.friction_angle + joint.roughness_angle * (np.asarray(joint.jrc) == 0), 85)
+        angle = np.minimum(
+            joint.friction_angle + joint.roughness_angle * (np.asarray(joint.jrc) == 0), STEEPEST_FRICTION
+        )
         return cls(bridges_of(row, length, spacing, joint.cohesion * plain, angle), joint.at_scale(length))
 
     def shear_strength(self, normal_stress: Array) -> Array:
@@ -86,49 +94,51 @@ def directions(fabric: Fabric, wall_direction: float, lateral_limit: float) -> l
     return found
 
 
-def with_weak_planes(ground: WallMaterial, fabric: Fabric, wall: Wall, cautions: list[Caution]) -> WallMaterial:
+def with_weak_planes(material: WallMaterial, fabric: Fabric, wall: Wall, cautions: list[Caution]) -> WallMaterial:
     """The sets that the material names, at their apparent dips. One that is missing would be a check not made."""
-    names = {name.strip().lower() for name in re.split("[;,]", ground.row.weak_sets)} - {""}
+    names = {name.strip().lower() for name in re.split("[;,]", material.row.weak_sets)} - {""}
     if fabric.missing:
-        raise InputError(f"{ground.name} is weak along joint sets, but {fabric.missing}")
+        raise InputError(f"{material.name} is weak along joint sets, but {fabric.missing}")
     families = [each for each in fabric.families if "all" in names or each.name.lower() in names]
     absent = names - {"all", *(each.name.lower() for each in families)}
     if absent:
-        raise InputError(f"{ground.name} is weak along the set {min(absent)}, but no joint of that set is attached")
+        raise InputError(f"{material.name} is weak along the set {min(absent)}, but no joint of that set is attached")
     planes = []
     for each in families:
-        envelope: Any = each.strength.at_scale(min(each.length, wall.height))
-        if ground.row.bridge_ratio and each.spacing and each.length < wall.height and intact_line(ground.row):
-            envelope = Bridged.of(ground.row, each.strength, each.mean_length, each.spacing).bridges
+        envelope: Envelope = each.strength.at_scale(min(each.length, wall.height))
+        if material.row.bridge_ratio and each.spacing and each.length < wall.height and intact_line(material.row):
+            envelope = Bridged.of(material.row, each.strength, each.mean_length, each.spacing).bridges
         planes.append(
             (each.name, WeakPlane(float(apparent_dip(each.dip, each.dip_direction, wall.direction)), envelope))
         )
-        if each.dip > 20 and 45 < bearing_gap(each.dip_direction, wall.direction) < 135:
+        if each.dip > _GENTLE_DIP and abs(bearing_gap(each.dip_direction, wall.direction) - 90) < _ACROSS:
             cautions.append(
                 Caution(
                     Concern.OUTSIDE_THE_METHOD,
                     f"{each.name} strikes across the wall, so its apparent dip "
-                    f"understates the strength of {ground.name}.",
+                    f"understates the strength of {material.name}.",
                 )
             )
-    return replace(ground, weak_planes=tuple(planes))
+    return replace(material, weak_planes=tuple(planes))
 
 
-def hoek_brown_cautions(ground: WallMaterial, fabric: Fabric, wall: Wall) -> list[Caution]:
+def hoek_brown_cautions(material: WallMaterial, fabric: Fabric, wall: Wall) -> list[Caution]:
     """Hoek and Brown (1988) ask for many close sets, none much weaker than the rest. The bars here are ours."""
-    if fabric.missing or not ground.row.is_hoek_brown:
+    if fabric.missing or not material.row.is_hoek_brown:
         return []
     sets = [each for each in fabric.families if each.name in fabric.survey.set_name]
-    reasons = [f"only {len(sets)} joint set(s) are attached"] * (0 < len(sets) < 3)
+    reasons = []
+    if 0 < len(sets) < _ENOUGH_SETS:
+        reasons.append(f"only {len(sets)} joint set(s) are attached")
     spacings = [each.spacing for each in sets if each.spacing]
     if spacings and min(spacings) * _CLOSE > wall.height:
         reasons.append(f"every set is spaced wider than 1/{_CLOSE} of the wall's height")
-    stress = np.array(ground.unit_weight.value * wall.height / 4)
+    stress = np.array(material.unit_weight.value * wall.height / 4)
     strengths = sorted((float(each.strength.shear_strength(stress)), each.name) for each in sets)
-    if len(sets) > 1 and strengths[0][0] < 2 / 3 * statistics.median(strength for strength, _ in strengths[1:]):
-        reasons += [f"{strengths[0][1]} is much weaker than the other sets"] * (
-            strengths[0][1] not in dict(ground.weak_planes)
-        )
+    if len(sets) > 1:
+        (least, weakest), others = strengths[0], statistics.median(strength for strength, _ in strengths[1:])
+        if least < _MUCH_WEAKER * others and weakest not in dict(material.weak_planes):
+            reasons.append(f"{weakest} is much weaker than the other sets")
     advice = "Rely on the joint checks, or name the weak sets in the materials."
-    words = f"Hoek-Brown may not apply to {ground.row.name}: {'; '.join(reasons)}. {advice}"
+    words = f"Hoek-Brown may not apply to {material.row.name}: {'; '.join(reasons)}. {advice}"
     return [Caution(Concern.OUTSIDE_THE_METHOD, words)] if reasons else []

@@ -20,6 +20,12 @@ from ..tables.material_sheet import MaterialRow
 
 #: So few joints are each tried on their own, as are this many that belong to no set.
 _FEW = 12
+#: Degrees. No friction angle is taken above this, near which its tangent runs away.
+STEEPEST_FRICTION = 85.0
+#: The top of Barton's scale of roughness.
+_ROUGHEST = 20
+#: kPa: the normal stress, as under 8 m of rock, at which joints are compared to find the weakest.
+_RANKING_STRESS = 200.0
 _PARAMETERS = ("friction_angle", "cohesion", "roughness_angle", "jrc", "jcs")
 
 
@@ -59,9 +65,9 @@ class Family:
             cube.inputs[f"{self.name} dip"] = np.arccos(np.clip(normals[:, 2], -1, 1))
             turn = np.arctan2(normals[:, 0], normals[:, 1]) - np.radians(self.dip_direction)
             cube.inputs[f"{self.name} dip direction"] = np.angle(np.exp(1j * turn))
-        friction = values("friction_angle", "friction", settings.friction_sd, 85)
+        friction = values("friction_angle", "friction", settings.friction_sd, STEEPEST_FRICTION)
         cohesion = values("cohesion", "cohesion", settings.cohesion_cv * float(strength.cohesion), np.inf)
-        jrc = values("jrc", "JRC", 0, 20) if strength.jrc else 0.0
+        jrc = values("jrc", "JRC", 0, _ROUGHEST) if strength.jrc else 0.0
         return normals * np.where(normals[:, 2:] < 0, -1, 1), replace(
             strength, friction_angle=friction, cohesion=cohesion, jrc=jrc
         )
@@ -99,7 +105,7 @@ class Fabric:
             )
         friction = np.where(blank, np.nanmin(survey.friction_angle), survey.friction_angle)
         cohesion, roughness, jrc, jcs = (np.nan_to_num(getattr(survey, name)) for name in _PARAMETERS[1:])
-        self.strength = JointStrength(friction, cohesion, roughness, jrc * (jcs > 0), jcs)
+        self.strength = JointStrength(friction, cohesion, roughness, np.where(jcs > 0, jrc, 0.0), jcs)
         self.lengths = np.where(np.isnan(survey.length), np.inf, survey.length)
         self._lateral_limit, self.families = settings.lateral_limit, self._families()
 
@@ -144,7 +150,9 @@ class Fabric:
                     f"{len(alone)} joints belong to no set; wedges and toppling were tried on the {_FEW} weakest.",
                 )
             )
-        for row in sorted(alone, key=lambda row: float(self.strength[row].shear_strength(np.array(200.0))))[:_FEW]:
+        for row in sorted(alone, key=lambda row: float(self.strength[row].shear_strength(np.array(_RANKING_STRESS))))[
+            :_FEW
+        ]:
             spacing = None if np.isnan(survey.spacing[row]) else float(survey.spacing[row])
             families.append(
                 Family(

@@ -24,6 +24,8 @@ from .geology import spans_in
 USUAL_UNIT_WEIGHT = 26.0
 #: Metres. Smaller bumps are a survey's noise, and roughness stands for them.
 _SMOOTHING = 0.2
+#: Metres. A section may start short of the road under it, so roads are sought this far in front, or the wall's height.
+_LEAST_LEAD = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Rockfall:
         points = np.column_stack([wall.x_of(along), site.releases[:, 2]])[chosen] if chosen.any() else points
         mass = site.metres("block_size") ** 3 * unit_weight * 1e3 / GRAVITY
         release = Release(points, settings.rocks, settings.release_speed, mass, settings.seed)
-        lead = max(wall.height, 30.0)  # a section may start short of the road under it
+        lead = max(wall.height, _LEAST_LEAD)
         roads = [
             (float(wall.x_of(np.array(along))) + min(along - inside[0], 0), road)
             for along, road in site.road_lines.crossings(wall.path, lead)

@@ -17,6 +17,12 @@ from ..slices.model import Window
 from ..terrain.coordinates import bearing_of, heading
 from ..terrain.wall import Wall
 
+#: Ground outside the faces that rises by this share of the wall's height is searched as a slope of its own.
+_OUTER_SLOPE = 0.2
+#: The upper part of a face is a slope of its own if it is this many degrees steeper than the whole, and is at least
+#: this share of the face and this many cells high.
+_STEEPER, _STEEP_SHARE, _STEEP_CELLS = 5, 0.4, 3
+
 
 @dataclass(frozen=True)
 class Slope:
@@ -36,10 +42,12 @@ class Slope:
 
 
 def scales_of(wall: Wall) -> list[str]:
+    """The scales that a wall has."""
     return ["bench", "inter_ramp", "overall"] if len(wall.faces) > 2 else ["bench", "overall"]
 
 
 def middles(wall: Wall) -> Array:
+    """The x of the middle of each face."""
     return np.array([(face.toe[0] + face.crest[0]) / 2 for face in wall.faces])
 
 
@@ -68,7 +76,7 @@ def windows(wall: Wall, scale: str) -> tuple[Window, ...]:
         found += [
             Window(span, span)
             for span in outside
-            if span[1] > span[0] and np.diff(wall.ground_at(np.array(span)))[0] > 0.2 * wall.height
+            if span[1] > span[0] and np.diff(wall.ground_at(np.array(span)))[0] > _OUTER_SLOPE * wall.height
         ]
     return tuple(found)
 
@@ -111,9 +119,10 @@ def _steep_part(wall: Wall, slope: Slope) -> Slope | None:
     x = np.linspace(face.toe[0], face.crest[0], 40)[1:-1]
     rise = face.crest[1] - wall.ground_at(x)
     stretch = math.tan(math.radians(face.angle)) * (face.crest[0] - face.toe[0]) / face.height
-    angles = np.degrees(np.arctan2(rise * stretch, face.crest[0] - x)) * (rise > max(0.4 * face.height, 3 * wall.cell))
+    tall = rise > max(_STEEP_SHARE * face.height, _STEEP_CELLS * wall.cell)
+    angles = np.where(tall, np.degrees(np.arctan2(rise * stretch, face.crest[0] - x)), 0.0)
     best = int(angles.argmax())
-    if angles[best] < face.angle + 5:
+    if angles[best] < face.angle + _STEEPER:
         return None
     toe = (float(x[best]), float(face.crest[1] - rise[best]))
     return Slope(

@@ -24,7 +24,12 @@ from .field_data import FieldData, attach
 from .geology import Geology, spans_in, surface_under
 from .rockfall import Rockfall
 
+#: A bolted area is modelled as about this many rows over the wall's height, which spreads its pressure evenly enough.
 _MOST_BOLT_ROWS = 24
+#: Metres. A structure is near a wall if it is within the wall's height of it, or within this.
+_LEAST_STRUCTURE_REACH = 30.0
+#: A mechanism shallower than this many metres, or than this share of the tallest face, is within a survey's error.
+_LEAST_DEPTH, _LEAST_DEPTH_SHARE = 2.0, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,30 +57,34 @@ class Section:
         return Crack(fill=case.fill) if settings.tension_crack == "worst" or case.fill else None
 
     def model_for(self, case: LoadCase, settings: Settings) -> Model:
+        """As one load case has it."""
         model = self.at_residual(settings.residual)[0].model if case.name == "residual" else self.model
         return replace(model, kh=case.kh, crack=self.crack(case, settings))
 
     def at_residual(self, kind: str) -> tuple[Section, str]:
         """With each material after its peak; and if one cannot say what that is, the reason."""
-        after = [ground.at_residual(kind) for ground in self.materials]
+        after = [material.at_residual(kind) for material in self.materials]
         lacking = [
-            f"{ground.row.name} needs {each}" for ground, each in zip(self.materials, after) if isinstance(each, str)
+            f"{material.row.name} needs {each}"
+            for material, each in zip(self.materials, after)
+            if isinstance(each, str)
         ]
-        grounds = [ground if isinstance(each, str) else each for ground, each in zip(self.materials, after)]
-        model = replace(self.model, materials=tuple(ground.material for ground in grounds))
+        materials = [material if isinstance(each, str) else each for material, each in zip(self.materials, after)]
+        model = replace(self.model, materials=tuple(material.material for material in materials))
         reason = f"for its residual strength, {'; '.join(dict.fromkeys(lacking))}" if lacking else ""
-        return replace(self, materials=grounds, model=model), reason
+        return replace(self, materials=materials, model=model), reason
 
 
 def prepare(site: Site, wall: Wall) -> Section:
+    """Gather from the site all that belongs to one wall."""
     data = attach(site, wall)
     geology = Geology(site, wall, data)
     fabric = Fabric(data.joints, [each.row for each in (geology.main, *geology.materials)], site.settings)
     cautions = [*data.cautions, *geology.cautions]
-    grounds = [
+    materials = [
         with_weak_planes(each, fabric, wall, cautions) if each.row.weak_sets else each for each in geology.materials
     ]
-    main = grounds[geology.materials.index(geology.main)]
+    main = materials[geology.materials.index(geology.main)]
     cautions += hoek_brown_cautions(main, fabric, wall)
     if main.row.is_hoek_brown and max(face.angle for face in wall.faces) < STEEPEST_LOOSE:
         cautions.append(
@@ -85,10 +94,10 @@ def prepare(site: Site, wall: Wall) -> Section:
                 f"{main.row.name}. If it is, give it a domain with its own material.",
             )
         )
-    cautions += [text for ground in grounds for text in ground.cautions]
+    cautions += [text for material in materials for text in material.cautions]
     model = Model(
         ground=wall.ground,
-        materials=tuple(ground.material for ground in grounds),
+        materials=tuple(material.material for material in materials),
         regions=geology.regions,
         water_line=_water_line(site, wall, cautions),
         surcharges=tuple(
@@ -99,11 +108,23 @@ def prepare(site: Site, wall: Wall) -> Section:
     deviation = site.optional_metres("water_sd") or 0.0
     distance = _structure_distance(site, wall)
     reach = site.optional_metres("structure_reach")
-    near = distance is not None and distance <= (max(wall.height, 30.0) if reach is None else reach)
+    near = distance is not None and distance <= (max(wall.height, _LEAST_STRUCTURE_REACH) if reach is None else reach)
     criterion = site.structure_criterion if near else site.criterion
-    rockfall, settings = Rockfall.of(site, wall, main.unit_weight.value), replace(site.settings, **criterion.values)
-    parts = wall, data, model, _limits(site, wall), grounds, main, fabric, rockfall, settings
-    return Section(*parts, deviation, criterion, distance, cautions)
+    return Section(
+        wall=wall,
+        data=data,
+        model=model,
+        limits=_limits(site, wall),
+        materials=materials,
+        main=main,
+        fabric=fabric,
+        rockfall=Rockfall.of(site, wall, main.unit_weight.value),
+        settings=replace(site.settings, **criterion.values),
+        water_deviation=deviation,
+        criterion=criterion,
+        structure_distance=distance,
+        cautions=cautions,
+    )
 
 
 def _structure_distance(site: Site, wall: Wall) -> float | None:
@@ -116,7 +137,7 @@ def _structure_distance(site: Site, wall: Wall) -> float | None:
 
 def _limits(site: Site, wall: Wall) -> SearchLimits:
     least, front, back = (site.optional_metres(name) for name in ("min_depth", "exit_limit", "entry_limit"))
-    least = min(2.0, 0.15 * max(face.height for face in wall.faces)) if least is None else least
+    least = min(_LEAST_DEPTH, _LEAST_DEPTH_SHARE * max(face.height for face in wall.faces)) if least is None else least
     start, end = wall.ground[[0, -1], 0].tolist()
     return SearchLimits(
         exit=None if front is None else (wall.faces[0].toe[0] - front, end),
