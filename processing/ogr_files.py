@@ -37,6 +37,17 @@ def sheet_of_file(source: str, role: str = "") -> Sheet:
             gdal.SetThreadLocalConfigOption(name, None)
 
 
+def compound_crs(path: str, layer_name: str | None) -> str | None:
+    """The CRS of a file's named layer, or of its only one, if that has a vertical part."""
+    try:
+        file = ogr.Open(path) if os.path.isfile(path) else None
+    except RuntimeError:
+        return None
+    layers = [layer for layer in file or () if not layer_name or layer.GetName() == layer_name]
+    reference = layers[0].GetSpatialRef() if len(layers) == 1 else None
+    return reference.ExportToWkt(["FORMAT=WKT2_2018"]) if reference and reference.IsCompound() else None
+
+
 def _sheet(layer: Any, source: str) -> Sheet:
     refuse_too_many(source, layer.GetFeatureCount(False))
     fields, rows, shapes = [field.name for field in layer.schema], [], []

@@ -30,7 +30,10 @@ from ..engine.tables.layers import DRAWING_SUFFIXES, WORKBOOK_SUFFIXES, units_un
 from ..engine.tables.places import placed_by
 from ..engine.tables.sheet import TEXT_SUFFIXES, Sheet, read_text_sheet, refuse_too_many, source_parts
 from ..engine.terrain.grid import CACHE_BYTES, Raster
-from .ogr_files import sheet_of_file
+from .ogr_files import compound_crs, sheet_of_file
+
+#: The inputs whose shapes keep their Z.
+_WITH_HEIGHTS = ("survey", "joints")
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
@@ -116,31 +119,43 @@ def _is_untouched(layer: QgsVectorLayer) -> bool:
     )
 
 
-def _text_sheet(layer: QgsVectorLayer) -> Sheet | None:
+def _text_sheet(layer: QgsVectorLayer, role: str) -> Sheet | None:
     """The file under a layer of delimited text, since QGIS drops rows that it cannot place and guesses at numbers."""
     query = QUrlQuery(QUrl.fromEncoded(layer.source().encode()))
-    x, y, encoding = (
+    x, y, z, encoding = (
         query.queryItemValue(name, QUrl.ComponentFormattingOption.FullyDecoded)
-        for name in ("xField", "yField", "encoding")
+        for name in ("xField", "yField", "zField", "encoding")
     )
     encoding = encoding or layer.dataProvider().encoding()
     sheet = read_text_sheet(file_of(layer), None if encoding.lower() in ("system", "utf-8") else encoding)
     if not layer.isSpatial():
         return sheet
-    return placed_by(sheet, x, y, crs_text(layer.crs())) if x and y else None
+    return placed_by(sheet, x, y, crs_text(layer.crs()), z if role == "joints" else "") if x and y else None
 
 
 def sheet_of_layer(layer: QgsVectorLayer, role: str = "") -> Sheet:
     """Call it on the main thread. ``role`` is the input's name, which helps to choose among a file's layers."""
     path, sheet = file_of(layer), None
     if _is_untouched(layer) and is_text_file(path):
-        sheet = _text_sheet(layer)
+        sheet = _text_sheet(layer, role)
     elif _is_untouched(layer) and layer.providerType() == "ogr" and os.path.isfile(path):
         # QGIS opens the first layer of a file that was given by its path alone, which need not be the one meant.
         by_path = layer.project() is None and layer.source() == path and layer.crs() == layer.dataProvider().crs()
         if by_path or (_is_file(layer.source(), WORKBOOK_SUFFIXES) and not layer.isSpatial()):
             sheet = sheet_of_file(layer.source(), role)
-    return sheet or sheet_of_features(layer, label_of(layer), with_heights=role == "survey")
+    return sheet or _sheet_of_source(layer, layer, role)
+
+
+def _sheet_of_source(source: Any, layer: QgsVectorLayer | None, role: str) -> Sheet:
+    """The features of ``source``, which is ``layer`` or a part of it."""
+    label = source.sourceName() if layer is None else label_of(layer)
+    sheet = sheet_of_features(source, label, with_heights=role in _WITH_HEIGHTS)
+    has_z = role == "joints" and sheet.geometries is not None and QgsWkbTypes.hasZ(source.wkbType())
+    if has_z and layer is not None and layer.providerType() == "ogr" and layer.crs() == layer.dataProvider().crs():
+        # QGIS drops the vertical part of a CRS, which gives the unit of Z.
+        name = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("layerName")
+        return replace(sheet, crs=compound_crs(file_of(layer), plain_value(name)) or sheet.crs)
+    return sheet
 
 
 def sheet_of_parameter(algorithm: Any, name: str, parameters: dict[str, Any], context: Any, role: str) -> Sheet:
@@ -155,7 +170,7 @@ def sheet_of_parameter(algorithm: Any, name: str, parameters: dict[str, Any], co
     source = algorithm.parameterAsSource(parameters, name, context)
     if source is None:
         raise InputError(f"{value}: is not a layer or table that QGIS can open; choose another for {name}.")
-    return sheet_of_features(source, label_of(layer) if layer else source.sourceName(), with_heights=role == "survey")
+    return _sheet_of_source(source, layer, role)
 
 
 def raster_of(layer: QgsRasterLayer) -> Raster:

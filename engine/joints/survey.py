@@ -31,6 +31,8 @@ class Survey:
     length: Array
     scanline_trend: Array
     scanline_plunge: Array
+    #: Metres, above the sheet's own datum.
+    elevation: Array
 
     @classmethod
     def of(cls, dip: Array, dip_direction: Array) -> Survey:

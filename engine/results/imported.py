@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from shapely.geometry import Point
@@ -20,6 +19,8 @@ from ..tables.table import Column, Table, cell_text
 from ..terrain.coordinates import MapSystem
 from .layer import Layer, Row, layer_of
 
+_KPA_IN_MPA = 1e3
+
 JOINTS = layer_of("joints", "Joints", "Point", "a plane", """
     row integer Its row in the sheet
     station text As in the sheet
@@ -35,6 +36,8 @@ JOINTS = layer_of("joints", "Joints", "Point", "a plane", """
     length real (m)
     scanline_trend real (degrees)
     scanline_plunge real (degrees)
+    elevation real In z_unit
+    z_unit text m, or blank where the sheet gives no unit, for which a pit run takes the DEM's height unit
 """)  # fmt: skip
 
 SAMPLES = layer_of("samples", "Samples", "Point", "a sample", """
@@ -69,17 +72,22 @@ def import_joints(sheet: Sheet, crs: str | None = None, convention: str | None =
     system = _system(joint_table(sheet), crs)
     read = read_joint_sheet(sheet, system, convention)
     survey = read.survey
-    columns: dict[str, Any] = {**vars(survey), "row": read.rows, "set": survey.set_name, "jcs": survey.jcs / 1e3}
-    rows = [
-        {
-            **{
-                each.name: optional(columns[each.name][at]) if each.kind == "real" else columns[each.name][at] or None
-                for each in JOINTS.fields
-            },
-            "geometry": None if np.isnan(position[0]) else Point(position),
-        }
-        for at, position in enumerate(survey.position)
-    ]
+    columns = {
+        **vars(survey),
+        "row": read.rows,
+        "set": survey.set_name,
+        "jcs": survey.jcs / _KPA_IN_MPA,
+        # The DEM is not known here, so an elevation with no unit stays as typed.
+        "elevation": read.elevations.values,
+        "z_unit": ["m" if has_unit else "" for has_unit in read.elevations.has_unit],
+    }
+    rows = []
+    for at, position in enumerate(survey.position):
+        row: Row = {"geometry": None if np.isnan(position[0]) else Point(position)}
+        for field in JOINTS.fields:
+            value = columns[field.name][at]
+            row[field.name] = optional(value) if field.kind == "real" else value or None
+        rows.append(row)
     return _imported(JOINTS, rows, system, sheet, read.left_out, [read.table.reading(), *read.notes])
 
 
@@ -95,14 +103,16 @@ def import_samples(sheet: Sheet, crs: str | None = None) -> Imported:
             "row": row,
             "sample": sample.name,
             "material": sample.material or None,
-            "ucs": sample.ucs and sample.ucs / 1e3,
+            "ucs": sample.ucs and sample.ucs / _KPA_IN_MPA,
             "unit_weight": sample.unit_weight,
-            "tensile_strength": sample.tensile_strength and sample.tensile_strength / 1e3,
+            "tensile_strength": sample.tensile_strength and sample.tensile_strength / _KPA_IN_MPA,
             "geometry": sample.position and Point(sample.position),
         }
         for row, sample in zip(read.rows, read.samples)
     ]
-    notes += [f"{sheet.source}: {len(rows)} samples read.", *read.notes[len(table.notes) * bool(worked) :]]
+    notes.append(f"{sheet.source}: {len(rows)} samples read.")
+    # The lab's reader has given its own account of the columns.
+    notes += read.notes[len(table.notes) :] if worked else read.notes
     return _imported(SAMPLES, rows, system, sheet, read.left_out, notes)
 
 
@@ -125,6 +135,7 @@ def _imported(
 ) -> Imported:
     if all(row["geometry"] is None for row in rows):
         layer = replace(layer, geometry=None)
+        rows = [layer.taken_from(row) for row in rows]
         notes.append(f"{sheet.source}: no row has a position, so the result is a table for the whole site.")
     elif system is None:
         notes.append(f"{sheet.source}: its x and y have no CRS, so a pit run will take them to be in the DEM's.")

@@ -7,15 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
 from ..joints.survey import Survey
 from ..rock.joint_strength import residual_friction_angle
 from ..terrain.coordinates import MapSystem
 from . import notation
-from .orientations import ORIENTATION_COLUMNS, plane_reader, with_header
-from .places import POSITION_COLUMNS, positions
+from .orientations import ORIENTATION_COLUMNS, PlaneReader, plane_reader, with_header
+from .places import ELEVATION_COLUMNS, POSITION_COLUMNS, Elevations, elevations, positions
 from .sheet import Sheet
-from .table import Column, Table
+from .table import Column, Table, some_rows
 
 _MEASURES = {
     "friction_angle": Column(
@@ -45,6 +46,10 @@ _COLUMNS = {
     "rebound": Column("weatheredrebound schmidt", "number", low=1, high=100),
     "fresh_rebound": Column("reboundfresh", "number", low=1, high=100),
 }
+#: Swapped columns, or a strike taken for a direction, still give a few planes that look right. So a sheet is refused
+#: where more than this share of its planes, and more than one, are out of range. The figure is our own.
+_MOST_WRONG_SHARE = 0.3
+_LINEATION = re.compile("lineation|slickenline|stria|fold ?axis|^line(ar)?$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +61,13 @@ class JointSheet:
     rows: list[int]
     left_out: list[tuple[int, str]]
     table: Table
+    #: The planes' elevations, before the DEM's height unit is given to those with none.
+    elevations: Elevations
 
 
 def joint_table(sheet: Sheet) -> Table:
-    return Table(with_header(sheet)[0], _COLUMNS)
+    """The sheet with its columns matched to those of joints."""
+    return Table(with_header(sheet)[0], _COLUMNS, ELEVATION_COLUMNS)
 
 
 def read_joints(
@@ -71,57 +79,94 @@ def read_joints(
 
 
 def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: str | None = None) -> JointSheet:
-    sheet, skipped = with_header(sheet)
-    table = Table(sheet, _COLUMNS)
+    """The planes with an account of every row. Bearings are from the sheet's own north."""
+    sheet, added_rows = with_header(sheet)
+    table = Table(sheet, _COLUMNS, ELEVATION_COLUMNS)
+    lines = [line - added_rows for line in table.lines]
     read, how = plane_reader(table, convention)
-    rows, planes = [], []
-    left_out: dict[str, list[int]] = {}
-    for row, kind in enumerate(table.texts("type")):
-        try:
-            if re.search("lineation|slickenline|stria|fold ?axis|^line(ar)?$", kind.lower()):
-                raise notation.NotationError("a lineation, not a plane")
-            planes.append(read(row))
-            rows.append(row)
-        except notation.NotationError as reason:
-            left_out.setdefault(str(reason), []).append(table.lines[row] - skipped)
-    reasons = [
-        f"{len(lines)} for {reason} (row {', '.join(map(str, lines[:5]))}{', ...' * (len(lines) > 5)})"
-        for reason, lines in left_out.items()
-    ]
-    # Swapped columns or a strike taken for a direction still give a few planes that look right.
-    wrong = sum(len(lines) for reason, lines in left_out.items() if re.search("outside|disagree", reason))
-    if not rows or wrong > max(0.3 * (len(rows) + wrong), 1):
-        why = f" Left out: {'; '.join(reasons)}. Are the columns the right way round?" if reasons else ""
-        raise InputError(f"{sheet.source}: has {'too few' if rows else 'no'} usable planes.{why}")
+    planes, left_out = _planes(table, read, lines)
+    rows = list(planes)
     notes = [f"{sheet.source}: {len(rows)} planes read as {how}."]
-    if reasons:
-        notes.append(f"{sheet.source}: rows left out: {'; '.join(reasons)}.")
-
+    if left_out:
+        notes.append(f"{sheet.source}: rows left out: {_reasons(left_out)}.")
     notes += table.notes
 
-    measures = {name: table.numbers(name) for name in _MEASURES}
-    for name in ("spacing", "length"):
-        measures[name][measures[name] == 0] = np.nan  # field sheets write 0 for "not measured"
-    derived = residual_friction_angle(
-        *(table.numbers(name) for name in ("basic_friction_angle", "rebound", "fresh_rebound"))
-    )
-    measures["friction_angle"] = np.where(np.isnan(measures["friction_angle"]), derived, measures["friction_angle"])
-    stations, points = np.array(table.texts("station"), dtype=object), positions(table, system)
-    located = np.isfinite(points[:, 0])
-    # Sheets often give a station's position on its first row only.
-    firsts = dict(zip(stations[located][::-1], points[located][::-1]))
-    for row in np.flatnonzero(~located & (stations != "")):
-        points[row] = firsts.get(stations[row], np.nan)
+    measures = {name: values[rows] for name, values in _measures(table).items()}
+    stations = np.array(table.texts("station"), dtype=object)
+    points = _station_positions(stations, positions(table, system))
     nowhere = int(np.isnan(points[rows, 0]).sum())
     if 0 < nowhere < len(rows):
         notes.append(f"{sheet.source}: {nowhere} of the planes have no position, so they apply to the whole site.")
-    dip, dip_direction = np.array(planes).T
-    values = {name: each[rows] for name, each in measures.items()}
-    sets = np.array(table.texts("set"), dtype=object)
-    return JointSheet(
-        Survey(dip, dip_direction, points[rows], stations[rows], sets[rows], **values),
-        notes,
-        [table.lines[row] - skipped for row in rows],
-        sorted([*table.left_out, *((line, reason) for reason, lines in left_out.items() for line in lines)]),
-        table,
+    heights = _station_elevations(stations, points, elevations(table, notes))[rows]
+    dip, dip_direction = np.array(list(planes.values())).T
+    survey = Survey(
+        dip=dip,
+        dip_direction=dip_direction,
+        position=points[rows],
+        elevation=heights.metres(system),
+        station=stations[rows],
+        set_name=np.array(table.texts("set"), dtype=object)[rows],
+        **measures,
     )
+    not_planes = [(line, reason) for reason, its_lines in left_out.items() for line in its_lines]
+    return JointSheet(survey, notes, [lines[row] for row in rows], sorted(table.left_out + not_planes), table, heights)
+
+
+def _planes(
+    table: Table, read: PlaneReader, lines: list[int]
+) -> tuple[dict[int, tuple[float, float]], dict[str, list[int]]]:
+    """The dip and dip direction of each row that has them, and the file's other rows by the reason."""
+    planes = {}
+    left_out: dict[str, list[int]] = {}
+    for row, kind in enumerate(table.texts("type")):
+        try:
+            if _LINEATION.search(kind.lower()):
+                raise notation.NotationError("a lineation, not a plane")
+            planes[row] = read(row)
+        except notation.NotationError as reason:
+            left_out.setdefault(str(reason), []).append(lines[row])
+    wrong = sum(len(its_lines) for reason, its_lines in left_out.items() if re.search("outside|disagree", reason))
+    if not planes or wrong > max(_MOST_WRONG_SHARE * (len(planes) + wrong), 1):
+        why = f" Left out: {_reasons(left_out)}. Are the columns the right way round?" if left_out else ""
+        raise InputError(f"{table.source}: has {'too few' if planes else 'no'} usable planes.{why}")
+    return planes, left_out
+
+
+def _reasons(left_out: dict[str, list[int]]) -> str:
+    return "; ".join(f"{len(lines)} for {reason} ({some_rows(lines)})" for reason, lines in left_out.items())
+
+
+def _measures(table: Table) -> dict[str, Array]:
+    """Each row's strength, size and scanline. Schmidt rebounds give a blank friction angle."""
+    measures = {name: table.numbers(name) for name in _MEASURES}
+    for name in ("spacing", "length"):
+        measures[name][measures[name] == 0] = np.nan  # field sheets write 0 for "not measured"
+    from_rebounds = residual_friction_angle(
+        table.numbers("basic_friction_angle"), table.numbers("rebound"), table.numbers("fresh_rebound")
+    )
+    given = measures["friction_angle"]
+    measures["friction_angle"] = np.where(np.isnan(given), from_rebounds, given)
+    return measures
+
+
+def _station_positions(stations: Array, points: Array) -> Array:
+    """Sheets often give a station's position on its first row only, so its other rows take that."""
+    located = np.isfinite(points[:, 0])
+    firsts = dict(zip(stations[located][::-1], points[located][::-1]))
+    filled = points.copy()
+    for row in np.flatnonzero(~located & (stations != "")):
+        filled[row] = firsts.get(stations[row], np.nan)
+    return filled
+
+
+def _station_elevations(stations: Array, points: Array, given: Elevations) -> Elevations:
+    """A row with no elevation takes the first that its station has at the same position."""
+    known = np.isfinite(given.values)
+    if not known.any():
+        return given
+    spots = [(station, *point) for station, point in zip(stations, np.nan_to_num(points).tolist())]
+    firsts = {spots[row]: row for row in np.flatnonzero(known)[::-1]}
+    taken_from = np.arange(len(stations))
+    for row in np.flatnonzero(~known & (stations != "")):
+        taken_from[row] = firsts.get(spots[row], row)
+    return given[taken_from]

@@ -1,9 +1,10 @@
-"""Bring the points, lines and areas of a sheet into the DEM's CRS."""
+"""Bring the points, lines and areas of a sheet into the DEM's CRS, and read the elevations of its rows."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyproj
@@ -14,11 +15,12 @@ from shapely.validation import explain_validity
 
 from ..arrays import Array
 from ..errors import InputError
-from ..terrain.coordinates import MapSystem, parse_crs
+from ..terrain.coordinates import MapSystem, parse_crs, stated_height_unit
+from ..terrain.grid import HOLE_VALUES
 from ..units import length_unit_name, unit_size
 from .headings import cell_text, name_and_unit, plain, spellings
-from .sheet import Sheet
-from .table import Column, Table
+from .sheet import TOP_ROWS, Sheet
+from .table import Column, Table, some_rows
 
 POSITION_COLUMNS = {
     "x": Column(
@@ -30,6 +32,24 @@ POSITION_COLUMNS = {
     "longitude": Column("lon long lng longitud", "number", low=-180, high=360),
     "latitude": Column("lat latitud", "number", low=-90, high=90),
 }
+#: No elevation is further from its datum than this, in metres or in feet, even on a mine grid that adds 10,000.
+_FURTHEST_ELEVATION = 30_000.0
+#: A table's ``extras``, for ``elevations``. Height, level and alt are not among the spellings, since field sheets
+#: use them for the size of a face, a bench's number and alteration.
+ELEVATION_COLUMNS = {
+    "elevation": Column(
+        "z elev altitude rl reducedlevel zcoord zcoordinate coordz pointz cota altitud elevacion",
+        "number",
+        low=-_FURTHEST_ELEVATION,
+        high=_FURTHEST_ELEVATION,
+    ),
+    "z_unit": Column("elevationunit"),
+}
+#: Receivers and flat layers write 0 for no elevation, so a 0 counts only if another elevation is within this many
+#: of the sheet's units of it. The figure is our own: a few benches.
+_NEAR_ZERO = 50.0
+#: Headings that mark an export from FieldMove, whose bare ``altitude`` is in metres.
+_FIELDMOVE = {"localityid", "dataid", "altitude"}
 
 
 def parts(geometry: BaseGeometry) -> list[BaseGeometry]:
@@ -129,16 +149,129 @@ def positions(table: Table, system: MapSystem | None) -> Array:
     return points
 
 
-def placed_by(sheet: Sheet, x: str, y: str, crs: str | None) -> Sheet | None:
-    """The sheet with these two headings as its only positions, in ``crs``. None if it lacks them."""
+@dataclass(frozen=True, eq=False)
+class Elevations:
+    """One for each row, NaN where unknown. ``values`` are metres where ``has_unit``, and elsewhere as typed."""
+
+    values: Array
+    has_unit: Array
+
+    def __getitem__(self, rows: Array | list[int]) -> Elevations:
+        return Elevations(self.values[rows], self.has_unit[rows])
+
+    def metres(self, system: MapSystem | None) -> Array:
+        """Those with no unit of their own are in the DEM's height unit, or in metres where there is no DEM."""
+        return np.where(self.has_unit, self.values, self.values * (system.height if system else 1.0))
+
+
+def elevations(table: Table, notes: list[str]) -> Elevations:
+    """From the table's column of elevations if that holds any, else from its shapes' Z.
+
+    The table needs ``ELEVATION_COLUMNS`` as its extras. What cannot be read is unknown and is told in ``notes``;
+    it is never an error.
+
+    >>> sheet = Sheet("joints.csv", [["x", "y", "Elev (ft)"], [1, 2, "1000"], [1, 2, "not taken"]])
+    >>> elevations(Table(sheet, POSITION_COLUMNS, ELEVATION_COLUMNS), []).metres(None).tolist()
+    [304.8, nan]
+    """
+    typed, sizes = _column_elevations(table, notes)
+    origin = repr(table.heading("elevation")) if "elevation" in table else ""
+    if np.isnan(typed).all() and table.sheet.geometries is not None:
+        typed, sizes = _shape_elevations(table)
+        origin = "its shapes' Z"
+    known, has_unit = np.isfinite(typed), np.isfinite(sizes)
+    if known.any():
+        units = sorted({"the DEM's height unit" if np.isnan(size) else length_unit_name(size) for size in sizes[known]})
+        notes.append(f"{table.source}: {known.sum()} elevation(s) read from {origin}, in {' and '.join(units)}.")
+    return Elevations(np.where(has_unit, typed * sizes, typed), has_unit)
+
+
+def _column_elevations(table: Table, notes: list[str]) -> tuple[Array, Array]:
+    """Each row's number as typed, and the metres in its unit. Either is NaN where the sheet does not give it."""
+    typed, sizes = np.full((2, len(table)), np.nan)
+    if "elevation" not in table:
+        return typed, sizes
+    heading = table.heading("elevation")
+    is_fieldmove = plain(heading) == "altitude" and set(map(plain, table.headings)) >= _FIELDMOVE
+    units = [table.unit("elevation") or unit or ("m" if is_fieldmove else "") for unit in table.texts("z_unit")]
+    size_of = {unit: _elevation_unit(unit) for unit in set(units)}
+    unreadable = []
+    for row, (cell, unit) in enumerate(zip(table.raw("elevation"), units)):
+        try:
+            value = table.parse(cell, row, "elevation")
+        except InputError:
+            unreadable.append(table.lines[row])
+            continue
+        if not unit or size_of[unit]:
+            typed[row], sizes[row] = value, size_of[unit] or np.nan
+    for unit in sorted(unit for unit, size in size_of.items() if unit and not size)[:1]:
+        notes.append(
+            f"{table.source}: {unit[:60]!r} is not a known unit of elevation, so those elevations are unknown; "
+            "head the column 'elevation (m)' or 'elevation (ft)'."
+        )
+    if unreadable:
+        notes.append(
+            f"{table.source}: {heading} is not a plain number in {len(unreadable)} row(s), whose elevation is "
+            f"unknown ({some_rows(unreadable)})."
+        )
+    return _without_placeholders(typed), sizes
+
+
+def _elevation_unit(remark: str) -> float | None:
+    """The metres in the unit that a heading's remark names, with or without a datum.
+
+    >>> [_elevation_unit(remark) for remark in ("ft NAVD88", "m a.s.l.", "mAOD", "in feet", "GPS")]
+    [0.3048, 1.0, 1.0, 0.3048, None]
+    """
+    remark = re.sub(r"us[ -]?(survey )?f(oo|ee)?t|f(oo|ee)?t[ _]us\b", "ftus", remark.lower().replace(".", ""))
+    words = re.findall(r"[^\W_]+", remark)
+    units = (re.sub(r"(asl|amsl|aod|od|ahd|rl|snm)$", "", word) for word in words if word != "in")
+    return next(filter(None, (unit_size("length", unit) for unit in units)), None)
+
+
+def _shape_elevations(table: Table) -> tuple[Array, Array]:
+    """Each shape's mean Z, and the metres in its unit: that which the CRS states, or 1 where the CRS is in degrees."""
+    typed = np.full(len(table), np.nan)
+    for row, shape in enumerate(table.geometries()):
+        if shape is not None and shape.has_z:
+            outlines = [part.exterior if part.geom_type == "Polygon" else part for part in parts(shape)]
+            heights = [vertex[2] for outline in outlines if outline.has_z for vertex in outline.coords]
+            typed[row] = sum(heights) / len(heights) if heights else np.nan
+    crs_text = own_crs(table)
+    crs = parse_crs(crs_text)
+    size = stated_height_unit(crs_text, "m" if crs is not None and crs.is_geographic else None)
+    return _without_placeholders(typed), np.full(len(table), size or np.nan)
+
+
+def _without_placeholders(typed: Array) -> Array:
+    """With NaN for the numbers that stand for no elevation: -9999 and its like, and zeros far from the rest."""
+    is_real = (np.abs(typed) <= _FURTHEST_ELEVATION) & ~np.isin(typed, HOLE_VALUES)
+    is_zero = typed == 0
+    if not (np.abs(typed[is_real & ~is_zero]) <= _NEAR_ZERO).any():
+        is_real &= ~is_zero
+    return np.where(is_real, typed, np.nan)
+
+
+def placed_by(sheet: Sheet, x: str, y: str, crs: str | None, z: str = "") -> Sheet | None:
+    """The sheet with the headings ``x`` and ``y`` as its only positions, in ``crs``. None if it lacks them.
+
+    The heading ``z``, if any, becomes its column of elevations.
+    """
     parsed, names = parse_crs(crs), spellings(POSITION_COLUMNS)
     given = dict(zip((plain(x), plain(y)), ("longitude", "latitude") if parsed and parsed.is_geographic else "xy"))
-    for row in sheet.cells[:40]:
+
+    def renamed(text: str) -> str:
+        if plain(text) in given:
+            return given[plain(text)]
+        if z and plain(text) == plain(z) and not name_and_unit(text, spellings(ELEVATION_COLUMNS))[0]:
+            unit = re.split(r"[\s_(\[]+", text.rstrip(")]"))[-1]
+            return f"elevation ({unit})" if _elevation_unit(unit) else "elevation"
+        return f"other {text}" if name_and_unit(text, names)[0] else text
+
+    for row in sheet.cells[:TOP_ROWS]:
         texts = [cell_text(cell) for cell in row]
         if all([plain(text) for text in texts].count(name) == 1 for name in given):
-            header = [
-                given.get(plain(text)) or (f"other {text}" if name_and_unit(text, names)[0] else text) for text in texts
-            ]
+            header = [renamed(text) for text in texts]
             return replace(sheet, cells=[header if each == row else each for each in sheet.cells], crs=crs)
     return None
 

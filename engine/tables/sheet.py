@@ -18,6 +18,8 @@ from ..errors import InputError
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".ags", ".xyz")
 MOST_ROWS = 1_000_000
 MOST_BYTES = 200_000_000
+#: The rows at the top of a sheet among which its header is sought.
+TOP_ROWS = 40
 #: What Python makes of a byte that is not UTF-8.
 _STRAY = re.compile(r"[\udc80-\udcff]")
 

@@ -6,7 +6,7 @@ import math
 import numbers
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,9 @@ from ..plausibility import UNIT_WEIGHTS
 from ..units import unit_size
 from . import numerals
 from .headings import Column, cell_text, is_units_row, joined, name_and_unit, plain, spellings
-from .sheet import Sheet
+from .sheet import TOP_ROWS, Sheet
 
-__all__ = ["Column", "Table", "cell_text", "plain"]
+__all__ = ["Column", "Table", "cell_text", "plain", "some_rows"]
 
 _SUMMARY = re.compile(
     r"(overall|sample)?(total|sum|mean|average|avg|ave|median|min(imum)?|max(imum)?|range|count|variance|cov|sd"
@@ -30,14 +30,31 @@ _LABELS = ("sample", "station", "site")
 _DIGIT_FIRST = re.compile(r"[-+]?[.,]?\d")
 
 
-class Table:
-    """The data rows of a sheet. ``lines`` gives each one's row in the file, counting from 1."""
+def some_rows(lines: Sequence[int]) -> str:
+    """The first few of a file's rows, for a note.
 
-    def __init__(self, sheet: Sheet, columns: Mapping[str, Column]) -> None:
-        self.sheet, self.source, self._columns, self._names = sheet, sheet.source, columns, spellings(columns)
+    >>> some_rows([2, 3, 5, 8, 13, 21])
+    'row 2, 3, 5, 8, 13, ...'
+    """
+    listed = ", ".join(map(str, lines[:5]))
+    return f"row {listed}, ..." if len(lines) > 5 else f"row {listed}"
+
+
+class Table:
+    """The data rows of a sheet. ``lines`` gives each one's row in the file, counting from 1.
+
+    ``extras`` are columns that a job can do without. They are sought among the headings left over, and have no say
+    in which rows are data or how other numbers are read, so nothing in them can make a sheet unreadable.
+    """
+
+    def __init__(self, sheet: Sheet, columns: Mapping[str, Column], extras: Mapping[str, Column] | None = None) -> None:
+        self.sheet, self.source = sheet, sheet.source
+        self._extras = extras or {}
+        self._columns = {**columns, **self._extras}
+        self._names = spellings(columns)
         if not sheet.cells:
             raise InputError(f"{self.source}: is empty.")
-        top = [[cell_text(cell) for cell in row] for row in sheet.cells[: 1 if sheet.geometries else 40]]
+        top = [[cell_text(cell) for cell in row] for row in sheet.cells[: 1 if sheet.geometries else TOP_ROWS]]
         scores = [len(self._named(row)) for row in top]
         at = scores.index(max(scores))
         self.headings = top[at]
@@ -48,15 +65,9 @@ class Table:
         self._units: dict[str, str | None] = {}
         self._points: dict[str, str | None] = {}
         self._claim_columns()
-        unused = [
-            text for i, text in enumerate(self.headings) if text not in ("", "fid") and i not in self._at.values()
-        ]
+        self._claim_extras(at)
         #: What the user should know of how the sheet was read.
-        self.notes = [f"{self.source}: these columns were not used: {', '.join(unused)[:300]}."] * bool(unused)
-        self.notes += [
-            f"{self.source}: is not all UTF-8, and was read as Windows-1252. If names look wrong, "
-            "save it as UTF-8 or name its encoding, as in FILE|encoding=cp1250."
-        ] * sheet.is_legacy
+        self.notes = self._first_notes()
         #: The row and the reason, for each row that is no data.
         self.left_out: list[tuple[int, str]] = []
         self.lines: list[int] = []
@@ -70,22 +81,59 @@ class Table:
     def _named(self, texts: list[str]) -> set[str]:
         return {name for name, _ in (name_and_unit(text, self._names) for text in texts if text) if name}
 
+    def _first_notes(self) -> list[str]:
+        notes, used = [], set(self._at.values())
+        unused = [text for at, text in enumerate(self.headings) if text not in ("", "fid") and at not in used]
+        if unused:
+            notes.append(f"{self.source}: these columns were not used: {', '.join(unused)[:300]}.")
+        if self.sheet.is_legacy:
+            notes.append(
+                f"{self.source}: is not all UTF-8, and was read as Windows-1252. If names look wrong, "
+                "save it as UTF-8 or name its encoding, as in FILE|encoding=cp1250."
+            )
+        return notes
+
+    def _claims(self, names: Mapping[str, str]) -> list[tuple[int, str, str | None]]:
+        """The position, column and unit of each heading that names one. A column's own name comes before an alias."""
+        claims = []
+        for position, heading in enumerate(self.headings):
+            name, unit = name_and_unit(heading, names)
+            if name:
+                claims.append((position, name, unit))
+        return sorted(claims, key=lambda claim: not plain(self.headings[claim[0]]).startswith(plain(claim[1])))
+
+    def _claim_extras(self, header_row: int) -> None:
+        for position, name, unit in self._claims(spellings(self._extras)):
+            if name not in self._at and position not in self._at.values():
+                self._at[name] = position
+                self._units[name] = unit or self._unit_beside(header_row, position)
+
+    def _unit_beside(self, header_row: int, position: int) -> str | None:
+        """A number column's unit, from a row of units over the header or from the first filled row under it."""
+        cells = self.sheet.cells
+        above = cells[max(header_row - 1, 0) : header_row]
+        below = [row for row in cells[header_row + 1 : header_row + TOP_ROWS] if any(map(cell_text, row))][:1]
+        for row in (*above, *below):
+            texts = [cell_text(cell) for cell in row]
+            if is_units_row(texts) and is_units_row(texts[position : position + 1]):
+                return texts[position].strip("()[]")
+        return None
+
     def _claim_columns(self) -> None:
-        """The column's own name wins over an alias; two equal claims are for the user to settle."""
-        claims = sorted(
-            (not plain(heading).startswith(plain(name)), position, name, unit)
-            for position, heading in enumerate(self.headings)
-            for name, unit in [name_and_unit(heading, self._names)]
-            if name
-        )
-        for _, position, name, unit in claims:
+        """Two equal claims are for the user to settle."""
+        for position, name, unit in self._claims(self._names):
             if name not in self._at:
                 self._at[name], self._units[name] = position, unit
             elif plain(self.headings[position]) == plain(self.heading(name)) and name in self._measured():
                 raise InputError(f"{self.source}: has two columns headed {self.headings[position]!r}; rename one.")
 
     def _measured(self) -> dict[str, int]:
-        return {name: at for name, at in self._at.items() if self._columns[name].quantity != "text"}
+        """The position of each column of numbers or orientations, less the extras."""
+        return {
+            name: at
+            for name, at in self._at.items()
+            if self._columns[name].quantity != "text" and name not in self._extras
+        }
 
     def _second_header(self, number: int) -> InputError:
         return InputError(
