@@ -89,7 +89,7 @@ def test_a_full_disk_under_a_workbook(files, qgis_application, tmp_path):
 
 KILLED = """
 import os, signal, sqlite3, sys
-from highwall.cli.main import main
+from highwall.standalone.commands.main import main
 
 class Doomed(sqlite3.Connection):
     def backup(self, target, progress):
