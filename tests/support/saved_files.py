@@ -93,3 +93,14 @@ def ags_text(**groups):
         for row in (["GROUP", name], ["HEADING", *headings], ["UNIT", *units], *(["DATA", *each] for each in data), [])
     ]
     return "\n".join(",".join(f'"{cell}"' for cell in row) for row in rows)
+
+
+PIECES = [*',;\n\t"()[]-#/°. NW', "e999", "9" * 30, "0", "²", "٣", "\x00", "mean", "gon", "ft", "dip", "sep=", "\n\n"]
+
+
+def mangled(text, rng):
+    """The bytes of a text with a few slips of the keyboard in it."""
+    for _ in range(rng.integers(1, 5)):
+        at = rng.integers(len(text))
+        text = text[:at] + PIECES[rng.integers(len(PIECES))] + text[at + rng.integers(4) :]
+    return text.encode(rng.choice(["utf-8", "utf-16", "cp1252"]), errors="replace")

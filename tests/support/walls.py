@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+from closed_forms import critical_crack, plane_fos
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
@@ -161,3 +162,13 @@ def real_quarry(folder):
     copy = shutil.copytree(SHARED / "quarry", folder / "quarry")
     tables = {name: copy / f"{name}.csv" for name in ("materials", "joints", "samples")}
     return {"dem": copy / "dem.asc", **tables, "boundary": copy / "permit.geojson"}
+
+
+def steepest_face(dip, cohesion):
+    """For a 10 m bench at FS 1.1, less the margin of two degrees."""
+    passing = [
+        a
+        for a in range(dip + 1, 83)
+        if plane_fos(10, a, dip, 26, cohesion, 30, crack=critical_crack(10, a, dip)) >= 1.1
+    ]
+    return max(passing) - 2

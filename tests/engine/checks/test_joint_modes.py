@@ -273,3 +273,15 @@ def test_the_kinematic_map_across_its_windows(tmp_path, command):
     on_face, level = (heights > 102) & (heights < 128), np.isin(heights, (100, 130))
     assert np.unique(bands[[0, 2]][:, on_face]).tolist() == [0.25]
     assert (bands[0][level] == 0).mean() > 0.99
+
+
+def test_fifty_thousand_joints_find_the_one_that_matters(tmp_path):
+    """All are too flat to slide but one, whose FS is tan(phi) / tan(dip)."""
+    pit, rng = Pit(tmp_path, benched(1, 12, 70, 0), cell=1), np.random.default_rng(0)
+    planes = np.column_stack(
+        [rng.uniform(5, 20, 50_000).round(1), rng.uniform(0, 360, 50_000).round(1), np.zeros(50_000)]
+    )
+    planes[31_234] = 50, 0, 0
+    tables = analyse_pit(**pit.files(joints=pit.joints(*planes, columns="cohesion")))
+    assert tables["sections"][0]["fos_planar"] == pytest.approx(np.tan(np.radians(30)) / np.tan(np.radians(50)))
+    assert max(row["total"] for row in tables["kinematics"]) <= 50_000

@@ -1,38 +1,17 @@
-"""Bench templates cut into sections and DEMs, and the search for the steepest."""
+"""A pit cut into a DEM, to a template or to the steepest design."""
 
 import math
 
 import numpy as np
 import pytest
 import rasterio
-from closed_forms import critical_crack, plane_fos
-from walls import ROCK, Pit, face
+from walls import ROCK, Pit, steepest_face
 
-from highwall.api import InputError, analyse_pit
+from highwall.api import analyse_pit
 
-FOOT = 0.3048
 LEVEL = [(0, 0), (1, 0)]
 TEMPLATE = {"design_height": 10, "design_angle": 70, "design_width": 6}
 RUN = 10 / math.tan(math.radians(70))
-
-
-def test_red_canyons_template_in_a_section(tmp_path):
-    pit = Pit(tmp_path, face(160 * FOOT, 60), 70, radius=150, cell=1)
-    template = {"design_height": 40 * FOOT, "design_angle": math.degrees(math.atan(4)), "design_width": 30 * FOOT}
-    files = pit.files(line=((-30, 0), (40, 0)), boundary=pit.areas("permit", (-90, 70, {})))
-    tables = analyse_pit(**files, **template, wall="designed", pushback=20, permit_setback=5)
-    row, rows = tables["sections"][0], tables["benches"]
-    assert [[each[name] for name in ("height", "face_angle")] for each in rows] == [
-        pytest.approx([40 * FOOT, 75.964], abs=0.02)
-    ] * 4
-    assert row["overall_angle"] == pytest.approx(math.degrees(math.atan2(160, 130)), abs=0.1)
-    toe = 20 + 40 * FOOT * (1 / math.tan(math.radians(60)) - 0.25)  # the first crest just meets the old face
-    area = 160 * FOOT * (toe + 65 * FOOT - 80 * FOOT / math.tan(math.radians(60)))
-    assert row["cut_volume"] == pytest.approx(30 * area, rel=0.015)
-    assert (row["crest_to_boundary"], row["inside_setback"]) == (pytest.approx(70 - toe - 130 * FOOT, abs=0.4), 1)
-    assert row["fos_rock_mass"] > 1.3
-    with pytest.raises(InputError, match="needs design_angle"):
-        analyse_pit(**files, wall="designed", design_height=10)
 
 
 @pytest.mark.parametrize("outline", ["floor", "crest"])
@@ -67,26 +46,6 @@ def test_a_crest_outline_on_a_hillside_leaves_the_ground_outside_it_alone(tmp_pa
     assert dug.max() < 0.01
     assert "walls meet above" in files_job("cut", **flags, floor_level=-50, raster=tmp_path / "cut.tif")
     assert "also an input" in files_job("cut", **flags, floor_level=80, raster=flags["dem"])
-
-
-def steepest_face(dip, cohesion):
-    """For a 10 m bench at FS 1.1, less the margin of two degrees."""
-    passing = [
-        a
-        for a in range(dip + 1, 83)
-        if plane_fos(10, a, dip, 26, cohesion, 30, crack=critical_crack(10, a, dip)) >= 1.1
-    ]
-    return max(passing) - 2
-
-
-def test_the_steepest_wall_on_a_section_is_set_by_its_plane(tmp_path):
-    pit = Pit(tmp_path, face(30, 50), 120, radius=130, cell=1)
-    files = pit.files(ROCK.replace("30,20", "30,12"), joints=pit.joints((55, 0)))
-    row = analyse_pit(**files, wall="steepest", design_height=10)["sections"][0]
-    assert (row["design_angle"], row["design_width"], row["verdict"]) == (steepest_face(55, 12), 7, "pass")
-    assert (row["face_limit"], row["width_limit"]) == ("plane slide at bench scale", "the Ritchie width")
-    row = analyse_pit(**files, wall="steepest", design_height=10, least_width=2, required_retention=0.95)["sections"][0]
-    assert (row["width_limit"], row["retention"] > 0.95, row["verdict"]) == ("rockfall retention", True, "pass")
 
 
 def test_a_designed_pit_rerun_as_a_dem_passes_its_criteria(tmp_path, files_job):

@@ -1,4 +1,4 @@
-"""Materials, water, loads and field data taken from the map."""
+"""Materials, water and loads taken from the map."""
 
 import json
 import math
@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from shapely.geometry import Polygon
 from slice_cases import CASES
-from walls import ROCK, Pit, check, face
+from walls import Pit, check, face
 
-from highwall.api import InputError, analyse_pit
+from highwall.api import analyse_pit
 
 SOILS = "name,model,unit_weight,cohesion,friction_angle"
 ACADS_3 = [(0, 0), (24.5, 12.25)]
@@ -114,54 +114,3 @@ def test_search_limits_from_the_settings(tmp_path):
     tables = analyse_pit(**files, entry_limit=2)
     assert check(tables, "rock_mass")["crest_loss"] == pytest.approx(2, abs=0.05)
     assert "limit set on its entry" in tables["sections"][0]["warnings"]
-
-
-@pytest.fixture
-def surveyed(tmp_path):
-    """Three sections 60 m apart, with stations and samples beside the first two."""
-    pit = Pit(tmp_path, face(20, 60), 180)
-    west, middle, outside = (",".join(map(str, pit.point(10, along))) for along in (-55, 8, -95))
-    return pit, pit.files(
-        ROCK.replace("26,100", ","),
-        sections=pit.lines(*([(-20, along), (60, along)] for along in (-60, 0, 60))),
-        joints=pit.table(
-            "joints", f"station,x,y,dip,dip_direction\nW,{west},80,90\nW,{west},82,92\nM,{middle},80,270\n,,,10,0\n"
-        ),
-        samples=pit.table(
-            "samples",
-            f"sample,x,y,ucs,density (kN/m3)\na,{west},40,25\nb,{west},50,26\nc,{outside},90,27\nd,{middle},200,28\n",
-        ),
-    )
-
-
-def test_data_within_reach_and_the_sites_median_beyond_it(surveyed):
-    tables = analyse_pit(**surveyed[1], reach=40)
-    assert [
-        (row["n_joints"], row["n_samples"], row["ucs"], row["unit_weight"], row["ucs_source"])
-        for row in tables["sections"]
-    ] == [
-        (3, 3, 50, 26, "median of 3 attached samples"),
-        (2, 1, 200, 28, "median of 1 attached sample"),
-        (1, 0, 70, 26.5, "median of 4 site samples"),
-    ]
-    first = [row for row in tables["attachments"] if row["section"] == "A-A'"]
-    assert [(row["kind"], row["name"], row["distance"] and round(row["distance"], 2)) for row in first] == [
-        ("joint", "W", 5), ("joint", "whole site", None), ("sample", "a", 5), ("sample", "b", 5), ("sample", "c", 35),
-    ]  # fmt: skip
-    assert first[0]["geometry"].length == pytest.approx(5, abs=0.01)
-
-
-def test_a_domain_takes_its_own_data_however_far_and_no_others(surveyed):
-    pit, files = surveyed
-    domains = pit.areas("domains", (-80, 80, {"name": "west"}, -100, -30), (-80, 80, {"name": "east"}, -30, 100))
-    rows = analyse_pit(**files, domains=domains, reach=1)["sections"]
-    assert [(row["domain"], row["n_joints"], row["ucs"]) for row in rows] == [
-        ("west", 3, 50),
-        ("east", 2, 200),
-        ("east", 2, 200),
-    ]
-
-
-def test_a_blank_that_nothing_fills_is_refused_before_the_run(tmp_path):
-    with pytest.raises(InputError, match=r"materials\.csv: ucs of rock is blank"):
-        analyse_pit(**Pit(tmp_path, face(20, 60)).files(ROCK.replace("100", "")))

@@ -3,11 +3,13 @@ import json
 
 import numpy as np
 import pytest
+from saved_files import mangled
 from slice_cases import CASES
 from walls import SHARED, needs_shared
 
 from highwall.api import InputError, solve_section
-from highwall.engine.section_file.file import parse_section, section_content
+from highwall.engine.errors import InputError
+from highwall.engine.section_file.file import parse_section, read_section_file, section_content
 
 GOOD = {
     **CASES["acads_4"].section,
@@ -81,3 +83,15 @@ def test_the_case_files_read_as_they_are():
         assert solve_section(path, method=first["method"], **first["surface"])["fos"] == pytest.approx(
             first["published"], rel=0.03
         )
+
+
+def test_a_mangled_section_file_ends_in_a_model_or_a_user_error(tmp_path):
+    rng, outcomes = np.random.default_rng(9), set()
+    texts = [json.dumps(case.section) for case in CASES.values()]
+    for _ in range(600):
+        (tmp_path / "section.json").write_bytes(mangled(texts[rng.integers(len(texts))], rng))
+        try:
+            outcomes.add(bool(np.isfinite(read_section_file(tmp_path / "section.json").model.ground).all()))
+        except InputError:
+            outcomes.add("error")
+    assert outcomes == {True, "error"}

@@ -2,19 +2,16 @@
 
 import csv
 import io
-import json
 import math
 import re
 
 import numpy as np
 import pytest
-from saved_files import ags_text, write_workbook
-from slice_cases import CASES
+from saved_files import ags_text, mangled, write_workbook
 from walls import ROOT
 
 from highwall.engine.errors import InputError
 from highwall.engine.results.imported import import_joints, import_samples
-from highwall.engine.section_file.file import read_section_file
 from highwall.engine.tables.joint_sheet import read_joints
 from highwall.engine.tables.lab_sheet import read_lab
 from highwall.engine.tables.material_sheet import read_materials
@@ -244,16 +241,6 @@ def test_the_sample_tables_read_the_same_however_they_are_saved(name, tmp_path):
         assert content(again) == clean, again.read_bytes()[:400]
 
 
-PIECES = [*',;\n\t"()[]-#/°. NW', "e999", "9" * 30, "0", "²", "٣", "\x00", "mean", "gon", "ft", "dip", "sep=", "\n\n"]
-
-
-def _mangled(text, rng):
-    for _ in range(rng.integers(1, 5)):
-        at = rng.integers(len(text))
-        text = text[:at] + PIECES[rng.integers(len(PIECES))] + text[at + rng.integers(4) :]
-    return text.encode(rng.choice(["utf-8", "utf-16", "cp1252"]), errors="replace")
-
-
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     ("read", "text"),
@@ -270,7 +257,7 @@ def test_a_mangled_sheet_ends_in_a_result_or_a_user_error(sheet, read, text):
     rng, outcomes = np.random.default_rng(9), set()
     for _ in range(300):
         try:
-            found = read(sheet(_mangled(text, rng)))
+            found = read(sheet(mangled(text, rng)))
         except InputError:
             outcomes.add("error")
             continue
@@ -280,15 +267,3 @@ def test_a_mangled_sheet_ends_in_a_result_or_a_user_error(sheet, read, text):
             assert 0 <= row.get("dip", 0) <= 90
             assert 0 <= row.get("dip_direction", 0) < 360
     assert outcomes == {"result", "error"}
-
-
-def test_a_mangled_section_file_ends_in_a_model_or_a_user_error(tmp_path):
-    rng, outcomes = np.random.default_rng(9), set()
-    texts = [json.dumps(case.section) for case in CASES.values()]
-    for _ in range(600):
-        (tmp_path / "section.json").write_bytes(_mangled(texts[rng.integers(len(texts))], rng))
-        try:
-            outcomes.add(bool(np.isfinite(read_section_file(tmp_path / "section.json").model.ground).all()))
-        except InputError:
-            outcomes.add("error")
-    assert outcomes == {True, "error"}

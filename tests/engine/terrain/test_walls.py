@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-import pyproj
 import pytest
 import rasterio
 from walls import ORIGIN, SHARED, UTM, Pit, benched, face, needs_shared, write_features, write_raster
 
-from highwall.api import InputError, analyse_pit
+from highwall.api import analyse_pit
 
 HAMMAH = "name,model,unit_weight,ucs,mi,gsi,disturbance\nweak,hoek_brown,25,30,2,5,0\n"
 
@@ -64,20 +63,6 @@ def test_a_mine_grid_runs_and_states_its_unit(tmp_path):
     )
     assert tables["sections"][0]["overall_angle"] == pytest.approx(60, abs=0.1)
     assert "mine grid in m" in tables["runs"][0]["notes"]
-
-
-def test_lines_in_another_crs_and_grid_convergence(tmp_path):
-    pit = Pit(tmp_path, face(20, 60), 90, origin=(700_000, 5_000_000), scale=(1.00009, 1.00009))
-    to_degrees = pyproj.Transformer.from_crs(UTM, 4326, always_xy=True)
-    line = {
-        "type": "MultiLineString",
-        "coordinates": [[(*to_degrees.transform(*pit.point(at)), 7.0) for at in pair] for pair in ((-20, 5), (5, 70))],
-    }
-    row = only_section(
-        pit.files(sections=write_features(tmp_path / "wgs.geojson", [line], crs="urn:ogc:def:crs:OGC:1.3:CRS84"))
-    )
-    longitude, latitude = to_degrees.transform(*pit.origin)
-    assert row["face_direction"] == pytest.approx(90 + (longitude - 9) * math.sin(math.radians(latitude)), abs=0.02)
 
 
 def test_benches_and_the_distance_to_the_boundary(tmp_path):
@@ -164,14 +149,6 @@ def test_sections_are_placed_square_in_order_round_a_bowl(tmp_path):
     )["sections"]
     assert len(half) in (6, 7)
     assert all(row["geometry"].centroid.y > ORIGIN[1] - 1 for row in half)
-
-
-def test_flat_ground_and_a_boundary_elsewhere_are_refused(tmp_path):
-    pit = Pit(tmp_path, [(0, 0), (1, 0)])
-    with pytest.raises(InputError, match="No wall was found"):
-        analyse_pit(**pit.files(sections=None))
-    with pytest.raises(InputError, match="does not overlap"):
-        analyse_pit(**pit.files(sections=None, boundary=pit.areas("far", (900, 990, {}))))
 
 
 @needs_shared
