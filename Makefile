@@ -38,6 +38,7 @@ bench-growth: setup
 docs: setup
 	$(BIN)/python tools/write_verification.py
 	$(BIN)/python tools/write_reference.py
+	$(BIN)/python tools/write_bibliography.py
 
 images: demo
 	$(BIN)/python tools/write_images.py

@@ -1,4 +1,4 @@
-"""Seeded Latin hypercube trials, and what they say about the chance of failure."""
+"""Seeded Latin hypercube trials (McKay, Beckman and Conover 1979), and what they say about the chance of failure."""
 
 from __future__ import annotations
 
@@ -12,6 +12,10 @@ from .arrays import Array
 
 #: The histogram's bins. Values beyond them, and trials with no mechanism, fall in the last.
 BIN_EDGES = np.linspace(0, 3, 31)
+#: Standard deviations at which a bounded input is cut off. Our own choice, which keeps 99.7% of the distribution.
+_BOUND = 3
+#: The chance in each tail of a 95% interval.
+_TAIL = 0.025
 
 
 class Hypercube:
@@ -27,23 +31,29 @@ class Hypercube:
         return (self._rng.permutation(self.trials) + self._rng.random(self.trials)) / self.trials
 
     def normal(self, name: str, mean: float, deviation: float, low: float = -math.inf, high: float = math.inf) -> Array:
-        """A normal distribution truncated to low..high."""
+        """A normal distribution truncated to low..high, in the unit of the mean.
+
+        x = mean + deviation Phi^-1(P(low) + u (P(high) - P(low))), with u uniform and P the untruncated distribution.
+        """
         if deviation <= 0:
             return np.full(self.trials, mean)
         first, last = special.ndtr((np.array([low, high]) - mean) / deviation)
-        self.inputs[name] = np.clip(
-            mean + deviation * special.ndtri(first + (last - first) * self.uniform()), low, high
-        )
+        scores = special.ndtri(first + (last - first) * self.uniform())
+        self.inputs[name] = np.clip(mean + deviation * scores, low, high)
         return self.inputs[name]
 
     def bounded(
         self, name: str, mean: float, deviation: float, low: float = -math.inf, high: float = math.inf
     ) -> Array:
         """A normal distribution truncated at three deviations, and to low..high."""
-        return self.normal(name, mean, deviation, max(low, mean - 3 * deviation), min(high, mean + 3 * deviation))
+        reach = _BOUND * deviation
+        return self.normal(name, mean, deviation, max(low, mean - reach), min(high, mean + reach))
 
     def exponential(self, name: str, mean: float, high: float) -> Array:
-        """An exponential distribution with this mean before it is truncated to 0..high."""
+        """An exponential distribution with this mean before it is truncated to 0..high.
+
+        x = -mean ln(1 - u (1 - exp(-high / mean))), with u uniform.
+        """
         if high <= 0:
             return np.zeros(self.trials)
         self.inputs[name] = -mean * np.log1p(self.uniform() * math.expm1(-high / mean))
@@ -69,15 +79,26 @@ class Risk:
 
 
 def _ranks(values: Array) -> Array:
+    """Twice the rank of each value, with ties sharing theirs."""
     ordered = np.sort(values)
     return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")).astype(float)
 
 
 def risk_of(fos: Array, inputs: dict[str, Array]) -> Risk:
-    """``fos`` is infinite for a trial in which the block cannot form or move."""
-    trials, failures, moving = len(fos), int((fos < 1).sum()), np.isfinite(fos)
-    low = special.betaincinv(failures, trials - failures + 1, 0.025) if failures else 0.0
-    high = special.betaincinv(failures + 1, trials - failures, 0.975) if failures < trials else 1.0
+    """The share of trials with FS below 1. ``fos`` is infinite for a trial in which the block cannot form or move.
+
+    For k failures in n trials, the interval runs from the 2.5% point of Beta(k, n - k + 1) to the 97.5% point of
+    Beta(k + 1, n - k) (Clopper and Pearson 1934). With no failures its top is 1 - 0.025^(1/n):
+
+    >>> risk = risk_of(np.full(100, 1.5), {})
+    >>> risk.probability, round(risk.high, 4)
+    (0.0, 0.0362)
+    """
+    trials = len(fos)
+    failures = int((fos < 1).sum())
+    moving = np.isfinite(fos)
+    low = special.betaincinv(failures, trials - failures + 1, _TAIL) if failures else 0.0
+    high = special.betaincinv(failures + 1, trials - failures, 1 - _TAIL) if failures < trials else 1.0
     drivers = []
     if moving.sum() > 2 and np.ptp(fos[moving]) > 0:
         drivers = [
@@ -85,13 +106,14 @@ def risk_of(fos: Array, inputs: dict[str, Array]) -> Risk:
             for name, values in inputs.items()
             if np.ptp(values[moving]) > 0
         ]
+    counts, _ = np.histogram(np.minimum(fos, BIN_EDGES[-1]), BIN_EDGES)
     return Risk(
-        failures / trials,
-        float(low),
-        float(high),
-        trials,
-        float(fos[moving].mean()) if moving.any() else None,
-        float(fos[moving].std()) if moving.any() else None,
-        tuple(np.histogram(np.minimum(fos, BIN_EDGES[-1]), BIN_EDGES)[0].tolist()),
-        tuple(sorted(drivers, key=lambda pair: -abs(pair[1]))),
+        probability=failures / trials,
+        low=float(low),
+        high=float(high),
+        trials=trials,
+        mean=float(fos[moving].mean()) if moving.any() else None,
+        deviation=float(fos[moving].std()) if moving.any() else None,
+        histogram=tuple(counts.tolist()),
+        drivers=tuple(sorted(drivers, key=lambda pair: -abs(pair[1]))),
     )

@@ -8,13 +8,19 @@ from dataclasses import dataclass
 
 from .errors import InputError
 
+#: Metres, both by definition.
 FOOT = 0.3048
 US_SURVEY_FOOT = 1200 / 3937
+#: Standard gravity, in m/s2.
 GRAVITY = 9.80665
-POUND_FORCE = 0.45359237 * GRAVITY / 1000  # kN
+#: kN: the weight of the avoirdupois pound under standard gravity.
+POUND_FORCE = 0.45359237 * GRAVITY / 1000
+#: A pound on a square foot and on a square inch, in kPa.
 PSF = POUND_FORCE / FOOT**2
 PSI = 144 * PSF
+#: A pound in a cubic foot, in kN/m3.
 PCF = POUND_FORCE / FOOT**3
+#: kN/m3, of fresh water.
 WATER_UNIT_WEIGHT = 9.81
 
 #: The names that ``--z-unit`` takes.
@@ -117,10 +123,12 @@ class UnitSystem:
 
     @property
     def stress(self) -> float:
+        """The unit of stress, in kPa."""
         return self.force / self.length**2
 
     @property
     def unit_weight(self) -> float:
+        """The unit of unit weight, in kN/m3."""
         return self.force / self.length**3
 
     @property

@@ -82,6 +82,6 @@ def test_the_wheel_gives_the_command_and_the_sample_outside_the_checkout(tmp_pat
     assert "fail" in run("site/bin/highwall", *suggested[1:], "--spacing", "900")
 
 
-@pytest.mark.parametrize("page", ["verification", "reference"])
+@pytest.mark.parametrize("page", ["verification", "reference", "bibliography"])
 def test_generated_pages_are_current(page, tmp_path):
     subprocess.run([sys.executable, ROOT / f"tools/write_{page}.py", "--check"], check=True, cwd=tmp_path)

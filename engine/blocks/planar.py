@@ -1,4 +1,15 @@
-"""A block that slides on one plane cut through a measured profile (Hoek and Bray 1981)."""
+"""A block that slides on one plane cut through a measured profile (Hoek and Bray 1981).
+
+For a metre of wall, with weight W on a plane of length A that dips at psi, uplift U, the thrust V of water in
+the crack and an active support T that plunges at theta:
+
+    N = W (cos psi - kh sin psi) - U - V sin psi + T sin(psi + theta)
+    S = W (sin psi + kh cos psi) + V cos psi - T cos(psi + theta)
+    FS = tau(N / A) A / S
+
+Forces are kN, lengths metres and angles degrees. It holds for a plane that daylights, strikes near the face and is
+free at both ends. All forces pass through the centroid, so moments are not checked.
+"""
 
 from __future__ import annotations
 
@@ -37,16 +48,30 @@ class PlaneBlocks:
     bond: Array
 
     def __getitem__(self, index: object) -> PlaneBlocks:
+        """Index every array."""
         return PlaneBlocks(*(values[index] for values in vars(self).values()))
 
     def factor_of_safety(self, strength: PlaneStrength, support: Values = 0.0, plunge: float = 0.0) -> Array:
-        """With an added active ``support`` at ``plunge`` degrees. Zero if the block floats, infinite if held."""
+        """With an added active ``support`` at ``plunge`` degrees. Zero if the block floats, infinite if held.
+
+        A dry block with no cohesion has tan(phi) / tan(psi), whatever its size. Here it is 1 / tan(30 degrees):
+
+        >>> from ..rock.envelopes import MohrCoulomb
+        >>> from ..rock.joint_strength import JointStrength
+        >>> from ..slices.model import Material, Model, Region
+        >>> ground = np.array([[0.0, 0], [5, 10], [50, 10]])
+        >>> rock = Region(0, np.vstack([ground, [[50, -10], [0, -10]]]))
+        >>> frame = Frame(Model(ground, (Material("rock", 26, MohrCoulomb(0, 0)),), (rock,)), 1)
+        >>> blocks = plane_blocks(frame, dip=np.array([30.0]), x=np.array([[0.0, 5, 10]]))
+        >>> blocks.factor_of_safety(JointStrength(45)).round(3).tolist()
+        [[1.732, 1.732]]
+        """
         turn = np.radians(self.dip + plunge)
-        normal, driving = self.normal + support * np.sin(turn), self.driving - support * np.cos(turn)
+        normal = self.normal + support * np.sin(turn)
+        driving = self.driving - support * np.cos(turn)
         length = np.maximum(self.length, 1e-9)
-        resisting = (
-            np.where(normal >= 0, strength.at_scale(length).shear_strength(normal / length) * length, 0) + self.bond
-        )
+        shear_strength = strength.at_scale(length).shear_strength(normal / length)
+        resisting = np.where(normal >= 0, shear_strength * length, 0) + self.bond
         return np.where(driving > 1e-9, np.maximum(resisting, 0) / np.maximum(driving, 1e-9), np.inf)
 
 
@@ -55,14 +80,13 @@ def daylight(frame: Frame, exit_x: Array, dip: Array) -> Array:
     run = frame.ground_x - exit_x[:, None]
     depth = frame.ground_y - frame.ground_at(exit_x)[:, None] - run * np.tan(np.radians(dip))[:, None]
     out = (run > 1e-9) & (depth < 0)
-    rows, after = np.arange(len(dip)), np.maximum(out.argmax(axis=1), 1)
-    before_run, before_depth = (
-        np.maximum(run[rows, after - 1], 0),
-        np.where(run[rows, after - 1] > 1e-9, depth[rows, after - 1], 0),
-    )
-    crossing = before_run + (run[rows, after] - before_run) * before_depth / np.maximum(
-        before_depth - depth[rows, after], 1e-12
-    )
+    # The plane comes out between the first vertex that lies under it and the vertex before.
+    rows = np.arange(len(dip))
+    after = np.maximum(out.argmax(axis=1), 1)
+    before_run = np.maximum(run[rows, after - 1], 0)
+    before_depth = np.where(run[rows, after - 1] > 1e-9, depth[rows, after - 1], 0)
+    thinning = np.maximum(before_depth - depth[rows, after], 1e-12)
+    crossing = before_run + (run[rows, after] - before_run) * before_depth / thinning
     return np.where(out.any(axis=1), exit_x + crossing, frame.ground_x[-1])
 
 
@@ -71,6 +95,9 @@ def plane_blocks(frame: Frame, dip: Array, x: Array, fill: Values = 0.0) -> Plan
 
     Water is the frame's, or where that is worse the crack filled to the share ``fill``, draining
     linearly to the exit. With no crack, pressure peaks half way up the filled part of the plane.
+
+    With water z deep in the crack, V = gamma_w z^2 / 2 and U = gamma_w z A / 2. With no crack, and the plane filled to
+    a height H, U = gamma_w H^2 / (4 sin psi) (Hoek and Bray 1981).
     """
     sin, cos = np.sin(np.radians(dip))[:, None], np.cos(np.radians(dip))[:, None]
     y = frame.ground_at(x[:, :1]) + (x - x[:, :1]) * sin / cos
@@ -89,15 +116,20 @@ def plane_blocks(frame: Frame, dip: Array, x: Array, fill: Values = 0.0) -> Plan
     for anchor in frame.anchors:
         pulls = resolve(anchor, pull_on_crack(anchor, x[:, :1], x[:, 1:], y[:, 1:])[0], sin, cos)
         down, outward, bond = (total + pull for total, pull in zip((down, outward, bond), pulls))
-    x, rise, y = x[:, 1:], y[:, 1:] - y[:, :1], y[:, 1:]
+    rise = y[:, 1:] - y[:, :1]
+    x, y = x[:, 1:], y[:, 1:]
     depth = np.maximum(frame.ground_at(x) - y, 0)
-    water, fill = frame.model.water_unit_weight, np.reshape(fill, (-1, 1))
+
+    water = frame.model.water_unit_weight
+    fill = np.reshape(fill, (-1, 1))
     head = np.maximum(frame.water_at(x) - y, fill * depth)
     wet = np.minimum(head, depth)
     outward = outward + water * wet * (head - wet / 2)
+    cracked = water * fill * depth * length / 2
     uncracked = water * (fill * rise) ** 2 / (4 * np.maximum(sin, 1e-9))
-    uplift = np.maximum(uplift, np.where(depth > frame.strata.tolerance, water * fill * depth * length / 2, uncracked))
+    uplift = np.maximum(uplift, np.where(depth > frame.strata.tolerance, cracked, uncracked))
+
+    driving = down * sin + outward * cos
+    normal = down * cos - outward * sin - uplift
     dips = np.broadcast_to(dip[:, None], x.shape)
-    return PlaneBlocks(
-        x, y, dips, length, area, depth, down * sin + outward * cos, down * cos - outward * sin - uplift, bond
-    )
+    return PlaneBlocks(x, y, dips, length, area, depth, driving, normal, bond)

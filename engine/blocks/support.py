@@ -8,18 +8,29 @@ import numpy as np
 
 from ..arrays import Array
 
+#: The first force tried, as a share of the scale, and how often it may double: up to 64 times the scale.
+_FIRST_SHARE, _DOUBLINGS = 1 / 16, 10
+#: Halvings of the bracket, which leave four millionths of it.
+_HALVINGS = 18
+
 
 def force_needed(fos_with: Callable[[Array], Array], required: float, scale: Array) -> Array:
-    """The least force for each block, or infinity. ``scale`` is a force of the order of its weight."""
+    """The least force for each block, or infinity. ``scale`` is a force of the order of its weight.
+
+    A block that resists with 100 kN and is driven by 100 kN needs 20 kN of pull for an FS of 1.25:
+
+    >>> force_needed(lambda force: 100 / (100 - force), 1.25, np.array([100.0])).round(2).tolist()
+    [20.0]
+    """
     low = np.zeros_like(scale, dtype=float)
-    high = np.where(fos_with(low) >= required, 0.0, np.abs(scale) / 16)
-    for _ in range(10):
+    high = np.where(fos_with(low) >= required, 0.0, np.abs(scale) * _FIRST_SHARE)
+    for _ in range(_DOUBLINGS):
         short = fos_with(high) < required
         if not short.any():
             break
         low, high = np.where(short, high, low), np.where(short, 2 * high, high)
     reached = fos_with(high) >= required
-    for _ in range(18):
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
         short = fos_with(middle) < required
         low, high = np.where(short, middle, low), np.where(short, high, middle)

@@ -1,6 +1,16 @@
 """Block toppling of columns on a stepped base (Goodman and Bray 1976).
 
 Column 1 is at the toe. Heights are measured along the columns, and widths along their bases.
+
+From the top down, a column of weight W, height y and width dx, on a base that dips at psi, takes the thrust P from
+above at a height M. It needs from below, at a height L, the greater of
+
+    to stop it toppling:  (P (M - dx tan phi) + W (y sin psi - dx cos psi) / 2) / L
+    to stop it sliding:   P - W (cos psi tan phi - sin psi) / (1 - tan^2 phi)
+
+or nothing, if both are negative. Water, cohesion, bolts and a seismic force add their own terms. The slope stands if
+column 1 needs nothing. Forces are kN for a metre of wall, lengths metres and angles degrees. It holds for rigid columns
+that are already free at their bases, and so not for flexural toppling.
 """
 
 from __future__ import annotations
@@ -15,9 +25,16 @@ from ..units import WATER_UNIT_WEIGHT
 
 #: Thinner columns are lumped to this many. FS has all but reached its limit for thin columns by then.
 MOST_COLUMNS = 150
+#: The range in which FS is sought. Each level of the search cuts its logarithm into this many rungs.
 _LEAST_FOS, _GREATEST_FOS = 0.05, 100.0
+_RUNGS, _LEVELS = 12, 4
+#: Degrees by which the upper slope is kept flatter than the stepped base, so that the two meet. Our own limit.
+_LEAST_CLOSURE = 5
+#: The least height at which a column bears on the one below, as a share of its own. Ours, to keep the thrust finite.
+_LEAST_BEARING = 0.05
 #: kN a metre, for a column that no force below it could hold.
 _UNLIMITED = 1e12
+#: How many numbers are worked on at once.
 _AT_ONCE = 30_000
 
 
@@ -50,25 +67,27 @@ class Columns:
             for each in np.broadcast_arrays(height, face_angle, upper_angle, joint_dip, step_angle, spacing, depth)
         )
         base_dip = 90 - joint_dip
-        front, back, stairs = (
-            np.tan(np.radians(angle - base_dip)) for angle in (face, np.minimum(upper, step - 5), step)
-        )
+        upper = np.minimum(upper, step - _LEAST_CLOSURE)
+        # The gradients of the face, the upper slope and the steps, and distances, are all along the columns' bases.
+        front, back, stairs = (np.tan(np.radians(angle - base_dip)) for angle in (face, upper, step))
         crest = height / np.sin(np.radians(face)) * np.cos(np.radians(face - base_dip))
-        end = crest + np.minimum(
-            crest * np.maximum(front - stairs, 0) / (stairs - back), depth * np.cos(np.radians(base_dip))
-        )
+        to_outcrop = crest * np.maximum(front - stairs, 0) / (stairs - back)
+        end = crest + np.minimum(to_outcrop, depth * np.cos(np.radians(base_dip)))
         width = np.maximum(spacing, end / MOST_COLUMNS)
         along = width[:, None] * np.arange(1, max(int((end / width).max()), 1) + 1)
         base = along * stairs[:, None]
         top = np.minimum(along * front[:, None], (crest * front)[:, None] + (along - crest[:, None]) * back[:, None])
-        return cls(np.where(along <= end[:, None] * (1 + 1e-9), np.maximum(top, base), base), base, width, base_dip)
+        used = along <= end[:, None] * (1 + 1e-9)
+        return cls(np.where(used, np.maximum(top, base), base), base, width, base_dip)
 
     @property
     def heights(self) -> Array:
+        """Of each column, in metres."""
         return self.top - self.base
 
     @property
     def area(self) -> Array:
+        """Of each slope's columns together, in square metres."""
         return self.heights.sum(axis=1) * self.width
 
 
@@ -86,6 +105,14 @@ class Toppling:
 
     Water fills the share ``fill`` of each side. ``bolts`` is slopes x columns, a force at the top of
     each that plunges like the toe force.
+
+    The example of Goodman and Bray (1976) is at its limit when tan(phi) is 0.7855:
+
+    >>> heights = np.array([[4.0, 8, 12, 16, 20, 24, 28, 32, 36, 40, 34, 28, 22, 16, 10, 4]])
+    >>> steps = np.arange(1.0, 17)[None]
+    >>> columns = Columns(steps + heights, steps, width=np.array([10.0]), base_dip=np.array([30.0]))
+    >>> Toppling(columns, unit_weight=25, friction=0.7855).factor_of_safety().round(2).tolist()
+    [1.0]
     """
 
     columns: Columns
@@ -99,19 +126,26 @@ class Toppling:
     bolts: Values = 0.0
     passive_bolts: bool = False
 
-    def thrusts(self, psi: Array) -> Thrusts:
-        """With strength multiplied by ``psi``, which is slopes x trials."""
+    def thrusts(self, strength_factor: Array) -> Thrusts:
+        """With strength multiplied by ``strength_factor``, which is slopes x trials."""
 
         def each(values: Values) -> Array:
             return np.reshape(values, (-1, 1))
 
         columns = self.columns
-        heights, top, base, width = columns.heights, columns.top, columns.base, each(columns.width)
-        dip, pull = np.radians(each(columns.base_dip)), np.radians(each(columns.base_dip) + self.plunge)
-        sin, cos = np.sin(dip) + each(self.kh) * np.cos(dip), np.cos(dip) - each(self.kh) * np.sin(dip)
+        heights, top, base = columns.heights, columns.top, columns.base
+        width = each(columns.width)
+        dip = np.radians(each(columns.base_dip))
+        pull = np.radians(each(columns.base_dip) + self.plunge)
+        # The shares of the weight that act along the base and square to it, with the seismic force.
+        sin = np.sin(dip) + each(self.kh) * np.cos(dip)
+        cos = np.cos(dip) - each(self.kh) * np.sin(dip)
         weight = self.unit_weight * width * heights
-        upper = np.maximum(np.minimum(top, np.column_stack([top[:, 1:], top[:, -1]])) - base, 0)
-        lower = np.maximum(np.minimum(top, np.column_stack([top[:, 0], top[:, :-1]])) - base, 0.05 * heights + 1e-9)
+        # M and L: how far up each column its two neighbours reach.
+        top_above = np.column_stack([top[:, 1:], top[:, -1]])
+        top_below = np.column_stack([top[:, 0], top[:, :-1]])
+        upper = np.maximum(np.minimum(top, top_above) - base, 0)
+        lower = np.maximum(np.minimum(top, top_below) - base, _LEAST_BEARING * heights + 1e-9)
         wet_upper = each(self.fill) * upper
         wet_lower = np.clip(np.column_stack([base[:, 0], (base + wet_upper)[:, :-1]]) - base, 0, heights)
         water = WATER_UNIT_WEIGHT * np.cos(dip)
@@ -123,43 +157,53 @@ class Toppling:
         )
         bolts = np.broadcast_to(self.bolts, heights.shape)
 
-        t = each(self.friction) * psi
-        bond, lock = each(self.cohesion) * width * psi, 1 - t * t
-        grip, lever = t * np.sin(pull) + np.cos(pull), np.cos(pull)
+        friction = each(self.friction) * strength_factor
+        bond = each(self.cohesion) * width * strength_factor
+        lock = 1 - friction * friction
+        # What a unit of support gives against sliding, and against toppling.
+        grip = friction * np.sin(pull) + np.cos(pull)
+        lever = np.cos(pull)
         # From a mobilised friction of 45 degrees, side friction locks a column: it slides with no limit or not at all.
         gain = np.where(lock > 1e-6, 1 / np.maximum(lock, 1e-6), 1e30)
-        carried, force, forces, topples = lock * gain, np.zeros_like(t), [], []
+        carried = lock * gain
+        force = np.zeros_like(friction)
+        forces, topples = [], []
         # All that does not depend on the force from above is worked out for many columns at once.
-        step = max(_AT_ONCE // t.size, 1)
+        step = max(_AT_ONCE // friction.size, 1)
         for end in range(heights.shape[1], 0, -step):
             tall, high, low, bolt, turn, drive, press = (
                 values.T[max(end - step, 0) : end][::-1, :, None]
                 for values in (heights, upper, lower, bolts, moment, shear, pressed)
             )
-            bolt, real = bolt * (psi if self.passive_bolts else 1.0), tall > 0
-            arms, moments = (high - t * width) / low, (turn - bolt * lever * tall) / low
-            pushes = drive - t * press - bond - bolt * grip
-            for arm, tipping, push, limit in zip(arms, moments, pushes * gain, real * _UNLIMITED):
-                above, turning, sliding = force, force * arm + tipping, force * carried + push
+            bolt = bolt * (strength_factor if self.passive_bolts else 1.0)
+            arms = (high - friction * width) / low
+            moments = (turn - bolt * lever * tall) / low
+            pushes = drive - friction * press - bond - bolt * grip
+            limits = np.where(tall > 0, _UNLIMITED, 0.0)
+            for arm, tipping, push, limit in zip(arms, moments, pushes * gain, limits):
+                above = force
+                turning = above * arm + tipping
+                sliding = above * carried + push
                 force = np.minimum(np.maximum(np.maximum(turning, sliding), 0), limit)
                 forces.append(force)
                 topples.append(turning > sliding)
-        needed = np.maximum(
-            (above * lock + pushes[-1]) / np.maximum(grip, 1e-6),
-            turning * lower[:, :1] / np.maximum(lever * heights[:, :1], 1e-9),
-        )
+        against_sliding = (above * lock + pushes[-1]) / np.maximum(grip, 1e-6)
+        against_toppling = turning * lower[:, :1] / np.maximum(lever * heights[:, :1], 1e-9)
+        needed = np.maximum(against_sliding, against_toppling)
         return Thrusts(np.stack(forces[::-1], axis=-1), np.stack(topples[::-1], axis=-1), needed - each(self.toe_force))
 
     def factor_of_safety(self) -> Array:
         """tan(phi) over the tan(phi) needed. Zero where no friction would hold, infinite where none is needed."""
-        count, rungs = len(self.columns.width), 12
-        low, high = np.full(count, np.log(1 / _GREATEST_FOS)), np.full(count, np.log(1 / _LEAST_FOS))
+        count = len(self.columns.width)
+        low = np.full(count, np.log(1 / _GREATEST_FOS))
+        high = np.full(count, np.log(1 / _LEAST_FOS))
         rows = np.arange(count)
-        for level in range(4):
-            ladder = np.linspace(low, high, rungs + 1, axis=1)
+        for level in range(_LEVELS):
+            ladder = np.linspace(low, high, _RUNGS + 1, axis=1)
             held = self.thrusts(np.exp(ladder)).toe_force <= 0
             if level == 0:
-                always, never = held[:, 0] | (self.columns.heights[:, 0] <= 0), ~held.any(axis=1)
+                always = held[:, 0] | (self.columns.heights[:, 0] <= 0)
+                never = ~held.any(axis=1)
             first = np.maximum(held.argmax(axis=1), 1)
             low, high = ladder[rows, first - 1], ladder[rows, first]
         return np.where(always, np.inf, np.where(never, 0.0, np.exp(-(low + high) / 2)))

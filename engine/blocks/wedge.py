@@ -1,6 +1,16 @@
 """A tetrahedral wedge on two joints, by vectors (Hoek, Bray and Boyd 1973; Goodman and Shi 1985).
 
 Vectors are (east, north, up) along the last axis, from the wedge's toe. Moments are not checked.
+
+The resultant R of the weight, the seismic force, the water and any support is shared between the joints, whose
+normals n1 and n2 point into the wedge. With p = -R . n for each, and k = n1 . n2:
+
+    N1 = (p1 - k p2) / (1 - k^2),  N2 = (p2 - k p1) / (1 - k^2)
+    FS = (tau1(N1 / A1) A1 + tau2(N2 / A2) A2) / (R . d)
+
+where A is a joint's area and d points down the line of intersection. Where one N is negative, the wedge slides on the
+other joint alone. Forces are kN, lengths metres and pressures kPa. It holds for a rigid wedge on plane joints whose
+line of intersection daylights.
 """
 
 from __future__ import annotations
@@ -14,6 +24,7 @@ from ..arrays import Array, Values
 from ..rock.joint_strength import JointStrength
 
 CONTACTS = ("both joints", "the first joint", "the second joint", "neither joint")
+_BOTH, _NEITHER = CONTACTS.index("both joints"), CONTACTS.index("neither joint")
 UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -58,10 +69,11 @@ class Wedges:
         return first, second
 
     def filled_pressures(self, fill: Values, water_unit_weight: float) -> tuple[Array, Array, Array]:
-        """Mean water pressure on each joint and on the crack (Hoek and Bray 1981).
+        """Mean water pressure on each joint and on the crack, in kPa (Hoek and Bray 1981).
 
-        With a crack it is a third of the pressure at the crack's foot; with none it peaks half way
-        up the line of intersection.
+        Full, with a crack z deep, it is gamma_w z / 3: a third of the pressure at the crack's foot. With no crack it
+        peaks half way up a line of intersection H high, and its mean is gamma_w H / 6. A ``fill`` below 1 scales the
+        depth of water, and spreads its force over the whole of each face.
         """
         cracked = water_unit_weight * fill * self.crack_depth / 3
         joints = np.where(self.kept < 1, cracked, water_unit_weight * fill**3 * self.corners[2][..., 2] / 6)
@@ -75,6 +87,7 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     to the face's strike, stands ``crack`` metres behind the crest.
     """
     first, second, face, upper = np.broadcast_arrays(first, second, face, upper)
+    # The three edges from the toe: each joint's trace on the face, then the line of intersection.
     edges = [np.cross(first, face), np.cross(second, face), np.cross(first, second)]
     sizes = [np.linalg.norm(edge, axis=-1) for edge in edges]
     edges = [_unit(edge) * _column(np.where(_dot(edge, upper) < 0, -1, 1)) for edge in edges]
@@ -82,14 +95,20 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     exists = (np.min(sizes, axis=0) > 1e-6) & (np.min(climbs, axis=0) > 1e-4) & (edges[0][..., 2] > 1e-4)
     exists &= (_dot(edges[2], face) < -1e-9) & (edges[2][..., 2] > 0)
     level = height * climbs[0] / np.maximum(edges[0][..., 2], 1e-4)
+    # Each edge ends on the upper slope: a and b at the crest, and c at the far corner.
     a, b, c = (edge * _column(level / np.maximum(climb, 1e-4)) for edge, climb in zip(edges, climbs))
 
     # The crack cuts off the far corner: a share of each of the three edges that meet there.
     inward = _unit(face * [-1, -1, 0])
-    crest, far = np.maximum(_dot(a, inward), _dot(b, inward)), _dot(c, inward)
+    crest = np.maximum(_dot(a, inward), _dot(b, inward))
+    far = _dot(c, inward)
     beyond = np.maximum(far - crest - crack, 0)
-    cut_o, cut_a, cut_b = (beyond / np.maximum(far - start, 1e-12) for start in (0, _dot(a, inward), _dot(b, inward)))
-    foot, top_a, top_b = c * _column(1 - cut_o), c + (a - c) * _column(cut_a), c + (b - c) * _column(cut_b)
+    cut_line, cut_a, cut_b = (
+        beyond / np.maximum(far - start, 1e-12) for start in (0, _dot(a, inward), _dot(b, inward))
+    )
+    foot = c * _column(1 - cut_line)
+    top_a = c + (a - c) * _column(cut_a)
+    top_b = c + (b - c) * _column(cut_b)
 
     def area(one: Array, other: Array) -> Array:
         return np.linalg.norm(np.cross(one, other), axis=-1) / 2
@@ -98,9 +117,13 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
         exists=exists,
         corners=(a, b, c),
         normals=(first * _column(np.sign(_dot(first, b))), second * _column(np.sign(_dot(second, a))), -inward),
-        areas=(area(a, c) * (1 - cut_o * cut_a), area(b, c) * (1 - cut_o * cut_b), area(top_a - foot, top_b - foot)),
-        volume=np.abs(_dot(np.cross(a, b), c)) / 6 * (1 - cut_o * cut_a * cut_b),
-        kept=1 - cut_o,
+        areas=(
+            area(a, c) * (1 - cut_line * cut_a),
+            area(b, c) * (1 - cut_line * cut_b),
+            area(top_a - foot, top_b - foot),
+        ),
+        volume=np.abs(_dot(np.cross(a, b), c)) / 6 * (1 - cut_line * cut_a * cut_b),
+        kept=1 - cut_line,
         crack_depth=(top_a + top_b)[..., 2] / 2 - foot[..., 2],
         crest_loss=np.maximum(far - beyond - crest, 0),
     )
@@ -123,14 +146,23 @@ def slide(
     force: Array | None = None,
     passive_force: Array | None = None,
 ) -> Sliding:
-    """``kh`` acts along the trend of the intersection. Forces are kN; a passive one adds to the strength."""
+    """``kh`` acts along the trend of the intersection. Forces are kN; a passive one adds to the strength.
+
+    The dry wedge of Kumsar, Aydan and Ulusay (2000), for which SWedge is reported to give 0.712:
+
+    >>> from ..joints.orientation import normal
+    >>> wedge = wedges(normal(45, 195), normal(70, 105), face=normal(70, 160), upper=normal(0, 180), height=10)
+    >>> round(float(slide(wedge, (JointStrength(30), JointStrength(30)), unit_weight=26).fos), 2)
+    0.71
+    """
     total = _column(unit_weight * wedge.volume) * (_column(kh) * wedge.outward - UP)
     for pressure, area, normal in zip(pressures, wedge.areas, wedge.normals):
         total = total + _column(pressure * area) * normal
     total = total + (0 if force is None else force)
     passive = np.zeros(3) if passive_force is None else passive_force
     held = total + passive
-    normals, down = wedge.normals[:2], -_unit(wedge.corners[2])
+    normals = wedge.normals[:2]
+    down = -_unit(wedge.corners[2])
 
     def resistance(joint: int, normal_force: Array) -> Array:
         area = np.maximum(wedge.areas[joint], 1e-12)
@@ -139,8 +171,9 @@ def slide(
     cosine = _dot(*normals)
     pressed = [-_dot(held, normal) for normal in normals]
     both = [(pressed[i] - cosine * pressed[1 - i]) / np.maximum(1 - cosine**2, 1e-12) for i in (0, 1)]
-    resisting, direction = resistance(0, both[0]) + resistance(1, both[1]), down
-    contact = np.where((both[0] >= 0) & (both[1] >= 0), 0, 3)
+    resisting = resistance(0, both[0]) + resistance(1, both[1])
+    direction = down
+    contact = np.where((both[0] >= 0) & (both[1] >= 0), _BOTH, _NEITHER)
     for joint in (0, 1):
         # Where the other joint would have to pull, the wedge parts from it and slides on this one alone.
         alone = (both[1 - joint] < 0) & (pressed[joint] > 0)
@@ -149,7 +182,7 @@ def slide(
         resisting = np.where(alone, resistance(joint, pressed[joint]), resisting)
         direction = np.where(alone[..., None], shear, direction)
     driving = _dot(total, direction)
-    fos = np.where(
-        driving > 1e-9, np.maximum(resisting - _dot(passive, direction), 0) / np.maximum(driving, 1e-9), np.inf
-    )
-    return Sliding(np.where(wedge.exists, np.where(contact == 3, 0.0, fos), np.inf), contact)
+    resisting = np.maximum(resisting - _dot(passive, direction), 0)
+    fos = np.where(driving > 1e-9, resisting / np.maximum(driving, 1e-9), np.inf)
+    fos = np.where(contact == _NEITHER, 0.0, fos)
+    return Sliding(np.where(wedge.exists, fos, np.inf), contact)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -26,7 +26,12 @@ from ..tables.station_sheet import Station, read_stations
 from ..terrain.coordinates import MapSystem
 
 Named = TypeVar("Named", Sample, Station)
+_Read = TypeVar("_Read")
 TABLE = "materials table"
+#: The fewest tests that are given a standard deviation. Our own limit.
+_FEWEST_FOR_DEVIATION = 3
+#: The range of a power law's exponent, which a fit to joint tests is held to.
+_LEAST_EXPONENT, _GREATEST_EXPONENT = 0.3, 1.0
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class Evidence:
         """``sheets`` may hold materials, samples, stations and lab."""
         self.notes: list[str] = []
 
-        def read(name: str, reader: Any, *arguments: Any) -> list[Any]:
+        def read(name: str, reader: Callable[..., tuple[list[_Read], list[str]]], *arguments: object) -> list[_Read]:
             rows, notes = reader(sheets[name], *arguments) if sheets.get(name) else ([], [])
             self.notes += notes
             return rows
@@ -55,7 +60,8 @@ class Evidence:
         self.stations: list[Station] = read("stations", read_stations, system)
         lab = sheets.get("lab")
         self.lab = read_lab(lab) if lab else None
-        self.notes += self.lab.notes if self.lab else []
+        if self.lab:
+            self.notes += self.lab.notes
         height = system.height if system else 1.0
         self.materials: list[MaterialRow] = read("materials", read_materials, height, fillable(sheets))
         self._from_lab = {
@@ -98,34 +104,39 @@ class Evidence:
         if rated is not None:
             found.setdefault("gsi", Value(rated[0], f"{rated[1]}, in the {TABLE}"))
         for name in set(row.needs) - set(found):
-            median = (
-                self._median(row, name, "station", stations, self.stations)
-                if name == "gsi"
-                else self._median(row, name, "sample", samples, self.samples)
-            )
-            found.update({name: median} if median else {})
+            if name == "gsi":
+                median = self._median(row, name, "station", stations, self.stations)
+            else:
+                median = self._median(row, name, "sample", samples, self.samples)
+            if median:
+                found[name] = median
         return {**self._from_lab[row], **found}
 
     def _median(
         self, row: MaterialRow, name: str, kind: str, attached: Sequence[Named], site: Sequence[Named]
     ) -> Value | None:
+        """Of the attached samples or stations that give this number, or failing those of the whole site."""
         own, everywhere = (
             [each for each in self.of(row, items, site) if getattr(each, name, None)] for items in (attached, site)
         )
-        tests = [getattr(each, name) for each in own or everywhere]
+        chosen = own or everywhere
+        tests = [getattr(each, name) for each in chosen]
         if not tests:
             return None
-        source = f"median of {len(tests)} {'attached' if own else 'site'} {kind}{'s' * (len(tests) > 1)}"
-        ways = dict.fromkeys(vars(each)["gsi_source"] for each in own or everywhere if kind == "station")
-        deviation = statistics.stdev(tests) if len(tests) > 2 else None
-        return Value(statistics.median(tests), source + f" ({'; '.join(ways)})" * bool(ways), deviation)
+        plural = "s" if len(tests) > 1 else ""
+        source = f"median of {len(tests)} {'attached' if own else 'site'} {kind}{plural}"
+        ways = dict.fromkeys(each.gsi_source for each in chosen if isinstance(each, Station))
+        if ways:
+            source += f" ({'; '.join(ways)})"
+        deviation = statistics.stdev(tests) if len(tests) >= _FEWEST_FOR_DEVIATION else None
+        return Value(statistics.median(tests), source, deviation)
 
     def tests(self, row: MaterialRow, samples: Sequence[Sample]) -> tuple[Array, Array]:
         """Rows of (sigma3, sigma1) and of (normal stress, shear stress), for drawing under the envelopes."""
-        own = [each for each in self.of(row, samples, self.samples) if each.ucs] or self.of(
-            row, self.samples, self.samples
-        )
-        principal, shear = [np.array([(0.0, each.ucs) for each in own if each.ucs]).reshape(-1, 2)], np.empty((0, 2))
+        attached = [each for each in self.of(row, samples, self.samples) if each.ucs]
+        own = attached or self.of(row, self.samples, self.samples)
+        principal = [np.array([(0.0, each.ucs) for each in own if each.ucs]).reshape(-1, 2)]
+        shear = np.empty((0, 2))
         if self.lab is not None:
             rows, ucs = self._lab_rows(row), self.lab.results["ucs"]
             principal += [self.lab.triaxial[rows], np.column_stack([0 * ucs, ucs])[rows]]
@@ -134,6 +145,7 @@ class Evidence:
 
 
 def _complete(tests: Array) -> Array:
+    """The rows that have no blank."""
     return tests[np.isfinite(tests.sum(axis=1))]
 
 
@@ -150,29 +162,65 @@ def _lab_values(lab: LabSheet, rows: Array, row: MaterialRow) -> dict[str, Value
         found["ucs"] = Value(float(np.median(ucs)), f"median of {len(ucs)} lab test(s)")
     if len(tilts):
         found["base_friction_angle"] = Value(float(base_friction_from_tilt(tilts).mean()), f"{len(tilts)} tilt test(s)")
-    with suppress(InputError):
-        fit = intact_fit(*_complete(lab.triaxial[rows & ~lab.structural]).T / 1e3)
-        found.update(ucs=_fitted(fit, "triaxial", "sigma_ci", 1e3), mi=_fitted(fit, "triaxial", "mi"))
-        after = _complete(np.column_stack([lab.triaxial[:, 0], lab.residual])[rows & ~lab.structural])
-        angle = Residual.fitted(HoekBrown(found["ucs"].value, found["mi"].value, 1), *after.T).base_friction_angle
-        found["base_friction_angle"] = Value(angle, f"fit to {len(after)} residual strengths")
-    with suppress(InputError):
-        joints = shear_fits(*_complete(lab.shear[rows & lab.structural]).T / 1e3)
-        # The cohesion of a small specimen is not counted on for a joint in a wall.
-        found["joint_friction_angle"] = _fitted(joints[0], "joint shear", "friction_angle")
-        for each in joints[1:]:
-            exponent = _fitted(each, "joint shear", "b")
-            found["bridge_exponent"] = replace(exponent, value=min(max(exponent.value, 0.3), 1.0))
-    # A pair comes from one fit, or not at all.
-    with suppress(InputError):
-        own = _complete(lab.shear[rows & ~lab.structural])
-        line, *curves = shear_fits(*(own if len(own) else _complete(lab.shear[rows])).T / 1e3)
-        if row.model == "mohr_coulomb" and row.cohesion is None and row.friction_angle is None:
-            found.update(
-                cohesion=_fitted(line, "shear", "cohesion", 1e3),
-                friction_angle=_fitted(line, "shear", "friction_angle"),
-            )
-        if row.model == "power_law" and row.coefficient is None and row.exponent is None and curves:
-            found.update(coefficient=_fitted(curves[0], "shear", "a"), exponent=_fitted(curves[0], "shear", "b"))
+    found.update(_from_triaxial(lab, rows & ~lab.structural))
+    found.update(_from_joint_shear(lab, rows & lab.structural))
+    found.update(_from_shear(lab, rows, row))
     used = (*row.needs, "joint_friction_angle", "bridge_exponent", "base_friction_angle")
     return {name: value for name, value in found.items() if name in used}
+
+
+def _from_triaxial(lab: LabSheet, rows: Array) -> dict[str, Value]:
+    """The UCS and mi, and the base friction angle where residual strengths fit one."""
+    found: dict[str, Value] = {}
+    with suppress(InputError):
+        sigma3, sigma1 = _complete(lab.triaxial[rows]).T / 1e3
+        fit = intact_fit(sigma3, sigma1)
+        found["ucs"] = _fitted(fit, "triaxial", "sigma_ci", 1e3)
+        found["mi"] = _fitted(fit, "triaxial", "mi")
+
+        peak = HoekBrown(found["ucs"].value, found["mi"].value, 1)
+        confinements, _ = lab.triaxial.T
+        sigma3, residual = _complete(np.column_stack([confinements, lab.residual])[rows]).T
+        angle = Residual.fitted(peak, sigma3, residual).base_friction_angle
+        found["base_friction_angle"] = Value(angle, f"fit to {len(residual)} residual strengths")
+    return found
+
+
+def _shear_fits(tests: Array) -> list[Fit]:
+    """Mohr-Coulomb and then perhaps a power law, to rows of (normal stress, shear stress); none if they fit nothing."""
+    normal, shear = tests.T / 1e3
+    try:
+        return shear_fits(normal, shear)
+    except InputError:
+        return []
+
+
+def _from_joint_shear(lab: LabSheet, rows: Array) -> dict[str, Value]:
+    """The cohesion of a small specimen is not counted on for a joint in a wall."""
+    fits = _shear_fits(_complete(lab.shear[rows]))
+    found = {}
+    for fit in fits:
+        if fit.model == "mohr_coulomb":
+            found["joint_friction_angle"] = _fitted(fit, "joint shear", "friction_angle")
+        else:
+            exponent = _fitted(fit, "joint shear", "b")
+            held = min(max(exponent.value, _LEAST_EXPONENT), _GREATEST_EXPONENT)
+            found["bridge_exponent"] = replace(exponent, value=held)
+    return found
+
+
+def _from_shear(lab: LabSheet, rows: Array, row: MaterialRow) -> dict[str, Value]:
+    """The two numbers of the row's own model. A pair comes from one fit, or not at all."""
+    own = _complete(lab.shear[rows & ~lab.structural])
+    fits = {fit.model: fit for fit in _shear_fits(own if len(own) else _complete(lab.shear[rows]))}
+    fit = fits.get(row.model)
+    if fit is None:
+        return {}
+    if row.model == "mohr_coulomb" and row.cohesion is None and row.friction_angle is None:
+        return {
+            "cohesion": _fitted(fit, "shear", "cohesion", 1e3),
+            "friction_angle": _fitted(fit, "shear", "friction_angle"),
+        }
+    if row.model == "power_law" and row.coefficient is None and row.exponent is None:
+        return {"coefficient": _fitted(fit, "shear", "a"), "exponent": _fitted(fit, "shear", "b")}
+    return {}

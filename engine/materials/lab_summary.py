@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..cautions import words_of
 from ..errors import InputError, require_range
+from ..plausibility import ROCK_STRENGTHS
 from ..rock.fits import Fit, broken_fit, intact_fit, shear_fits
 from ..tables.lab_sheet import LabSheet
 from ..tables.sample_sheet import optional
@@ -17,7 +18,7 @@ from ..tables.sample_sheet import optional
 def lab_summary(lab: LabSheet, sigma_ci: float | None = None) -> dict[str, Any]:
     """Given the ``sigma_ci`` of its pieces, the rock is taken as broken, and m and s are fitted."""
     if sigma_ci is not None:
-        require_range("sigma_ci", sigma_ci, 0, 600, above=True)
+        require_range("sigma_ci", sigma_ci, 0, round(ROCK_STRENGTHS[1] / 1e3), above=True)
     everything = np.ones(len(lab.sample), dtype=bool)
     groups = [("all", "", everything)]
     groups += [
@@ -26,11 +27,11 @@ def lab_summary(lab: LabSheet, sigma_ci: float | None = None) -> dict[str, Any]:
         for name in dict.fromkeys(values)
         if name
     ]
-    results, notes = {name: values / 1e3 for name, values in lab.results.items()}, list(lab.notes)
+    results = {name: values / 1e3 for name, values in lab.results.items()}
+    notes = list(lab.notes)
     # Tests on different rocks do not lie on one envelope.
-    materials = list(
-        dict.fromkeys(lab.material[np.isfinite(lab.triaxial.sum(axis=1)) | np.isfinite(lab.shear.sum(axis=1))])
-    )
+    has_stresses = np.isfinite(lab.triaxial.sum(axis=1)) | np.isfinite(lab.shear.sum(axis=1))
+    materials = list(dict.fromkeys(lab.material[has_stresses]))
     fits = [
         {"material": name or None, **_fit_content(fit)}
         for name in materials
@@ -68,9 +69,10 @@ def lab_summary(lab: LabSheet, sigma_ci: float | None = None) -> dict[str, Any]:
     return {**summary, "tests": tests, "statistics": statistics, "fits": fits, "notes": notes}
 
 
-def _statistics(lab: LabSheet, values: Array, rows: Array) -> dict[str, Any]:
+def _statistics(lab: LabSheet, values: Array, rows: Array) -> dict[str, float | None]:
     """Anisotropy is the mean across the foliation over the mean along it."""
-    found, intact = values[rows], values[rows & ~lab.structural]
+    found = values[rows]
+    intact = values[rows & ~lab.structural]
     across, along = (values[rows & (lab.direction == each)] for each in ("perpendicular", "parallel"))
     return {
         "count": len(found),
@@ -86,13 +88,15 @@ def _statistics(lab: LabSheet, values: Array, rows: Array) -> dict[str, Any]:
 
 
 def _fits(lab: LabSheet, rows: Array, sigma_ci: float | None, notes: list[str]) -> list[Fit]:
+    """Every envelope that these rows give. What was left out, and why, is added to ``notes``."""
     fits: list[Fit] = []
     triaxial, shear = (
         tests[kept & np.isfinite(tests.sum(axis=1))] / 1e3
         for tests, kept in ((lab.triaxial, rows & ~lab.structural), (lab.shear, rows))
     )
     left_out = int((rows & lab.structural & np.isfinite(lab.triaxial.sum(axis=1))).sum())
-    notes += [f"{lab.source}: {left_out} structural failure(s) were left out of the triaxial fit."] * bool(left_out)
+    if left_out:
+        notes.append(f"{lab.source}: {left_out} structural failure(s) were left out of the triaxial fit.")
     for tests in (triaxial, shear):
         x, y = tests.T
         try:
@@ -106,16 +110,13 @@ def _fits(lab: LabSheet, rows: Array, sigma_ci: float | None, notes: list[str]) 
 
 
 def fit_in_words(fit: dict[str, Any]) -> str:
+    """One of a summary's ``fits`` as a sentence, with its warnings."""
     values = ", ".join(f"{name} {value:.4g}" for name, value in fit["parameters"].items())
-    return " ".join(
-        [
-            f"{fit['model']}{' of ' + fit['material'] if fit['material'] else ''}: "
-            f"{values}; r2 {fit['r2']:.3f} from {fit['count']} tests.",
-            *fit["warnings"],
-        ]
-    )
+    subject = f"{fit['model']} of {fit['material']}" if fit["material"] else fit["model"]
+    sentence = f"{subject}: {values}; r2 {fit['r2']:.3f} from {fit['count']} tests."
+    return " ".join([sentence, *fit["warnings"]])
 
 
-def _fit_content(fit: Fit) -> dict[str, Any]:
+def _fit_content(fit: Fit) -> dict[str, object]:
     content = {"model": fit.model, "parameters": fit.parameters, "r2": fit.r2, "count": fit.count}
     return {**content, "warnings": words_of(fit.cautions)}

@@ -10,6 +10,7 @@ from ..rock.equivalent import LINES
 from ..rock.hoek_brown import HoekBrown
 from ..rock.post_peak import Residual
 from ..rock.rock_bridges import RockBridges
+from ..tables.material_sheet import MaterialRow
 from .models import curve_of, envelope_of, fitting_stress
 from .wall_material import WallMaterial
 
@@ -37,6 +38,8 @@ _LINE_SOURCES = {
 
 @dataclass(frozen=True)
 class Step:
+    """One number of the chain, in the unit that it is shown in."""
+
     quantity: str
     value: float
     unit: str
@@ -44,19 +47,16 @@ class Step:
 
 
 def _step(quantity: str, value: float, unit: str, source: str) -> Step:
+    """From a value in the engine's units."""
     return Step(quantity, float(value) / _SIZES.get(unit, 1.0), unit, source)
 
 
 def chain(ground: WallMaterial, *, every_line: bool = False) -> list[Step]:
     """With ``every_line``, c and phi by each method; otherwise by the one in use, or the 2002 slope formula."""
     row, curve = ground.row, curve_of(ground.row)
-    shown = {
-        *row.needs,
-        "joint_friction_angle",
-        "joint_cohesion",
-        "base_friction_angle",
-        *["disturbance"] * row.takes_disturbance,
-    }
+    shown = {*row.needs, "joint_friction_angle", "joint_cohesion", "base_friction_angle"}
+    if row.takes_disturbance:
+        shown.add("disturbance")
     steps = [
         _step(name, ground.values[name].value, unit, ground.values[name].source)
         for name, unit in _INPUTS.items()
@@ -64,31 +64,36 @@ def chain(ground: WallMaterial, *, every_line: bool = False) -> list[Step]:
     ]
     if curve is not None:
         steps += _mass(ground, curve)
-        stress = fitting_stress(row, curve, ground.height)
-        for name in LINES if every_line else [row.equivalent or "balanced"]:
-            line = LINES[name](curve, stress)
-            use = "used" if name == row.equivalent else "not used"
-            source = f"{_LINE_SOURCES[name]} {stress / 1e3:.3g} MPa; {use} in the checks"
-            steps += [
-                _step(f"cohesion_{name}", line.cohesion, "kPa", source),
-                _step(f"friction_angle_{name}", line.friction_angle, "deg", source),
-            ]
-        if row.base_friction_angle is not None:
-            residual = Residual.of(curve, row.base_friction_angle, row.residual_ucs)
-            steps.append(_step("transition_sigma3", residual.transition, "MPa", "brittle to ductile; Joseph (2000)"))
-            steps.append(
-                _step(
-                    "residual_ucs",
-                    residual.uniaxial,
-                    "MPa",
-                    "Joseph (2000)" if row.residual_ucs is None else "materials table",
-                )
-            )
+        steps += _lines(ground, curve, list(LINES) if every_line else [row.equivalent or "balanced"])
+        steps += _after_peak(row, curve)
     steps += _bridges("", envelope_of(row, ground.height))
     for name, plane in ground.weak_planes:
         steps.append(_step("weak_plane", plane.inclination, "deg", f"apparent dip of {name}, positive out of the wall"))
         steps += _bridges(f"along {name}; ", plane.envelope)
     return steps
+
+
+def _lines(ground: WallMaterial, curve: HoekBrown, methods: list[str]) -> list[Step]:
+    stress = fitting_stress(ground.row, curve, ground.height)
+    steps = []
+    for name in methods:
+        line = LINES[name](curve, stress)
+        use = "used" if name == ground.row.equivalent else "not used"
+        source = f"{_LINE_SOURCES[name]} {stress / 1e3:.3g} MPa; {use} in the checks"
+        steps.append(_step(f"cohesion_{name}", line.cohesion, "kPa", source))
+        steps.append(_step(f"friction_angle_{name}", line.friction_angle, "deg", source))
+    return steps
+
+
+def _after_peak(row: MaterialRow, curve: HoekBrown) -> list[Step]:
+    if row.base_friction_angle is None:
+        return []
+    residual = Residual.of(curve, row.base_friction_angle, row.residual_ucs)
+    source = "Joseph (2000)" if row.residual_ucs is None else "materials table"
+    return [
+        _step("transition_sigma3", residual.transition, "MPa", "brittle to ductile; Joseph (2000)"),
+        _step("residual_ucs", residual.uniaxial, "MPa", source),
+    ]
 
 
 def _bridges(where: str, envelope: Envelope) -> list[Step]:

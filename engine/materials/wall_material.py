@@ -40,20 +40,24 @@ class WallMaterial:
         samples: Sequence[Sample] = (),
         stations: Sequence[Station] = (),
     ) -> WallMaterial:
+        """In a wall ``height`` metres high, with the samples and stations that are attached to its section."""
         values = evidence.values(row, samples, stations)
         filled = replace(row, **{name: each.value for name, each in values.items()})  # type: ignore[arg-type]
         return cls(row.name, filled, values, height, evidence.tests(row, samples))
 
     @property
     def unit_weight(self) -> Value:
+        """In kN/m3."""
         return self.values["unit_weight"]
 
     @property
     def ucs(self) -> Value | None:
+        """In kPa, where its model uses one."""
         return self.values.get("ucs") if "ucs" in self.row.needs else None
 
     @property
     def cautions(self) -> list[Caution]:
+        """Of the lab fits that filled its blanks."""
         return [each.about(f"Lab fit for {self.row.name}") for value in self.values.values() for each in value.cautions]
 
     @property
@@ -69,7 +73,9 @@ class WallMaterial:
 
     @property
     def envelope(self) -> Envelope:
-        row, rock = self.row, envelope_of(self.row, self.height)
+        """Its strength, with that of any weak planes."""
+        row = self.row
+        rock = envelope_of(row, self.height)
         if not self.weak_planes:
             return rock
         tolerance = row.weak_tolerance or Foliated.tolerance
@@ -78,4 +84,5 @@ class WallMaterial:
 
     @property
     def material(self) -> Material:
+        """As the method of slices takes it."""
         return Material(self.name, self.unit_weight.value, self.envelope, self.row.ru or 0.0)

@@ -11,6 +11,9 @@ import numpy as np
 from ..arrays import Array
 from ..errors import require_range
 
+#: Degrees. Our own limit, which keeps tan(phi) finite.
+STEEPEST_FRICTION = 89
+
 
 class Envelope(Protocol):
     """Shear strength against effective normal stress, both in kPa."""
@@ -31,13 +34,15 @@ class MohrCoulomb:
 
     def __post_init__(self) -> None:
         require_range("cohesion", self.cohesion, 0)
-        require_range("friction_angle", self.friction_angle, 0, 89)
+        require_range("friction_angle", self.friction_angle, 0, STEEPEST_FRICTION)
 
     @property
     def friction(self) -> float:
+        """tan(phi)."""
         return math.tan(math.radians(self.friction_angle))
 
     def shear_strength(self, normal_stress: Array) -> Array:
+        """In kPa. In tension the line carries on down."""
         return self.cohesion + np.asarray(normal_stress) * self.friction
 
 
@@ -57,4 +62,5 @@ class PowerLaw:
         require_range("exponent", self.exponent, 0.3, 1)
 
     def shear_strength(self, normal_stress: Array) -> Array:
+        """In kPa, at a stress in kPa. Tension counts as zero stress."""
         return 1e3 * self.coefficient * (np.maximum(normal_stress, 0.0) / 1e3) ** self.exponent

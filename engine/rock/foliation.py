@@ -17,6 +17,12 @@ def axial_strength(rock: HoekBrown, plane: Envelope, sigma3: float, angle: Array
 
     For a straight envelope it is sigma3 + 2 (c + sigma3 tan phi) / ((1 - tan phi tan beta) sin 2 beta),
     and never more than the rock's own.
+
+    With no cohesion the least is sigma3 tan^2(45 + phi / 2), at 45 - phi / 2:
+
+    >>> from .envelopes import MohrCoulomb
+    >>> round(float(axial_strength(HoekBrown(100e3, 10, 1), MohrCoulomb(0, 30), 1000, np.array(30.0))))
+    3000
     """
     sin, cos = np.sin(np.radians(angle)), np.cos(np.radians(angle))
     high = np.full(np.shape(angle), float(rock.major_stress(np.array(sigma3))) - sigma3)
@@ -44,6 +50,7 @@ class Foliated:
     """A base within ``tolerance`` of a weak plane has the plane's strength, and one beyond ``transition`` the rock's.
 
     Between them strength runs linearly with the angle. No direction is stronger than the rock.
+    The two default angles are our own.
     """
 
     rock: Envelope

@@ -42,27 +42,33 @@ class HoekBrown:
         return cls(sigma_ci, *(float(value) for value in mass_constants(mi, gsi, disturbance)))
 
     def shear_strength(self, normal_stress: Array) -> Array:
+        """In kPa, on the Mohr envelope."""
         return mohr_envelope(normal_stress, self.sigma_ci, self.mb, self.s, self.a)
 
     def major_stress(self, sigma3: Array) -> Array:
+        """sigma1 at failure, in kPa. Beyond the tensile strength it is sigma3."""
         return sigma3 + self.sigma_ci * np.maximum(self.mb * sigma3 / self.sigma_ci + self.s, 0) ** self.a
 
     def steepness(self, sigma3: Array) -> Array:
-        """d sigma1 / d sigma3."""
+        """d sigma1 / d sigma3 = 1 + a mb (mb sigma3 / sigma_ci + s)^(a - 1)."""
         return 1 + self.a * self.mb * np.maximum(self.mb * sigma3 / self.sigma_ci + self.s, 1e-30) ** (self.a - 1)
 
     @property
     def uniaxial_strength(self) -> float:
+        """sigma_ci s^a, in kPa."""
         return float(self.sigma_ci * self.s**self.a)
 
     @property
     def tensile_strength(self) -> float:
-        """Under equal tension both ways, as a positive number."""
+        """s sigma_ci / mb, in kPa: under equal tension both ways, as a positive number."""
         return self.s * self.sigma_ci / self.mb
 
     @property
     def global_strength(self) -> float:
-        """The uniaxial strength of the straight line fitted up to a quarter of sigma_ci, as for a pillar."""
+        """The uniaxial strength of the straight line fitted up to a quarter of sigma_ci, as for a pillar.
+
+        sigma_cm = sigma_ci (mb + 4 s - a (mb - 8 s)) (mb / 4 + s)^(a - 1) / (2 (1 + a) (2 + a)), in kPa.
+        """
         mb, s, a = self.mb, self.s, self.a
         return float(
             self.sigma_ci * (mb + 4 * s - a * (mb - 8 * s)) * (mb / 4 + s) ** (a - 1) / (2 * (1 + a) * (2 + a))
@@ -70,7 +76,12 @@ class HoekBrown:
 
 
 def mass_constants(mi: Values, gsi: Values, disturbance: Values) -> tuple[Array, Array, Array]:
-    """mb, s and a of the 2002 edition."""
+    """mb, s and a of the 2002 edition, for GSI from 0 to 100 and D from 0 to 1.
+
+    mb = mi exp((GSI - 100) / (28 - 14 D))
+    s = exp((GSI - 100) / (9 - 3 D))
+    a = 1/2 + (exp(-GSI / 15) - exp(-20 / 3)) / 6
+    """
     return (
         mi * np.exp((gsi - 100) / (28 - 14 * disturbance)),
         np.exp((gsi - 100) / (9 - 3 * disturbance)),
@@ -79,7 +90,13 @@ def mass_constants(mi: Values, gsi: Values, disturbance: Values) -> tuple[Array,
 
 
 def mohr_envelope(normal_stress: Array, sigma_ci: Values, mb: Values, s: Values, a: Values) -> Array:
-    """Shear strength in kPa (Balmer 1952). Tension counts as zero stress."""
+    """Shear strength in kPa (Balmer 1952). Tension counts as zero stress.
+
+    The table of Hoek and Brown (1988), which is in MPa:
+
+    >>> mohr_envelope(np.array([0.0, 100.0]), 100, 3.5, 0.1, 0.5).round(2).tolist()
+    [5.6, 66.18]
+    """
     # In units of sigma_ci, with p = mb sigma3 + s, the envelope touches the Mohr circle at
     #   sigma = (p - s) / mb + p^a / (1 + k),  tau = p^a sqrt(k) / (1 + k),  k = 1 + a mb p^(a-1).
     # sigma rises with p and is at least sigma3, which brackets p for a bisection.

@@ -10,6 +10,8 @@ from ..arrays import Array, Values
 
 #: Barton and Choubey (1977) give no meaning to a total friction angle above this.
 BARTON_CAP = 70.0
+#: Degrees. Our own limit on friction plus roughness, which keeps its tangent finite.
+STEEPEST_RIDING = 85.0
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,13 @@ class JointStrength:
     over its teeth, and c + sigma tan(phi) once they shear. With no c they never shear.
 
     Barton-Bandis, where ``jrc`` > 0: tau = sigma tan(phi + JRC log10(JCS / sigma)), with phi the
-    residual angle, for JRC from 0 to 20. The total angle is capped at 70 degrees and never falls
-    below phi. Cohesion is not used.
+    residual angle, for JRC from 0 to 20 (Barton and Choubey 1977). The total angle is capped at
+    70 degrees and never falls below phi. Cohesion is not used.
+
+    With JCS a hundred times the stress, the angle is 25 + 2 x 10 = 45 degrees:
+
+    >>> round(float(JointStrength(25, jrc=10, jcs=50e3).shear_strength(np.array(500.0))))
+    500
     """
 
     friction_angle: Values
@@ -37,7 +44,8 @@ class JointStrength:
         stress = np.maximum(normal_stress, 0.0)
         strength = self.cohesion + stress * np.tan(np.radians(self.friction_angle))
         if np.any(self.roughness_angle):
-            riding = stress * np.tan(np.radians(np.minimum(self.friction_angle + self.roughness_angle, 85.0)))
+            riding_angle = np.minimum(self.friction_angle + self.roughness_angle, STEEPEST_RIDING)
+            riding = stress * np.tan(np.radians(riding_angle))
             patton = np.where(np.asarray(self.cohesion) > 0, np.minimum(riding, strength), riding)
             strength = np.where(np.asarray(self.roughness_angle) > 0, patton, strength)
         if np.any(self.jrc):
@@ -48,6 +56,9 @@ class JointStrength:
 
     def at_scale(self, length: Values, specimen_length: float = 0.1) -> JointStrength:
         """JRC and JCS for a joint ``length`` metres long (Barton and Bandis 1982).
+
+        JRC = JRC0 (L / L0)^(-0.02 JRC0) and JCS = JCS0 (L / L0)^(-0.03 JRC0). A joint shorter than the
+        specimen gains nothing.
 
         >>> round(float(JointStrength(30, jrc=10, jcs=1e5).at_scale(1.0).jrc), 2)
         6.31

@@ -1,6 +1,6 @@
 """Typical values, for a first estimate where there are no tests."""
 
-#: Hoek, Practical Rock Engineering, table 3. For foliated rock they hold across the foliation.
+#: Hoek (2007), table 3 of the chapter on rock mass properties. For foliated rock they hold across the foliation.
 MI_BY_ROCK: dict[str, dict[str, float]] = {
     "Sedimentary": {
         "Anhydrite": 12, "Breccia": 19, "Chalk": 7, "Claystone": 4, "Conglomerate": 21, "Dolomite": 9,
@@ -49,7 +49,7 @@ DISTURBANCE: dict[str, float] = {
     "Production blasting": 1.0,
 }
 
-#: Hoek's table 2: the field test of each grade, and its range of UCS in MPa.
+#: Table 2 of the same chapter: the field test of each grade, and its range of UCS in MPa.
 GRADES: dict[str, tuple[str, float, float]] = {
     "R0": ("a thumbnail dents it", 0.25, 1),
     "R1": ("crumbles under the pick", 1, 5),
@@ -60,7 +60,7 @@ GRADES: dict[str, tuple[str, float, float]] = {
     "R6": ("a hammer only chips it", 250, 600),
 }
 
-#: Hoek's table 8: the range of intact modulus over UCS.
+#: Table 8 of the same chapter: the range of intact modulus over UCS.
 MODULUS_RATIOS: dict[str, tuple[float, float]] = {
     "Agglomerate": (400, 600), "Amphibolite": (400, 500), "Andesite": (300, 500), "Anhydrite": (350, 350),
     "Basalt": (250, 450), "Breccia": (230, 350), "Chalk": (1000, 1000), "Claystone": (200, 300),
@@ -74,7 +74,7 @@ MODULUS_RATIOS: dict[str, tuple[float, float]] = {
     "Shale": (150, 250), "Siltstone": (350, 400), "Slate": (400, 600), "Tuff": (200, 400),
 }  # fmt: skip
 
-#: Barton (1974), as Hoek tables it: cohesion in kPa and friction angle, at the low end of each range.
+#: Barton (1974), as Hoek (2007) tables it: cohesion in kPa and friction angle, at the low end of each range.
 FILLINGS: dict[str, tuple[float, float]] = {
     "Basalt: clayey breccia": (240, 42),
     "Bentonite: seam in chalk": (15, 7.5),
@@ -102,6 +102,7 @@ FILLINGS: dict[str, tuple[float, float]] = {
 
 
 def chart_gsi(structure: str, surface: str) -> float:
+    """The GSI in a cell of the chart, by a key of ``STRUCTURES`` and one of ``SURFACES``."""
     return GSI_CHART[list(STRUCTURES).index(structure)][list(SURFACES).index(surface)]
 
 

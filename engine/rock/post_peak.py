@@ -19,10 +19,16 @@ from .hoek_brown import HoekBrown
 _KEPT = 0.2
 #: The s of a coal mass (Barron and Tao, in Joseph 2000, section 7.2).
 COAL_MASS = 0.028
+#: Metres. A wider specimen of coal is as weak as the mass (the same section).
+_WIDEST_COAL = 1.625
+#: Degrees. Our own limits on the base friction angle. A fit that ends within the margin of either has found none.
+_LEAST_BASE, _GREATEST_BASE, _MARGIN = 5, 60, 0.1
 
 
 def base_friction_from_tilt(tilt: Values) -> Array:
     """From the tilt at which one core slides on two others (Stimpson 1981, as Joseph's equation 5.2).
+
+    tan(phi) = tan(tilt) / cos(30 degrees).
 
     >>> round(float(base_friction_from_tilt(30)), 1)
     33.7
@@ -31,9 +37,15 @@ def base_friction_from_tilt(tilt: Values) -> Array:
 
 
 def coal_s(width: Values, height: Values) -> Array:
-    """s of a coal specimen whose size is in metres: from 0.028 for the mass to 1 for intact coal (equation 7.2)."""
+    """s = (0.086 + 0.104 sqrt(b) / h)^2 for a coal specimen b metres wide and h high (equation 7.2).
+
+    It runs from 0.028 for the mass to 1 for intact coal.
+
+    >>> round(float(coal_s(0.025, 0.051)), 2)
+    0.17
+    """
     s = np.clip((0.086 + 0.104 * np.sqrt(width) / height) ** 2, COAL_MASS, 1)
-    return np.where(np.asarray(width) > 1.625, COAL_MASS, s)
+    return np.where(np.asarray(width) > _WIDEST_COAL, COAL_MASS, s)
 
 
 @dataclass(frozen=True)
@@ -41,6 +53,11 @@ class Residual:
     """sigma1 = D sigma3^2 + F sigma3 + ``uniaxial``, which touches the peak curve at the transition.
 
     The transition is where the peak curve meets sliding at ``base_friction_angle`` (5 to 60).
+
+    Joseph's average intact rock turns ductile at 174 MPa:
+
+    >>> round(Residual.of(HoekBrown(80e3, 12, 1), 33).transition / 1e3)
+    174
     """
 
     peak: HoekBrown
@@ -48,7 +65,7 @@ class Residual:
     uniaxial: float
 
     def __post_init__(self) -> None:
-        require_range("base_friction_angle", self.base_friction_angle, 5, 60)
+        require_range("base_friction_angle", self.base_friction_angle, _LEAST_BASE, _GREATEST_BASE)
         require_range("The residual UCS", self.uniaxial, 0, self.peak.uniaxial_strength * (1 + 1e-9))
 
     @classmethod
@@ -67,16 +84,16 @@ class Residual:
         uniaxial = max(float(np.polyfit(sigma3, sigma1, 1)[1]), 0.0)
         angle = minimize_scalar(
             lambda angle: ((cls.of(peak, angle, uniaxial).major_stress(sigma3) - sigma1) ** 2).sum(),
-            bounds=(5, 60),
+            bounds=(_LEAST_BASE, _GREATEST_BASE),
             method="bounded",
         ).x
-        if not 5.1 < angle < 59.9:
+        if not _LEAST_BASE + _MARGIN < angle < _GREATEST_BASE - _MARGIN:
             raise InputError("the residual strengths fit no base friction angle from 5 to 60 degrees")
         return cls.of(peak, float(angle), uniaxial)
 
     @cached_property
     def transition(self) -> float:
-        """sigma3 at the brittle-ductile transition (equation 3.24, for any a)."""
+        """sigma3 at which the peak sigma1 = sigma3 tan^2(45 + phi_b / 2) (equation 3.24, for any a)."""
         slope = math.tan(math.radians(45 + self.base_friction_angle / 2)) ** 2
         sigma3 = 1e3 * self.peak.sigma_ci
         for _ in range(60):  # Newton's method, which from above never overshoots a concave curve
@@ -86,9 +103,13 @@ class Residual:
 
     @cached_property
     def coefficients(self) -> tuple[float, float]:
-        """D (1 / kPa) and F (equations 3.4 and 3.5)."""
+        """D = (k - h) / sigma3t, in 1 / kPa, and F = 2 h - k (equations 3.4 and 3.5).
+
+        k is the slope of the peak curve at the transition sigma3t, and h that of the chord to there from ``uniaxial``.
+        """
         at = np.array(self.transition)
-        tangent, chord = float(self.peak.steepness(at)), float((self.peak.major_stress(at) - self.uniaxial) / at)
+        tangent = float(self.peak.steepness(at))
+        chord = float((self.peak.major_stress(at) - self.uniaxial) / at)
         return (tangent - chord) / self.transition, 2 * chord - tangent
 
     def major_stress(self, sigma3: Array) -> Array:
@@ -99,6 +120,7 @@ class Residual:
         )
 
     def steepness(self, sigma3: Array) -> Array:
+        """d sigma1 / d sigma3."""
         d, f = self.coefficients
         return np.where(
             sigma3 < self.transition, 2 * d * sigma3 + f, self.peak.steepness(np.maximum(sigma3, self.transition))
@@ -118,15 +140,23 @@ class Residual:
             beyond = sigma3 + offset > stress
             low, high = np.where(beyond, low, sigma3), np.where(beyond, sigma3, high)
         circle = np.sqrt(np.maximum(stress * (self.uniaxial - stress), 0))
-        return np.minimum(np.where(stress < offset, circle, offset * np.sqrt(slope)), self.peak.shear_strength(stress))
+        residual = np.where(stress < offset, circle, offset * np.sqrt(slope))
+        return np.minimum(residual, self.peak.shear_strength(stress))
 
     def failure_angle(self, sigma3: Array) -> Array:
-        """2 theta in radians: from the peak curve for intact rock, else from the residual one (3.14 and 6.15)."""
-        return 2 * np.arctan(np.sqrt((self.peak if self.peak.s == 1 else self).steepness(sigma3)))
+        """2 theta in radians, where tan^2(theta) = d sigma1 / d sigma3 (equations 3.14 and 6.15).
+
+        The slope is the peak curve's for intact rock, and otherwise the residual one's.
+        """
+        curve = self.peak if self.peak.s == 1 else self
+        return 2 * np.arctan(np.sqrt(curve.steepness(sigma3)))
 
 
 def effective_friction(sigma3: Array, sigma1: Array, failure_angle: Array) -> Array:
-    """atan(tau / sigma) on the failure plane (equation 3.16)."""
+    """atan(tau / sigma) on the failure plane, in degrees (equation 3.16). ``failure_angle`` is 2 theta in radians.
+
+    2 tau = (sigma1 - sigma3) sin(2 theta), and 2 sigma = sigma1 + sigma3 + (sigma1 - sigma3) cos(2 theta).
+    """
     deviator = sigma1 - sigma3
     return np.degrees(np.arctan2(deviator * np.sin(failure_angle), sigma1 + sigma3 + deviator * np.cos(failure_angle)))
 
@@ -143,7 +173,8 @@ class Softening:
     @classmethod
     def fitted(cls, residual: Residual, strain: Array, friction: Array, peak_strain: float) -> Softening:
         """To effective friction at strains; ``peak_strain`` is that of the unconfined peak (3.17 and 3.18)."""
-        peak_angle, base = math.degrees(float(residual.failure_angle(np.array(0.0)))) / 2, residual.base_friction_angle
+        peak_angle = math.degrees(float(residual.failure_angle(np.array(0.0)))) / 2
+        base = residual.base_friction_angle
         share = np.sqrt(np.maximum(friction - base, 0) / (peak_angle - base))
         slope = np.polyfit(strain, share, 1)[0] if np.ptp(strain) > 0 else 0.0
         if slope >= 0:
@@ -157,6 +188,7 @@ class Softening:
         return self.base_angle + t * self.base_strain**2, -2 * t * self.base_strain, t
 
     def friction(self, strain: Array) -> Array:
+        """phi_b + T (base strain - strain)^2, in degrees. Beyond the base strain it stays at phi_b."""
         return self.base_angle + self.coefficients[2] * np.maximum(self.base_strain - strain, 0) ** 2
 
     def curve(self, residual: Residual, sigma3: float, failure_angle: float, points: int = 21) -> Array:

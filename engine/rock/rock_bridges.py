@@ -16,6 +16,8 @@ from .envelopes import MohrCoulomb
 FITTED_RATIOS = (1.8, 14.6)
 #: R and m of the paper's one example, a very closely jointed arkose. Sounder rock interlocks sooner.
 EXAMPLE_RATIO, EXAMPLE_EXPONENT = 2.5, 0.8
+#: The share of full interlock that is still lacking at the transition stress.
+_UNLOCKED_AT_TRANSITION = 0.01
 
 
 def intact_share(length: Values, spacing: Values) -> Array:
@@ -53,16 +55,26 @@ class RockBridges:
         exponent: float = EXAMPLE_EXPONENT,
         least_share: float = 0.0,
     ) -> RockBridges:
-        """``joint_angle`` includes roughness. ``ratio`` R and ``least_share`` Cm / Cf are from Ryan's charts."""
+        """For a path of which ``share`` p is intact rock, and the rest joint.
+
+        Cf = p c_intact + (1 - p) c_joint, and tan(phi) is weighted likewise. The transition stress is
+        R x 2 Cf tan(45 + phi / 2). ``joint_angle`` includes roughness. ``ratio`` R and ``least_share``
+        Cm / Cf are from Ryan's charts. His arkose has 0.23 MPa and a tan(phi) of 0.63:
+
+        >>> arkose = RockBridges.of(intact_share(11, 1), MohrCoulomb(8300, 46), 40, 32)
+        >>> round(float(arkose.cohesion) / 1e3, 2), round(float(np.tan(np.radians(arkose.friction_angle))), 2)
+        (0.23, 0.63)
+        """
         cohesion = share * intact.cohesion + (1 - share) * joint_cohesion
-        angle = np.degrees(np.arctan(share * intact.friction + (1 - share) * np.tan(np.radians(joint_angle))))
+        friction = share * intact.friction + (1 - share) * np.tan(np.radians(joint_angle))
+        angle = np.degrees(np.arctan(friction))
         mass_strength = 2 * cohesion * np.tan(np.radians(45 + angle / 2))
         return cls(cohesion, angle, ratio * mass_strength, exponent, least_share * cohesion)
 
     def shear_strength(self, normal_stress: Array) -> Array:
         """Tension counts as zero stress."""
         stress = np.maximum(normal_stress, 0.0)
-        unlocked = 0.01 ** ((stress / np.maximum(self.transition, 1e-9)) ** self.exponent)
+        unlocked = _UNLOCKED_AT_TRANSITION ** ((stress / np.maximum(self.transition, 1e-9)) ** self.exponent)
         return (
             self.cohesion
             - (self.cohesion - self.least_cohesion) * unlocked
@@ -70,5 +82,6 @@ class RockBridges:
         )
 
     def __getitem__(self, index: object) -> RockBridges:
+        """Index every parameter that is an array."""
         values = (getattr(self, field.name) for field in fields(self))
         return RockBridges(*(value[index] if np.ndim(value) else value for value in values))

@@ -12,6 +12,8 @@ from .foliation import Foliated
 
 #: A material with weak planes has a row for each half degree of a base's inclination.
 _INCLINATIONS = np.linspace(-90, 90, 361)
+#: How many chords stand for a curved envelope.
+_CHORDS = 1024
 
 
 def table_stresses(greatest_stress: float, chords: int) -> Array:
@@ -37,13 +39,14 @@ class TangentTable:
         self._scale = self._chords**2 / stress[-1]
         strength = np.vstack([strength, np.zeros_like(stress)])
         friction = np.diff(strength, axis=1) / np.diff(stress)
-        self._cohesion, self._friction = (strength[:, :-1] - friction * stress[:-1]).ravel(), friction.ravel()
+        self._cohesion = (strength[:, :-1] - friction * stress[:-1]).ravel()
+        self._friction = friction.ravel()
 
     @classmethod
     def of(cls, envelopes: Sequence[Envelope], greatest_stress: float, sense: int = 1) -> TangentTable:
         """With ``sense`` -1 the section is mirrored, and its weak planes with it."""
         is_linear = all(isinstance(envelope, MohrCoulomb) for envelope in envelopes)
-        stress = table_stresses(greatest_stress, 1 if is_linear else 1024)
+        stress = table_stresses(greatest_stress, 1 if is_linear else _CHORDS)
         rows = [envelope.shear_strength(stress) for envelope in envelopes]
         foliated = {number: each for number, each in enumerate(envelopes) if isinstance(each, Foliated)}
         if not foliated:
@@ -59,7 +62,8 @@ class TangentTable:
         """What to pass as ``material`` for faces that lie along (run, rise)."""
         if self._directional is None:
             return material
-        first, angle = self._directional.take(material), (np.degrees(np.arctan2(rise, run)) + 90) % 180
+        first = self._directional.take(material)
+        angle = (np.degrees(np.arctan2(rise, run)) + 90) % 180
         return np.where(first < 0, material, first + np.rint(2 * angle).astype(np.intp))
 
     def tangent(self, material: Array, normal_stress: Array) -> tuple[Array, Array]:
@@ -70,5 +74,6 @@ class TangentTable:
         return self._cohesion.take(index), self._friction.take(index)
 
     def shear_strength(self, material: Array, normal_stress: Array) -> Array:
+        """In kPa, on the chord that holds each stress."""
         cohesion, friction = self.tangent(material, normal_stress)
         return cohesion + friction * normal_stress

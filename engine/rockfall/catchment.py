@@ -10,9 +10,14 @@ from ..arrays import Array
 from .course import Barrier, Course
 from .trajectories import Falls, fall
 
+#: The fewest paths that are kept for drawing.
 _PATHS = 12
 #: The share of rocks that a quoted height or energy covers.
 _MOST = 0.95
+#: Our own limits on a rock's release speed, as shares of the mean, so that each one leaves outwards.
+_SLOWEST, _FASTEST = 0.1, 1.9
+#: Metres. A rock this near a crest has not crossed it.
+_ON_CREST = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +81,7 @@ class Catchment:
 
 
 def _most(values: Array, scale: float = 1.0) -> float | None:
+    """The value that ``_MOST`` of these do not exceed."""
     return float(np.quantile(values, _MOST)) * scale if len(values) else None
 
 
@@ -83,60 +89,67 @@ def catchment(
     course: Course, release: Release, toe: float, crests: Array, standoff_share: float, places: list[float]
 ) -> Catchment:
     """``crests`` are the x of each face's crest from the floor up; ``places`` are those of roads' edges."""
-    rng, count = np.random.default_rng(release.seed), max(release.count, len(release.points))
+    rng = np.random.default_rng(release.seed)
+    count = max(release.count, len(release.points))
     source = np.arange(count) % len(release.points)
     x, drop = release.points[source].T
-    speed = release.speed * np.clip(1 + release.scatter * rng.standard_normal(count), 0.1, 1.9)
+    speed = release.speed * np.clip(1 + release.scatter * rng.standard_normal(count), _SLOWEST, _FASTEST)
     starts = np.column_stack([x, np.interp(x, course.x, course.y) + drop, -speed, np.zeros(count)])
     watched = np.arange(count) < max(_PATHS, len(release.points))
-    falls, kj = fall(course, starts, release.mass, crests, watched, rng), release.mass / 1e3
-    # No bench can be credited with a rock that never stopped.
-    end, reach = (np.where(falls.stopped, values, -np.inf) for values in (falls.end, falls.reach))
-    catches, rest = [], np.interp(falls.end, course.x, course.y)
-    for bench, (lower, upper) in enumerate(zip([-np.inf, *crests[:-1]], crests)):
-        arrived = (x > lower + 1e-3) & ((end < np.minimum(x, upper) - 1e-3) | ((drop > 0) & (x < upper)))
-        # One that lodges in the upper half of the face never reached the bench.
-        arrived &= ~(
-            falls.stopped
-            & (end >= lower)
-            & (rest > np.interp([lower if bench else toe, upper], course.x, course.y).mean())
-            & (drop == 0)
-        )
-        kept = (end[arrived] >= lower) & falls.stopped[arrived]
-        bounce, energy = _most(falls.rebound[arrived, bench]), _most(falls.energy[arrived, bench], kj)
-        catches.append(Catch(bench, len(kept), float(kept.mean()) if len(kept) else None, bounce, energy))
+    falls = fall(course, starts, release.mass, crests, watched, rng)
+
+    tonnes = release.mass / 1e3  # which turn J/kg into kJ
+    reach = np.where(falls.stopped, falls.reach, -np.inf)
     beyond = np.sort(toe - reach[reach < toe])
     standoff = float(beyond[int(np.ceil(standoff_share * len(beyond))) - 1]) if len(beyond) else 0.0
     edge = toe - float(course.x[0])
-    reaching = [
-        max(
-            (float((reach[source == each] <= place).mean()) for each in np.flatnonzero(release.points[:, 0] > place)),
-            default=None,
-        )
-        for place in places
-    ]
     return Catchment(
-        count,
-        int((~falls.stopped).sum()),
-        catches,
-        [_load(falls, number, fence, kj) for number, fence in enumerate(course.fences)],
-        min(standoff, edge),
-        min(float(beyond.max(initial=0)), edge),
-        bool(np.isinf(standoff)),
-        [falls.path(rock) for rock in np.flatnonzero(watched)],
-        reaching,
+        rocks=count,
+        unstopped=int((~falls.stopped).sum()),
+        catches=_catches(course, falls, x, drop, toe, crests, tonnes),
+        fences=[_load(falls, number, fence, tonnes) for number, fence in enumerate(course.fences)],
+        standoff=min(standoff, edge),
+        run_out=min(float(beyond.max(initial=0)), edge),
+        is_open=bool(np.isinf(standoff)),
+        paths=[falls.path(rock) for rock in np.flatnonzero(watched)],
+        reaching=[_share_reaching(place, release, source, reach) for place in places],
     )
 
 
-def _load(falls: Falls, number: int, fence: Barrier, kj: float) -> FenceLoad:
+def _catches(
+    course: Course, falls: Falls, start: Array, drop: Array, toe: float, crests: Array, tonnes: float
+) -> list[Catch]:
+    """Retention is the rocks that stop on a bench over those that come down to it. ``start`` is each rock's first x."""
+    # No bench can be credited with a rock that never stopped.
+    end = np.where(falls.stopped, falls.end, -np.inf)
+    end_level = np.interp(falls.end, course.x, course.y)
+    catches = []
+    for bench, (lower, upper) in enumerate(zip([-np.inf, *crests[:-1]], crests)):
+        came_down = end < np.minimum(start, upper) - _ON_CREST
+        dropped_on = (drop > 0) & (start < upper)
+        # One that lodges in the upper half of the face never reached the bench.
+        half_way = np.interp([lower if bench else toe, upper], course.x, course.y).mean()
+        lodged = falls.stopped & (end >= lower) & (end_level > half_way) & (drop == 0)
+        arrived = (start > lower + _ON_CREST) & (came_down | dropped_on) & ~lodged
+        kept = (end[arrived] >= lower) & falls.stopped[arrived]
+        retained = float(kept.mean()) if len(kept) else None
+        bounce = _most(falls.rebound[arrived, bench])
+        energy = _most(falls.energy[arrived, bench], tonnes)
+        catches.append(Catch(bench, len(kept), retained, bounce, energy))
+    return catches
+
+
+def _share_reaching(place: float, release: Release, source: Array, reach: Array) -> float | None:
+    """The greatest share of one release point's rocks that got to this x; None if no point is above it."""
+    x, _ = release.points.T
+    shares = [float((reach[source == point] <= place).mean()) for point in np.flatnonzero(x > place)]
+    return max(shares, default=None)
+
+
+def _load(falls: Falls, number: int, fence: Barrier, tonnes: float) -> FenceLoad:
     came = falls.fence_energy[:, number] >= 0
-    height, energy = falls.fence_height[came, number], falls.fence_energy[came, number] * kj
+    height = falls.fence_height[came, number]
+    energy = falls.fence_energy[came, number] * tonnes
     over = height >= fence.height
-    return FenceLoad(
-        fence,
-        len(height),
-        int(over.sum()),
-        int((~over & (energy > fence.capacity)).sum()),
-        _most(height),
-        _most(energy),
-    )
+    through = ~over & (energy > fence.capacity)
+    return FenceLoad(fence, len(height), int(over.sum()), int(through.sum()), _most(height), _most(energy))

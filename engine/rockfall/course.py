@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 
-#: Degrees. Loose rock lies no steeper, so steeper ground is bare face; and a berm's sides stand at it.
+#: Degrees at which the sides of a berm or ditch stand: our own value for loose rock.
 REPOSE = 37.0
+#: Degrees. Loose rock lies no steeper, so steeper ground is taken as bare face. Our own limit.
 _BARE = 45.0
 
 
@@ -20,6 +22,7 @@ class Surface:
     """Normal and tangential restitution, the friction angle of a rolling rock, and standard deviations.
 
     ``roughness`` is that of the ground's angle at an impact, and ``scatter`` that of each restitution.
+    Angles are degrees. A restitution is a speed after an impact over that before, from 0 to 1.
     """
 
     normal: float
@@ -28,6 +31,17 @@ class Surface:
     roughness: float = 5.0
     scatter: float = 0.04
     friction_scatter: float = 2.0
+
+
+class SegmentSurfaces(NamedTuple):
+    """The fields of a ``Surface``, each with a value for every segment."""
+
+    normal: Array
+    tangential: Array
+    friction_angle: Array
+    roughness: Array
+    scatter: Array
+    friction_scatter: Array
 
 
 #: Restitutions are the middle of Pfeiffer and Bowen's (1989) ranges, and Hoek's for clean rock, as Rocscience lists
@@ -56,11 +70,11 @@ class Barrier:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """``x`` rises strictly. ``surfaces`` has a row of a Surface's fields for each segment."""
+    """``x`` rises strictly, and a segment joins each vertex to the next."""
 
     x: Array
     y: Array
-    surfaces: Array
+    surfaces: SegmentSurfaces
     fences: tuple[Barrier, ...] = ()
 
     @classmethod
@@ -76,19 +90,25 @@ class Course:
         barriers = [each for each in barriers if ground[0, 0] < each.x < ground[-1, 0]]
         works = [(each, _outline(each)) for each in barriers if each.kind != "fence"]
         fences = tuple(sorted((each for each in barriers if each.kind == "fence"), key=lambda each: each.x))
-        more = [*(x for cover in covers for x in cover[:2]), *(x for _, outline in works for x in outline[0])]
-        x = np.unique(np.clip(np.round([*ground[:, 0], *more, *(each.x for each in fences)], 6), *ground[[0, -1], 0]))
+        vertices = [
+            *ground[:, 0],
+            *(x for start, end, _ in covers for x in (start, end)),
+            *(x for _, (corners, _) in works for x in corners),
+            *(each.x for each in fences),
+        ]
+        x = np.unique(np.clip(np.round(vertices, 6), ground[0, 0], ground[-1, 0]))
         y = np.interp(x, *ground.T)
         for each, (corners, shares) in works:
             # A berm stands on the ground at its middle, and fills what is lower. A ditch lowers what is there.
             rise = each.height * np.interp(x, corners, shares)
             heaped = np.where(rise > 0, np.maximum(y, np.interp(each.x, *ground.T) + rise), y)
             y = heaped if each.kind == "berm" else y - rise
-        middles, steep = (x[1:] + x[:-1]) / 2, np.abs(np.diff(y)) > np.diff(x) * math.tan(math.radians(_BARE))
+        middles = (x[1:] + x[:-1]) / 2
+        steep = np.abs(np.diff(y)) > np.diff(x) * math.tan(math.radians(_BARE))
         surfaces = np.where(steep[:, None], astuple(face), astuple(bench))
         for start, end, surface in reversed(covers):
             surfaces[(middles > start) & (middles < end)] = astuple(surface)
-        return cls(x, y, surfaces, fences)
+        return cls(x, y, SegmentSurfaces(*surfaces.T.copy()), fences)
 
 
 def _outline(barrier: Barrier) -> tuple[list[float], list[float]]:
