@@ -1,19 +1,45 @@
-"""The search for the critical circle: a coarse scatter, then descents from its best distinct points."""
+"""The search for the critical circle: a coarse scatter, then descents from its best distinct points.
+
+The scheme and its numbers are our own. They set how hard the search looks, and no FS is computed from them.
+"""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Array, clamp
-from .descent import Pool, descend
-from .ends import Ends
+from .descent import Effort, Pool, descend
+from .ends import ENTRY, EXIT, Ends
 from .model import Method
 from .rejection import Rejection
 from .surfaces import Arcs
 from .trials import Trials
 
+#: The columns of a circle, after those of its exit and entry.
+CURVATURE, CRACK = 2, 3
+ENDS = np.s_[:CURVATURE]
+
+#: Slices that are enough to rank circles.
 _COARSE_SLICES = 24
-_FLATTEST = 0.004  # radians of half-angle: all but a plane
+#: Radians of half-angle: all but a plane.
+_FLATTEST = 0.004
+#: Share of the relief. Ends that are closer in x enclose no mass.
+_NARROWEST = 1e-4
+#: Circles are fitted to only the longest contacts, which bounds the cost in a model with many.
+_MOST_CONTACTS = 12
+#: The chance that a move changes each column. The exit changes least, since it is so often best at a toe.
+_CHANGE_CHANCES = (0.45, 0.7, 0.7, 0.7)
+#: Circles scattered, and descents started from them. Contacts make more local minima, and so need more of both.
+_SCATTERED, _SCATTERED_IN_LAYERS = 900, 2400
+_STARTS, _STARTS_IN_LAYERS = 6, 10
+#: The coarse minima that the chosen method scores, the scattered circles that a rigorous one adds, and those refined.
+_FINALISTS, _RIGOROUS_EXTRAS, _REFINED = 4, 40, 3
+_COARSE = Effort(step=0.09, least_step=0.012, rounds=14, moves=26)
+_FINE = Effort(step=0.012, least_step=0.003, rounds=14, moves=26)
+#: A rigorous method's minimum lies a little way from Bishop's, and further where it cannot solve Bishop's circle.
+_FINE_RIGOROUS, _FINE_LOST = replace(_FINE, step=0.025), replace(_FINE, step=0.05)
 
 
 class CircleSpace:
@@ -31,27 +57,34 @@ class CircleSpace:
         self._hollows = frame.ground_x[hollow], frame.ground_y[hollow]
 
     def _half_angle_range(self, x: Array, y: Array) -> tuple[Array, Array]:
-        left_x, left_y = x[:, :1] - self._hollows[0], y[:, :1] - self._hollows[1]
-        right_x, right_y = x[:, 1:] - self._hollows[0], y[:, 1:] - self._hollows[1]
-        margin = 1e-9 * self.trials.frame.relief
+        """Radians: the flattest arc between each pair of ends that clears every hollow, and the deepest allowed."""
+        frame = self.trials.frame
+        hollow_x, hollow_y = self._hollows
+        left_x, left_y = x[:, EXIT, None] - hollow_x, y[:, EXIT, None] - hollow_y
+        right_x, right_y = x[:, ENTRY, None] - hollow_x, y[:, ENTRY, None] - hollow_y
+        # The arc through a point has a half-angle of pi less the angle that the chord subtends there.
         through = np.arctan2(right_x * left_y - left_x * right_y, -(left_x * right_x + left_y * right_y))
-        least = np.where((left_x < -margin) & (right_x > margin), through, 0).max(axis=1, initial=_FLATTEST)
-        tilt = np.arctan2(y[:, 1] - y[:, 0], x[:, 1] - x[:, 0])
-        bottom = _touching(
-            x, y, np.array([[0.0, self.trials.frame.strata.bottom, 1.0, self.trials.frame.strata.bottom]])
-        )
-        return least, np.minimum(np.pi / 2 - np.abs(tilt), bottom)
+        margin = 1e-9 * frame.relief
+        between_ends = (left_x < -margin) & (right_x > margin)
+        least = np.where(between_ends, through, 0).max(axis=1, initial=_FLATTEST)
+
+        tilt = np.arctan2(y[:, ENTRY] - y[:, EXIT], x[:, ENTRY] - x[:, EXIT])
+        vertical_end = np.pi / 2 - np.abs(tilt)
+        bottom = np.array([[0.0, frame.strata.bottom, 1.0, frame.strata.bottom]])
+        return least, np.minimum(vertical_end, _touching(x, y, bottom))
 
     def arcs(self, points: Array) -> tuple[Arcs, Array]:
         """The arcs of those points that name one, and which points those are."""
-        x, y = self.ends.points(points[:, :2], points[:, 3])
+        x, y = self.ends.points(points[:, ENDS], points[:, CRACK])
         least, most = self._half_angle_range(x, y)
-        valid = (x[:, 1] - x[:, 0] > 1e-4 * self.trials.frame.relief) & (most >= least)
-        x, y, half_angle = x[valid], y[valid], (least + points[:, 2] * (most - least))[valid]
-        return Arcs.through(x[:, 0], y[:, 0], x[:, 1], y[:, 1], half_angle), valid
+        valid = (x[:, ENTRY] - x[:, EXIT] > _NARROWEST * self.trials.frame.relief) & (most >= least)
+        half_angle = least + points[:, CURVATURE] * (most - least)
+        x, y = x[valid], y[valid]
+        return Arcs.through(x[:, EXIT], y[:, EXIT], x[:, ENTRY], y[:, ENTRY], half_angle[valid]), valid
 
     def evaluate(self, points: Array, windows: Array) -> Pool:
-        points = np.hstack([self.ends.clip(points[:, :2], windows), clamp(points[:, 2:], 0, 1)])
+        """Bring points within their bounds and score them."""
+        points = np.hstack([self.ends.clip(points[:, ENDS], windows), clamp(points[:, CURVATURE:], 0, 1)])
         arcs, valid = self.arcs(points)
         self.trials.reject(Rejection.NO_MASS, int((~valid).sum()))
         scores = np.full(len(points), np.inf)
@@ -59,41 +92,60 @@ class CircleSpace:
         return Pool(points, scores, windows)
 
     def moves(self, points: Array, sizes: Array) -> Array:
+        """Random changes to each point, as points x moves x columns. The first three put the exit at a toe."""
         rng = self.ends.rng
-        span = points[:, 1] - points[:, 0]
-        scale = np.column_stack([span, span, np.full_like(span, 2.0), np.full_like(span, 2.0 * self.ends.finds_crack)])
+        span = points[:, ENTRY] - points[:, EXIT]
+        crack_scale = 2.0 if self.ends.finds_crack else 0.0
+        scale = np.column_stack([span, span, np.full_like(span, 2.0), np.full_like(span, crack_scale)])
         shape = (*sizes.shape, 4)
-        changes = rng.standard_normal(shape) * (rng.random(shape) < [0.45, 0.7, 0.7, 0.7]) * sizes[..., None]
+        changes = rng.standard_normal(shape)
+        changes *= rng.random(shape) < _CHANGE_CHANCES
+        changes *= sizes[..., None]
         changes *= scale[:, None]
-        changes[:, :3, 0] = (self.ends.nearest_toe(points[:, 0]) - points[:, 0])[:, None]
+        to_toe = self.ends.nearest_toe(points[:, EXIT]) - points[:, EXIT]
+        changes[:, :3, EXIT] = to_toe[:, None]
         if len(self.trials.frame.strata.contacts):
-            # A circle in a weak layer is worst where it just touches the layer's floor.
+            # A circle in a weak layer is worst where it just touches the layer's floor, so every fourth move does.
             moved = (points[:, None] + changes)[:, 2::4]
             touching = self.curvatures_at_contacts(moved.reshape(-1, 4)).reshape(*moved.shape[:2], -1)
-            nearest = np.abs(touching - points[:, None, 2:3]).argmin(axis=2)[..., None]
-            changes[:, 2::4, 2] = np.take_along_axis(touching, nearest, axis=2)[..., 0] - points[:, None, 2]
+            to_contacts = touching - points[:, CURVATURE, None, None]
+            nearest = np.abs(to_contacts).argmin(axis=2)[..., None]
+            changes[:, 2::4, CURVATURE] = np.take_along_axis(to_contacts, nearest, axis=2)[..., 0]
         return changes
 
     def curvatures_at_contacts(self, points: Array) -> Array:
         """For each point and each of the longest contacts, the curvature that touches its line."""
         contacts = self.trials.frame.strata.contacts
-        longest = contacts[np.argsort(contacts[:, 0] - contacts[:, 2], kind="stable")[:12]]
-        x, y = self.ends.points(points[:, :2], clamp(points[:, 3], 0, 1))
+        left_x, _, right_x, _ = contacts.T
+        longest = contacts[np.argsort(left_x - right_x, kind="stable")[:_MOST_CONTACTS]]
+        x, y = self.ends.points(points[:, ENDS], clamp(points[:, CRACK], 0, 1))
         least, most = self._half_angle_range(x, y)
         angles = np.column_stack([_touching(x, y, contact[None]) for contact in longest])
         return (angles - least[:, None]) / np.maximum(most - least, 1e-9)[:, None]
 
     def starts(self, pool: Pool, most: int) -> Pool:
-        span = np.abs(pool.points[:, 1] - pool.points[:, 0])
-        return pool.distinct(pool.points[:, :3], np.column_stack([span / 5, span / 5, np.full_like(span, 0.4)]), most)
+        """The best points that differ by a fifth of their span at an end, or by 0.4 in curvature."""
+        span = np.abs(pool.points[:, ENTRY] - pool.points[:, EXIT])
+        radius = np.column_stack([span / 5, span / 5, np.full_like(span, 0.4)])
+        return pool.distinct(pool.points[:, :CRACK], radius, most)
 
 
 def _touching(x: Array, y: Array, line: Array) -> Array:
-    """Half-angle of the arc between each pair of ends that touches a line under them (else 0)."""
+    """Half-angle h of the arc between each pair of ends that touches a line under them (else 0).
+
+    With d the sum of the ends' distances from the line over the chord's length, and a the angle between chord
+    and line, the centre is one radius from the line when d sin(h) + cos(a) cos(h) = 1.
+
+    A semicircle on a chord of 2 m touches a line 1 m below it:
+
+    >>> line = np.array([[0.0, -1.0, 1.0, -1.0]])
+    >>> np.degrees(_touching(np.array([[0.0, 2.0]]), np.zeros((1, 2)), line)).round(6).tolist()
+    [90.0]
+    """
     x0, y0, x1, y1 = line.T
     slope = np.arctan2(y1 - y0, x1 - x0)
     clearance = (y - y0) * np.cos(slope) - (x - x0) * np.sin(slope)
-    run, rise = x[:, 1] - x[:, 0], y[:, 1] - y[:, 0]
+    run, rise = x[:, ENTRY] - x[:, EXIT], y[:, ENTRY] - y[:, EXIT]
     depth = clearance.sum(axis=1) / np.maximum(np.hypot(run, rise), 1e-12)
     lean = np.abs(np.cos(np.arctan2(rise, run) - slope))
     angle = np.arctan2(depth, lean) + np.arccos(1 / np.maximum(np.hypot(depth, lean), 1))
@@ -101,48 +153,58 @@ def _touching(x: Array, y: Array, line: Array) -> Array:
 
 
 def _scatter(space: CircleSpace, count: int) -> Pool:
-    ends, rng = space.ends, space.ends.rng
+    """Scored seeds: random circles, circles from toes to crests, and planes along each weak direction."""
+    ends, rng, frame = space.ends, space.ends.rng, space.trials.frame
     scattered, windows = ends.scatter(count)
-    points = [np.column_stack([scattered, rng.uniform(-0.03, 1.08, count), rng.random(count) ** 2 * 0.8])]
-    if len(space.trials.frame.strata.contacts):
-        touching = space.curvatures_at_contacts(points[0][::2])
+    curvature = rng.uniform(-0.03, 1.08, count)  # past both bounds, so that some land on them
+    crack = rng.random(count) ** 2 * 0.8  # mostly shallow
+    circles = np.column_stack([scattered, curvature, crack])
+    if len(frame.strata.contacts):
+        # Every other circle touches a contact, chosen at random among those that it can reach.
+        touching = space.curvatures_at_contacts(circles[::2])
         usable = (touching > 0) & (touching < 1)
-        chosen = touching[np.arange(len(touching)), (rng.random(touching.shape) * usable).argmax(axis=1)]
-        points[0][::2, 2] = np.where(usable.any(axis=1), chosen, points[0][::2, 2])
+        contact = (rng.random(touching.shape) * usable).argmax(axis=1)
+        chosen = touching[np.arange(len(touching)), contact]
+        circles[::2, CURVATURE] = np.where(usable.any(axis=1), chosen, circles[::2, CURVATURE])
+    seeds, seed_windows = [circles], [windows]
+
     pairs, pair_windows = ends.toe_to_crest()
-    points += [np.hstack([pairs, np.tile([curvature, 0.25], (len(pairs), 1))]) for curvature in (0.3, 0.8)]
-    numbers = [windows, pair_windows, pair_windows]
-    for inclination in space.trials.frame.strength.weak_inclinations:
+    for curvature_and_crack in ((0.3, 0.25), (0.8, 0.25)):
+        seeds.append(np.hstack([pairs, np.tile(curvature_and_crack, (len(pairs), 1))]))
+        seed_windows.append(pair_windows)
+
+    for inclination in frame.strength.weak_inclinations:
         # A weak direction is a narrow valley, which a scatter would seldom hit.
         along, crack = ends.along(ends.clip(scattered, windows), inclination)
-        points.append(np.column_stack([along, np.zeros(count), crack])[np.isfinite(crack)])
-        numbers.append(windows[np.isfinite(crack)])
-    return space.evaluate(np.concatenate(points), np.concatenate(numbers))
+        possible = np.isfinite(crack)
+        seeds.append(np.column_stack([along, np.zeros(count), crack])[possible])
+        seed_windows.append(windows[possible])
+    return space.evaluate(np.concatenate(seeds), np.concatenate(seed_windows))
 
 
 def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int) -> tuple[CircleSpace, Pool]:
     """The local minima found, lowest first. Bishop's method ranks circles for a rigorous one."""
     layered = len(trials.frame.strata.contacts) > 0
-    ranking = CircleSpace(
-        trials, ends, Method.BISHOP if method.is_rigorous else method, min(_COARSE_SLICES, slice_count)
-    )
+    ranking_method = Method.BISHOP if method.is_rigorous else method
+    ranking = CircleSpace(trials, ends, ranking_method, min(_COARSE_SLICES, slice_count))
     if not len(ends.bounds):
         return ranking, Pool(np.empty((0, 4)), np.empty(0), np.empty(0, dtype=int))
-    coarse = _scatter(ranking, 2400 if layered else 900)
-    starts = ranking.starts(coarse, 10 if layered else 6)
-    minima = descend(ranking, starts, ends.rng, step=0.09, least_step=0.012, rounds=14, moves=26)
+    coarse = _scatter(ranking, _SCATTERED_IN_LAYERS if layered else _SCATTERED)
+    starts = ranking.starts(coarse, _STARTS_IN_LAYERS if layered else _STARTS)
+    minima = descend(ranking, starts, ends.rng, _COARSE)
 
     final = CircleSpace(trials, ends, method, slice_count)
-    candidates = ranking.starts(minima, 4)
+    candidates = ranking.starts(minima, _FINALISTS)
     if method.is_rigorous:
-        candidates += coarse.ranked()[: min(40, int(np.isfinite(coarse.scores).sum()))]
+        solved = int(np.isfinite(coarse.scores).sum())
+        candidates += coarse.ranked()[: min(_RIGOROUS_EXTRAS, solved)]
     if not len(candidates):
         return final, candidates
     scored = final.evaluate(candidates.points, candidates.windows)
-    starts = final.starts(scored, 3)
-    lost = np.isinf(scored.scores[0])  # the worst circle has no answer, so look for the nearest that has
-    if lost:
+    starts = final.starts(scored, _REFINED)
+    effort = _FINE_RIGOROUS if method.is_rigorous else _FINE
+    if np.isinf(scored.scores[0]):  # the worst circle has no answer, so look for the nearest that has
         starts += scored[[0]]
-    step = 0.05 if lost else 0.025 if method.is_rigorous else 0.012
-    minima = descend(final, starts, ends.rng, step=step, least_step=0.003, rounds=14, moves=26)
+        effort = _FINE_LOST
+    minima = descend(final, starts, ends.rng, effort)
     return final, minima[np.isfinite(minima.scores)]

@@ -13,6 +13,8 @@ from ..units import WATER_UNIT_WEIGHT
 
 
 class Method(str, Enum):
+    """A method of slices. ``equilibrium`` gives the equations and sources of all but Sarma's, which is in ``sarma``."""
+
     ORDINARY = "ordinary"
     BISHOP = "bishop"
     JANBU_SIMPLIFIED = "janbu_simplified"
@@ -28,12 +30,16 @@ class Method(str, Enum):
 
     @property
     def title(self) -> str:  # type: ignore[override]
+        """Its name in a sentence."""
         return "Morgenstern-Price" if self is Method.MORGENSTERN_PRICE else self.value.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)
 class Material:
-    """With ``ru``, pore pressure is that share of the overburden, in place of the water table's."""
+    """A rock or soil, with its unit weight in kN/m3.
+
+    With ``ru`` (0 to 1), pore pressure is that share of the overburden, in place of the water table's.
+    """
 
     name: str
     unit_weight: float
@@ -69,7 +75,7 @@ class Crack:
 
 @dataclass(frozen=True)
 class Surcharge:
-    """Vertical pressure on the ground, varying linearly from x0 to x1. It takes no seismic force."""
+    """Vertical pressure on the ground (kPa), varying linearly from x0 to x1. It takes no seismic force."""
 
     x0: float
     x1: float
@@ -93,16 +99,22 @@ class Anchor:
 
     @property
     def length(self) -> float:
+        """Metres from the head to the end."""
         return math.dist(self.head, self.end)
 
     @property
     def direction(self) -> tuple[float, float]:
+        """The unit vector (x, y) from the head to the end, along which it pulls."""
         return (self.end[0] - self.head[0]) / self.length, (self.end[1] - self.head[1]) / self.length
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """``ground`` and ``water_line`` are (x, y) rows from left to right. Water above ground is a pond."""
+    """``ground`` and ``water_line`` are (x, y) rows from left to right. Water above ground is a pond.
+
+    ``kh`` is the horizontal acceleration out of the slope, as a share of gravity. Its force acts at the centroid
+    of each slice, or with ``seismic_at_base`` at the middle of the base.
+    """
 
     ground: Array
     materials: tuple[Material, ...]
@@ -118,6 +130,8 @@ class Model:
 
 @dataclass(frozen=True)
 class Circle:
+    """A slip circle: its centre and radius, in metres."""
+
     x: float
     y: float
     radius: float

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -15,8 +16,14 @@ from .model import Method, SearchLimits
 from .rejection import UNSOLVED, Rejection
 from .surfaces import Arcs, Surfaces
 
+#: Slices in one batch, so that its arrays stay in the processor's cache.
 _SLICES_IN_CACHE = 14_000
+#: Side forces that slope more than 15 degrees against the movement mark a false root. The limit is our own.
 _LEAST_SIDE_RATIO = -np.tan(np.radians(15))
+#: Share of the relief. With no cohesion FS falls as a surface thins, so a search needs a least depth to stop at.
+_DEFAULT_LEAST_DEPTH = 0.01
+#: Passes of the simpler method, which only ranks the surfaces that the rigorous one left unsolved.
+_RANKING_PASSES = 8
 
 
 def simpler_method(surfaces: Surfaces) -> Method:
@@ -44,9 +51,13 @@ class Trials:
 
     @property
     def min_depth(self) -> float:
-        return 0.01 * self.frame.relief if self.limits.min_depth is None else self.limits.min_depth
+        """Metres: the user's least depth, or the default."""
+        if self.limits.min_depth is None:
+            return _DEFAULT_LEAST_DEPTH * self.frame.relief
+        return self.limits.min_depth
 
     def reject(self, reason: Rejection, count: int) -> None:
+        """Count surfaces that were refused before they were sliced."""
         self.counts[reason] += count
 
     def score(self, surfaces: Surfaces, method: Method, slice_count: int) -> Array:
@@ -54,9 +65,11 @@ class Trials:
         if self.checkpoint is not None:
             self.checkpoint()
         total = len(surfaces.x)
-        batches = -(-total * slice_count // _SLICES_IN_CACHE)
         fos = np.full(total, np.inf)
-        for rows in np.array_split(np.arange(total), batches) if total else ():
+        if not total:
+            return fos
+        batch_count = math.ceil(total * slice_count / _SLICES_IN_CACHE)
+        for rows in np.array_split(np.arange(total), batch_count):
             fos[rows] = self._score(surfaces[rows], method, slice_count)
         return fos
 
@@ -70,9 +83,8 @@ class Trials:
             solution = solve(slices, self.frame.strength, method)
             if not isinstance(surfaces, Arcs):
                 # On a circle both roots give much the same FS; a search of polylines would home in on the false one.
-                solution.rejection[solution.false_root | (solution.side_ratio < _LEAST_SIDE_RATIO)] = (
-                    Rejection.FALSE_ROOT
-                )
+                false_root = solution.false_root | (solution.side_ratio < _LEAST_SIDE_RATIO)
+                solution.rejection[false_root] = Rejection.FALSE_ROOT
             rejection[rows] = solution.rejection
             fos[rows] = np.where(solution.rejection == Rejection.NONE, solution.fos, np.inf)
             failed = solution.rejection >= min(UNSOLVED)
@@ -82,6 +94,7 @@ class Trials:
         return fos
 
     def _screen(self, slices: Slices) -> Array:
+        """The reason, if any, for which each surface's shape rules it out."""
         depth = slices.height.max(axis=1)
         chord = np.hypot(slices.edge_x[:, -1] - slices.edge_x[:, 0], slices.edge_y[:, -1] - slices.edge_y[:, 0])
         rejection = np.zeros(len(depth), dtype=np.intp)
@@ -93,7 +106,7 @@ class Trials:
         return rejection
 
     def _rank_unsolved(self, surfaces: Surfaces, slices: Slices) -> None:
-        solution = solve(slices, self.frame.strength, simpler_method(surfaces), most_passes=8)
+        solution = solve(slices, self.frame.strength, simpler_method(surfaces), most_passes=_RANKING_PASSES)
         fos = np.where(solution.rejection == Rejection.NONE, solution.fos, np.inf)
         best = int(fos.argmin())
         if fos[best] < (np.inf if self.unsolved is None else self.unsolved[0]):

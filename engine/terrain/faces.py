@@ -1,4 +1,7 @@
-"""Toes and crests on a profile, and the way each face really looks."""
+"""Toes and crests on a profile, and the way each face really looks.
+
+An array of ``faces`` is faces x (TOE, CREST) x (DISTANCE, HEIGHT), in metres. The rules and limits are our own.
+"""
 
 from __future__ import annotations
 
@@ -7,80 +10,137 @@ import numpy as np
 from ..arrays import Array
 from .coordinates import bearing_of
 from .grid import Grid
-from .profile import Profile, simplified
+from .profile import GAP_END, GAP_START, Profile, simplified
+
+TOE, CREST = 0, 1
+DISTANCE, HEIGHT = 0, 1
 
 #: Degrees. Ground steeper than rubble stands is always a face; on a gentle slope less will do.
 _ALWAYS_STEEP, _NEVER_STEEP = 38.0, 8.0
+#: A profile's typical angle is that below which this share of its rise is made, so that benches count for little.
+_TYPICAL_RISE = 0.7
+#: Share of the typical angle that parts faces from benches: about half way between them.
+_FACE_SHARE = 0.55
+#: Metres of roughness that the outline ignores, and the most it may ignore as shares of the least face and the relief.
+_ROUGHNESS, _ROUGHNESS_OF_FACE, _ROUGHNESS_OF_RELIEF = 0.4, 0.25, 0.04
+#: A ledge too narrow to catch anything (metres), or for the DEM to show (cells), does not part two faces.
+_LEDGE_WIDTH, _LEDGE_CELLS = 2.0, 1.5
+#: Metres. Where faces lower than this are sought, the ledge narrows in proportion.
+_LEDGE_FACE_HEIGHT = 3
+#: Shares of a face's height between which its line is fitted, clear of the rounded corners.
+_ABOVE_TOE, _BELOW_CREST = 0.15, 0.85
+#: Ground with more than this share of the face's gradient meets it at too fine an angle to fix a corner.
+_MOST_PARALLEL = 0.5
+#: Ground beyond a corner is fitted from clear of the rounding, for at least three cells and up to a narrow bench (m).
+_ROUNDED_CELLS, _FITTED_CELLS, _FITTED_WIDTH = 0.9, 3.1, 3.5
+#: It is straight if no height is further from the line than this many deviations of noise, or these metres.
+_STRAIGHT_DEVIATIONS, _STRAIGHT_WITHIN = 3.5, 0.02
+#: A fitted rise of fewer deviations than this could be noise alone, and is not carried on to the corner.
+_LEVEL_DEVIATIONS = 4
+#: Gradients: ground beyond a corner is no bench above the first (31 degrees), and a marked face is a bench below the
+#: second (22 degrees).
+_STEEPEST_BENCH, _FLATTEST_MARKED_FACE = 0.6, 0.4
+#: Share of a face's height that the user's marks must take in to stand for it.
+_MARKED_SHARE = 0.6
+#: Cells from a sharp corner within which the grid's rounded heights are dropped.
+_FILLET_CELLS = 1.2
+#: A direction is measured this share of the height to each side, within these metres: wider than blast
+#: roughness, and narrower than a bend in the wall.
+_REACH_SHARE, _LEAST_REACH, _GREATEST_REACH = 0.6, 4, 15
+#: Shares of a face's height at which its contours are followed, and the fewest pairs of crossings that will do.
+_CONTOURS, _FEWEST_PAIRS = (0.3, 0.5, 0.7), 6
+
+
+def rises(faces: Array) -> Array:
+    """The height of each face."""
+    return faces[:, CREST, HEIGHT] - faces[:, TOE, HEIGHT]
+
+
+def middles(faces: Array) -> Array:
+    """The distance to the middle of each face."""
+    return faces[:, :, DISTANCE].mean(axis=1)
+
+
+def sideways_reach(height: float, cell: float) -> float:
+    """Metres to each side of a line over which the direction of a face or wall is measured."""
+    return max(np.clip(_REACH_SHARE * height, _LEAST_REACH, _GREATEST_REACH), 3 * cell)
 
 
 def _outline(profile: Profile, least_height: float) -> Array:
-    tolerance = min(max(0.5 * profile.cell, 0.4), 0.25 * least_height, 0.04 * np.ptp(profile.height))
+    """Rows of (distance, height) that keep the profile's faces and drop its roughness."""
+    roughness = max(0.5 * profile.cell, _ROUGHNESS)
+    tolerance = min(roughness, _ROUGHNESS_OF_FACE * least_height, _ROUGHNESS_OF_RELIEF * np.ptp(profile.height))
     return simplified(profile.distance, profile.height, tolerance)
 
 
 def steep_angle(profile: Profile, least_height: float) -> float:
-    """The angle above which ground on this profile counts as a face."""
+    """The angle in degrees above which ground on this profile counts as a face."""
     run, rise = np.abs(np.diff(_outline(profile, least_height), axis=0)).T
     angles = np.degrees(np.arctan2(rise, run))
     order = np.argsort(angles)
-    typical = angles[order][np.searchsorted(np.cumsum(rise[order]), 0.7 * rise.sum())]
-    return float(np.clip(0.55 * typical, _NEVER_STEEP, _ALWAYS_STEEP))
+    typical = angles[order][np.searchsorted(np.cumsum(rise[order]), _TYPICAL_RISE * rise.sum())]
+    return float(np.clip(_FACE_SHARE * typical, _NEVER_STEEP, _ALWAYS_STEEP))
 
 
 def rising_faces(profile: Profile, least_height: float, steep: float) -> Array:
-    """Faces x (toe, crest) x (distance, height), for the faces that rise along the profile."""
+    """The faces that rise along the profile by ``least_height`` metres or more, at ``steep`` degrees or more."""
     points = _outline(profile, least_height)
     run, rise = np.diff(points, axis=0).T
+    angles = np.degrees(np.arctan2(rise, run))
+    ledge = max(_LEDGE_WIDTH, _LEDGE_CELLS * profile.cell) * min(1, least_height / _LEDGE_FACE_HEIGHT)
     spans: list[list[int]] = []
-    for start in np.flatnonzero(np.degrees(np.arctan2(rise, run)) >= steep):
-        # A ledge too narrow to catch anything, or for the DEM to show, does not part two faces.
-        if spans and points[start, 0] - points[spans[-1][1], 0] <= max(2.0, 1.5 * profile.cell) * min(
-            1, least_height / 3
-        ):
-            spans[-1][1] = start + 1
+    for start in np.flatnonzero(angles >= steep):
+        if spans and points[start, DISTANCE] - points[spans[-1][CREST], DISTANCE] <= ledge:
+            spans[-1][CREST] = start + 1
         else:
             spans.append([start, start + 1])
-    faces = [_sharpened(profile, points[span]) for span in spans if np.diff(points[span, 1])[0] >= least_height]
+    rounded = points[np.array(spans, dtype=int).reshape(-1, 2)]
+    faces = [_sharpened(profile, face) for face in rounded[rises(rounded) >= least_height]]
     return np.array(faces).reshape(-1, 2, 2)
 
 
 def _sharpened(profile: Profile, face: Array) -> Array:
     """A grid rounds corners off, so put them where the face's line meets the ground beyond it."""
-    x, y, near = profile.distance, profile.height, max(profile.cell, 10 * profile.noise)
-    share = (y - face[0, 1]) / (face[1, 1] - face[0, 1])
-    middle = (x >= face[0, 0]) & (x <= face[1, 0]) & (share > 0.15) & (share < 0.85)
+    x, y = profile.distance, profile.height
+    (toe_x, toe_y), (crest_x, crest_y) = face
+    share = (y - toe_y) / (crest_y - toe_y)
+    middle = (x >= toe_x) & (x <= crest_x) & (share > _ABOVE_TOE) & (share < _BELOW_CREST)
     if middle.sum() < 3 or np.ptp(y[middle]) == 0:
         return face
-    lean, foot = np.polyfit(y[middle], x[middle], 1)
+    lean, foot = np.polyfit(y[middle], x[middle], 1)  # x = foot + lean y, which suits a vertical face
+    blur = max(profile.cell, 10 * profile.noise)  # a corner moves no further than the survey could have blurred it
     sharp = face.copy()
-    for end, side in enumerate((-1, 1)):
-        slope, level = _ground_beyond(profile, face[end, 0], side)
-        if abs(slope * lean) < 0.5:
-            height = (level + slope * (foot - face[end, 0])) / (1 - slope * lean)
-            if abs(foot + lean * height - face[end, 0]) < 1.5 * near and abs(height - face[end, 1]) < 2 * near:
-                sharp[end] = foot + lean * height, height
-    return sharp if (sharp[1] > sharp[0]).all() else face
+    for end, side in ((TOE, -1), (CREST, 1)):
+        old_x, old_y = face[end]
+        slope, level = _ground_beyond(profile, old_x, side)
+        if abs(slope * lean) < _MOST_PARALLEL:
+            new_y = (level + slope * (foot - old_x)) / (1 - slope * lean)
+            new_x = foot + lean * new_y
+            if abs(new_x - old_x) < 1.5 * blur and abs(new_y - old_y) < 2 * blur:
+                sharp[end] = new_x, new_y
+    return sharp if (sharp[CREST] > sharp[TOE]).all() else face
 
 
 def _ground_beyond(profile: Profile, distance: float, side: int) -> tuple[float, float]:
     """The slope of the ground just to one side of a corner, and its height at the corner; NaN if it is steep.
 
-    Up to 3.5 m of it is fitted, for as far as it is straight within the survey's noise, and at least three cells.
+    It is fitted for as far as it is straight within the survey's noise.
     """
     offset, cell = side * (profile.distance - distance), profile.cell
-    rows = np.flatnonzero((offset > 0.9 * cell) & (offset < max(3.1 * cell, 3.5)))[::side]
-    x, y, least = offset[rows], profile.height[rows], int((offset[rows] < 3.1 * cell).sum())
+    reach = max(_FITTED_CELLS * cell, _FITTED_WIDTH)
+    rows = np.flatnonzero((offset > _ROUNDED_CELLS * cell) & (offset < reach))[::side]
+    x, y = offset[rows], profile.height[rows]
+    least = int((x < _FITTED_CELLS * cell).sum())
     if least < 3:
         return np.nan, np.nan
     for count in sorted({len(x), (2 * len(x) + least) // 3, (len(x) + 2 * least) // 3, least}, reverse=True):
         slope, level = np.polyfit(x[:count], y[:count], 1)
         scatter = np.abs(y[:count] - level - slope * x[:count]).max()
-        if scatter < max(3.5 * profile.noise, 0.02):
+        if scatter < max(_STRAIGHT_DEVIATIONS * profile.noise, _STRAIGHT_WITHIN):
             break
-    # A slope that noise alone could give is not carried on to the corner.
-    if abs(slope) * np.ptp(x[:count]) < 4 * profile.noise:
+    if abs(slope) * np.ptp(x[:count]) < _LEVEL_DEVIATIONS * profile.noise:
         slope, level = 0.0, y[:count].mean()
-    return (side * slope, level) if abs(slope) < 0.6 else (np.nan, np.nan)
+    return (side * slope, level) if abs(slope) < _STEEPEST_BENCH else (np.nan, np.nan)
 
 
 def marked_faces(
@@ -92,27 +152,50 @@ def marked_faces(
     none goes unchecked.
     """
 
-    def corner(distance: float, kind: str) -> list[float]:
-        side = -1 if kind == "toe" else 1
-        for gap in profile.gaps[::side]:  # within a hole in the face, the nearest surveyed ground stands for it
-            distance = gap[max(side, 0)] if gap[0] - profile.cell < distance < gap[1] + profile.cell else distance
-        level = _ground_beyond(profile, distance, side)[1]
-        return [distance, level if np.isfinite(level) else float(np.interp(distance, profile.distance, profile.height))]
+    marks = sorted(
+        (distance, kind) for distance, kind in marks if profile.distance[0] <= distance <= profile.distance[-1]
+    )
+    found_middles = middles(found)
+    candidates = []
+    for (low, low_kind), (high, high_kind) in zip(marks, marks[1:]):
+        if (low_kind, high_kind) != ("toe", "crest"):
+            continue
+        toe, crest = _marked_corner(profile, low, -1), _marked_corner(profile, high, 1)
+        run, rise = crest[DISTANCE] - toe[DISTANCE], crest[HEIGHT] - toe[HEIGHT]
+        # Seen from the other side, a bench also runs from a toe to a crest.
+        if rise > max(least_height / 2, _FLATTEST_MARKED_FACE * run):
+            candidates.append([toe, crest])
 
-    marks = sorted(mark for mark in marks if profile.distance[0] <= mark[0] <= profile.distance[-1])
-    faces = [
-        [corner(*low), corner(*high)] for low, high in zip(marks, marks[1:]) if (low[1], high[1]) == ("toe", "crest")
-    ]
-    # Seen from the other side, a bench also runs from a toe to a crest.
-    faces = [[low, high] for low, high in faces if high[1] - low[1] > max(least_height / 2, 0.4 * (high[0] - low[0]))]
-    faces = [face for face, before in zip(faces, [None, *faces]) if before is None or face[0][0] >= before[1][0]]
-    middles, kept = found[:, :, 0].mean(axis=1), 0
-    faces = [[low, high] for low, high in faces if ((middles > low[0]) & (middles < high[0])).sum() < 2]
+    faces = []
+    previous_crest = -np.inf
+    for toe, crest in candidates:
+        faces_taken_in = ((found_middles > toe[DISTANCE]) & (found_middles < crest[DISTANCE])).sum()
+        if toe[DISTANCE] >= previous_crest and faces_taken_in < 2:
+            faces.append([toe, crest])
+        previous_crest = crest[DISTANCE]
+
+    kept = 0
     for toe, crest in found.tolist():
-        within = [face for face in faces if face[0][0] < crest[0] and face[1][0] > toe[0]]
-        if sum(min(high[1], crest[1]) - max(low[1], toe[1]) for low, high in within) < 0.6 * (crest[1] - toe[1]):
-            faces, kept = [*(face for face in faces if face not in within), [toe, crest]], kept + 1
+        within = [
+            [low, high] for low, high in faces if low[DISTANCE] < crest[DISTANCE] and high[DISTANCE] > toe[DISTANCE]
+        ]
+        marked_rise = sum(min(high[HEIGHT], crest[HEIGHT]) - max(low[HEIGHT], toe[HEIGHT]) for low, high in within)
+        if marked_rise < _MARKED_SHARE * (crest[HEIGHT] - toe[HEIGHT]):
+            faces = [face for face in faces if face not in within]
+            faces.append([toe, crest])
+            kept += 1
     return np.array(sorted(faces)).reshape(-1, 2, 2), kept
+
+
+def _marked_corner(profile: Profile, distance: float, side: int) -> list[float]:
+    """The distance and height of a marked toe (``side`` -1) or crest (+1)."""
+    for gap in profile.gaps[::side]:  # within a hole in the face, the nearest surveyed ground stands for it
+        if gap[GAP_START] - profile.cell < distance < gap[GAP_END] + profile.cell:
+            distance = gap[GAP_END if side > 0 else GAP_START]
+    _, level = _ground_beyond(profile, distance, side)
+    if not np.isfinite(level):
+        level = float(np.interp(distance, profile.distance, profile.height))
+    return [distance, level]
 
 
 def with_corners(profile: Profile, faces: Array, start: float, end: float) -> Array:
@@ -121,39 +204,42 @@ def with_corners(profile: Profile, faces: Array, start: float, end: float) -> Ar
     A rounded toe is a fillet of rock that is not there, and would hold up the blocks behind it.
     """
     corners, x = faces.reshape(-1, 2), profile.distance
-    corners = corners[(corners[:, 0] >= start) & (corners[:, 0] <= end)]
-    near = (np.abs(x[:, None] - corners[:, 0]) < 1.2 * profile.cell).any(axis=1)
+    corners = corners[(corners[:, DISTANCE] >= start) & (corners[:, DISTANCE] <= end)]
+    near = (np.abs(x[:, None] - corners[:, DISTANCE]) < _FILLET_CELLS * profile.cell).any(axis=1)
     x = np.concatenate([[start], x[~near & (x > start) & (x < end)], [end]])
     points = np.vstack([corners, np.column_stack([x, np.interp(x, profile.distance, profile.height)])])
-    return points[np.unique(points[:, 0], return_index=True)[1]]
+    _, in_order = np.unique(points[:, DISTANCE], return_index=True)
+    return points[in_order]
 
 
 def face_directions(grid: Grid, profile: Profile, faces: Array) -> Array:
-    """The dip direction of each face, from where its contours cross lines beside the section.
+    """The dip direction of each face in degrees, from where its contours cross lines beside the section.
 
     It is NaN where too little of the face was surveyed. Contours serve on faces that are one cell
     wide or wholly a hole, where the grid's gradient would not.
     """
     directions = np.full(len(faces), np.nan)
     for number, (toe, crest) in enumerate(faces):
-        middle, height = (toe[0] + crest[0]) / 2, crest[1] - toe[1]
-        forward = profile.path.headings[profile.path.leg(np.array(middle))]
+        middle = np.array((toe[DISTANCE] + crest[DISTANCE]) / 2)
+        run, height = crest - toe
+        forward = profile.path.headings[profile.path.leg(middle)]
         right = np.array([forward[1], -forward[0]])
-        reach = max(np.clip(0.6 * height, 4, 15), 3 * profile.cell)
+        reach = sideways_reach(height, profile.cell)
         offsets = np.linspace(-reach, reach, 11)
-        half = (crest[0] - toe[0]) / 2 + 3 * reach
-        along = np.linspace(-half, half, int(min(4 * half / profile.cell, 1500)) + 1)
-        points = (
-            profile.path.ground_points(np.array(middle)) + offsets[:, None, None] * right + along[:, None] * forward
-        )
+        half_length = run / 2 + 3 * reach  # far enough to meet a face that is 70 degrees off square
+        steps = int(min(4 * half_length / profile.cell, 1500))
+        along = np.linspace(-half_length, half_length, steps + 1)
+        points = profile.path.ground_points(middle) + offsets[:, None, None] * right + along[:, None] * forward
         heights = grid.heights(profile.path.locality.to_map(points))
+
+        # The median slope in plan between pairs of lines, three or more apart, is not swayed by a few stray crossings.
+        first, second = np.triu_indices(len(offsets), 3)
         slopes = []
-        for share in (0.3, 0.5, 0.7):
-            crossings = np.array([_crossing(along, row, toe[1] + share * height) for row in heights])
-            first, second = np.triu_indices(len(offsets), 3)
+        for share in _CONTOURS:
+            crossings = np.array([_crossing(along, row, toe[HEIGHT] + share * height) for row in heights])
             slopes.append((crossings[second] - crossings[first]) / (offsets[second] - offsets[first]))
         found = np.concatenate(slopes)
-        if np.isfinite(found).sum() >= 6:
+        if np.isfinite(found).sum() >= _FEWEST_PAIRS:
             directions[number] = bearing_of(np.nanmedian(found) * right - forward)
     return directions
 

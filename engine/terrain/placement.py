@@ -1,6 +1,7 @@
 """Place sections square to the walls, by walking along each wall from its steepest part.
 
-Points and directions in plan are complex numbers, east + i north, in metres.
+Points and directions in plan are complex numbers, east + i north, in metres. Dividing by a unit direction gives
+the parts along it (real) and across it (imaginary). The rules and limits are our own.
 """
 
 from __future__ import annotations
@@ -17,13 +18,40 @@ from shapely.prepared import prep
 
 from ..arrays import Array
 from ..errors import InputError, never_stop
+from .faces import sideways_reach
 from .grid import Grid
 from .overview import Overview
 
 MOST_SECTIONS = 20_000
 #: Metres. Faces further apart than the widest bench or ramp are separate walls.
 _WIDEST_BENCH = 40.0
+#: Metres from toe to crest in plan, beyond which a wall is not followed.
 _LONGEST_WALL = 2500.0
+#: Metres round the boundary that are read too, since a wall may run on beyond it.
+_MARGIN = 400
+#: The site's steepest ground is this percentile of all that slopes by more than these degrees.
+_STEEPEST_PERCENTILE, _LEVEL = 98, 5
+#: Ground is a face above this share of that angle, but always above the angle of rubble and never on a ramp (degrees).
+_FACE_SHARE, _ALWAYS_STEEP, _NEVER_STEEP = 0.7, 38, 12
+#: Metres over which the faces' gradient is smoothed, to give a first direction that roughness does not sway.
+_SMOOTHING = 6
+#: A wall, or a facing wall that ends it, is at least this many times as high as the least face.
+_LEAST_WALL_IN_FACES = 2
+#: Cosines of the greatest turn from a wall: of a face that is part of it (63 degrees), of steep ground that a section
+#: stands for (60), and of the next step along it (73).
+_SAME_WALL, _COVERED, _SHARPEST_STEP = 0.45, 0.5, 0.3
+#: Shares of the spacing: the ground to each side that a new section stands for, the same for one that was
+#: refused, and the closest that two sections may be.
+_COVERED_WIDTH, _REFUSED_WIDTH, _CLOSEST = 0.8, 0.25, 0.55
+#: Metres in front of a toe and behind a crest that still belong to the wall.
+_EDGE = 5
+#: Metres of one step along a wall, short enough to follow a bend.
+_STEP = 10.0
+#: Times that a line is turned towards square.
+_TURNS = 3
+#: A line runs this many wall heights, and at least these metres, past the toe and the crest: room for a slip surface.
+_FLOOR_HEIGHTS, _LEAST_FLOOR = 0.5, 15
+_BACK_HEIGHTS, _LEAST_BACK = 1.75, 30
 
 
 @dataclass(frozen=True)
@@ -38,6 +66,14 @@ class _Crossing:
 
     def at(self, distance: float) -> complex:
         return self.middle + distance * self.uphill
+
+    def covers(self, places: Array, uphill: Array, half_width: float) -> Array:
+        """Which places lie on this wall within ``half_width`` metres to either side, and rise its way."""
+        offset = (places - self.middle) / self.uphill
+        beside = (
+            (np.abs(offset.imag) < half_width) & (offset.real > self.toe - _EDGE) & (offset.real < self.crest + _EDGE)
+        )
+        return beside & ((uphill / self.uphill).real > _COVERED * np.abs(uphill))
 
 
 def section_name(number: int) -> str:
@@ -71,14 +107,17 @@ class WallFinder:
         self._locality = locality = grid.system.around(*area.centroid.coords[0])
         area, surveyed = locality.shape_on_ground(area), locality.shape_on_ground(surveyed)
         self._area, self._checkpoint, self._least_height = prep(area), checkpoint, least_height
-        low, high = np.reshape(area.envelope.buffer(400).intersection(surveyed).bounds, (2, 2))
+        read = area.envelope.buffer(_MARGIN).intersection(surveyed)
+        low, high = np.reshape(read.bounds, (2, 2))
         self._view = view = Overview(grid, locality, low, high, longest_gap, checkpoint, cells_across)
         slope = np.degrees(np.arctan(np.abs(view.gradient)))
-        steepest = np.percentile(slope[slope > 5], 98) if (slope > 5).any() else 0.0
-        self._steep = view.gradient * (slope >= np.clip(0.7 * steepest, 12, 38))
-        self._trend = ndimage.gaussian_filter(self._steep.real, 6 / view.step) + 1j * ndimage.gaussian_filter(
-            self._steep.imag, 6 / view.step
-        )
+        sloping = slope[slope > _LEVEL]
+        steepest = np.percentile(sloping, _STEEPEST_PERCENTILE) if len(sloping) else 0.0
+        #: The gradient on faces, and zero elsewhere.
+        self._steep = view.gradient * (slope >= np.clip(_FACE_SHARE * steepest, _NEVER_STEEP, _ALWAYS_STEEP))
+        east = ndimage.gaussian_filter(self._steep.real, _SMOOTHING / view.step)
+        north = ndimage.gaussian_filter(self._steep.imag, _SMOOTHING / view.step)
+        self._trend = east + 1j * north
 
     @property
     def step(self) -> float:
@@ -96,24 +135,17 @@ class WallFinder:
             self._checkpoint()
             seed = int(waiting.argmax())
             first = self._cross(places[seed], uphill[seed]) if self._inside(places[seed]) else None
-            chain = []
             if first is not None and self._is_new(first, placed, spacing):
                 placed.append(first)
-                chain = [
-                    *self._walk(first, 1j * spacing, placed)[::-1],
-                    first,
-                    *self._walk(first, -1j * spacing, placed),
-                ]
-                chains.append(chain)
-            waiting[np.abs(places - places[seed]) < max(4 * self._view.step, min(spacing / 3, 10))] = 0
-            for crossing in chain or ([first] if first else []):
-                offset = (places - crossing.middle) / crossing.uphill
-                beside = (
-                    (np.abs(offset.imag) < spacing * (0.8 if chain else 0.25))
-                    & (offset.real > crossing.toe - 5)
-                    & (offset.real < crossing.crest + 5)
-                )
-                waiting[beside & ((uphill / crossing.uphill).real > 0.5 * np.abs(uphill))] = 0
+                left = self._walk(first, 1j * spacing, placed)
+                right = self._walk(first, -1j * spacing, placed)
+                chains.append([*left[::-1], first, *right])
+                for crossing in chains[-1]:
+                    waiting[crossing.covers(places, uphill, spacing * _COVERED_WIDTH)] = 0
+            elif first is not None:
+                waiting[first.covers(places, uphill, spacing * _REFUSED_WIDTH)] = 0
+            round_the_seed = max(4 * self._view.step, min(spacing / 3, _STEP))
+            waiting[np.abs(places - places[seed]) < round_the_seed] = 0
             live = waiting > 0
             places, uphill, waiting = places[live], uphill[live], waiting[live]
         return [self._line(crossing) for crossing in _in_order(chains, spacing)]
@@ -138,9 +170,12 @@ class WallFinder:
         distance = sense * np.arange(0, _LONGEST_WALL, self._view.step)
         gradient = self._view.at(self._steep, place + distance * uphill, 0) / uphill
         climb = np.cumsum(np.minimum(gradient.real, 0)) * self._view.step
-        return distance, gradient.real > 0.45 * np.abs(gradient), climb < -2 * self._least_height
+        face = gradient.real > _SAME_WALL * np.abs(gradient)
+        opposed = climb < -_LEAST_WALL_IN_FACES * self._least_height
+        return distance, face, opposed
 
     def _extent(self, place: complex, uphill: complex, sense: int) -> float | None:
+        """The signed distance to the wall's last face, uphill (``sense`` +1) or downhill; None if there is no face."""
         distance, face, opposed = self._scan(place, uphill, sense)
         reach = np.abs(distance[face & ~opposed])
         broken = np.flatnonzero(np.diff(np.append(0.0, reach)) > _WIDEST_BENCH)
@@ -150,7 +185,7 @@ class WallFinder:
     def _cross(self, place: complex, uphill: complex) -> _Crossing | None:
         """The wall through or near a place, turning the line until it is square to the wall as a whole."""
         view = self._view
-        for turn in range(4):
+        for turn in range(_TURNS + 1):
             if uphill == 0:
                 return None
             uphill /= abs(uphill)
@@ -158,25 +193,28 @@ class WallFinder:
             if not ends:
                 return None
             if len(ends) == 1:
-                ends.append(self._extent(place + ends[0] * uphill, uphill, -int(math.copysign(1, ends[0]))) or 0.0)
-                ends[1] += ends[0]
+                # The place is off the wall, so look back from the far end for the near one.
+                back = -int(math.copysign(1, ends[0]))
+                width = self._extent(place + ends[0] * uphill, uphill, back) or 0.0
+                ends.append(ends[0] + width)
             along = np.arange(min(ends) - view.step, max(ends) + 1.5 * view.step, view.step)
             heights = view.at(view.heights, place + along * uphill, np.nan)
             along, heights = along[np.isfinite(heights)], heights[np.isfinite(heights)]
-            if len(along) < 2 or heights[-1] - heights[0] < 2 * self._least_height:
+            if len(along) < 2 or heights[-1] - heights[0] < _LEAST_WALL_IN_FACES * self._least_height:
                 return None
             middle = along[np.argmax(heights >= (heights[0] + heights[-1]) / 2)]
             crossing = _Crossing(
                 place + middle * uphill, uphill, along[0] - middle, along[-1] - middle, heights[-1] - heights[0]
             )
-            if turn < 3:
-                half_width = max(np.clip(0.6 * crossing.height, 4, 15), 3 * view.step)
+            if turn < _TURNS:
+                half_width = sideways_reach(crossing.height, view.step)
                 corridor = place + (along + 1j * np.linspace(-half_width, half_width, 9)[:, None]) * uphill
                 gradient = view.at(self._steep, corridor, 0)
                 place, uphill = crossing.middle, gradient[(gradient / uphill).real > 0].sum()
         return crossing
 
     def _is_new(self, crossing: _Crossing, placed: list[_Crossing], spacing: float) -> bool:
+        """Whether a crossing lies in the area, and clear of those already placed on its wall."""
         if len(placed) >= MOST_SECTIONS:
             raise InputError(f"More than {MOST_SECTIONS:,} sections would be placed; use a wider spacing.")
         corners = [crossing.at(distance) for distance in (crossing.toe, 0, crossing.crest)]
@@ -187,20 +225,20 @@ class WallFinder:
             if abs(between) > math.sqrt(3):  # they face within 60 degrees of each other
                 # Measured square to their mean direction, two points of one curved wall are side by side.
                 offset = (crossing.middle - other.middle) / between * abs(between)
-                if abs(offset.imag) < 0.55 * spacing and other.toe - 5 < offset.real < other.crest + 5:
+                if abs(offset.imag) < _CLOSEST * spacing and other.toe - _EDGE < offset.real < other.crest + _EDGE:
                     return False
         return True
 
     def _walk(self, start: _Crossing, stride: complex, placed: list[_Crossing]) -> list[_Crossing]:
         """Crossings a stride apart to one side, in short steps that can follow a bend."""
-        steps = math.ceil(abs(stride) / max(10.0, 2 * self._view.step))
+        steps = math.ceil(abs(stride) / max(_STEP, 2 * self._view.step))
         found: list[_Crossing] = []
         here = start
         while True:
             self._checkpoint()
             for _ in range(steps):
                 following = self._cross(here.middle + stride / steps * here.uphill, here.uphill)
-                if following is None or (following.uphill / here.uphill).real < 0.3:
+                if following is None or (following.uphill / here.uphill).real < _SHARPEST_STEP:
                     return found
                 here = following
             if not self._is_new(here, placed, abs(stride)):
@@ -212,16 +250,14 @@ class WallFinder:
         """From the floor to well behind the crest, short of the survey's edge and of any facing wall."""
         ends = []
         for sense, edge, wanted in (
-            (-1, crossing.toe, max(15, 0.5 * crossing.height)),
-            (1, crossing.crest, max(30, 1.75 * crossing.height)),
+            (-1, crossing.toe, max(_LEAST_FLOOR, _FLOOR_HEIGHTS * crossing.height)),
+            (1, crossing.crest, max(_LEAST_BACK, _BACK_HEIGHTS * crossing.height)),
         ):
             distance, _, opposed = self._scan(crossing.at(edge), crossing.uphill, sense)
-            heights = self._view.at(
-                self._view.heights,
-                crossing.at(edge) + (distance + 2 * sense * self._view.step) * crossing.uphill,
-                np.nan,
-            )
-            stop = np.argmax(np.append(opposed | np.isnan(heights) | (np.abs(distance) > wanted), True)[1:])
+            ahead = crossing.at(edge) + (distance + 2 * sense * self._view.step) * crossing.uphill
+            unsurveyed = np.isnan(self._view.at(self._view.heights, ahead, np.nan))
+            barred = opposed | unsurveyed | (np.abs(distance) > wanted)
+            stop = np.argmax(np.append(barred[1:], True))  # the last step before the first that is barred
             end = crossing.at(edge + distance[stop])
             ends.append([end.real, end.imag])
         return self._locality.to_map(np.array(ends))
@@ -239,9 +275,8 @@ def _in_order(chains: list[list[_Crossing]], spacing: float) -> list[_Crossing]:
         if not chains:
             break
         chain = min(chains, key=lambda each: abs(each[0].middle - ordered[-1].middle))
-    if (
-        abs(ordered[0].middle - ordered[-1].middle) < 2 * spacing and len(ordered) > 6
-    ):  # a closed pit starts in the north
+    is_closed = abs(ordered[0].middle - ordered[-1].middle) < 2 * spacing and len(ordered) > 6
+    if is_closed:  # a closed pit starts in the north
         north = max(range(len(ordered)), key=lambda number: ordered[number].middle.imag)
         return ordered[north:] + ordered[:north]
     return ordered

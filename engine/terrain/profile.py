@@ -15,7 +15,17 @@ from ..units import length_unit_name
 from .coordinates import Locality, MapSystem
 from .grid import Grid
 
+#: A line that needs more samples than this is most likely in the wrong CRS.
 MOST_SAMPLES = 200_000
+#: Surveyed samples, below which there is no profile.
+_FEWEST_SAMPLES = 4
+#: Share of the relief that must lie to one side of a long hole, for the hole to hide none of the wall. Our own limit.
+_RELIEF_KEPT = 0.95
+#: Noise is read from a low quantile, which corners and rough faces do not reach. For a normal error of
+#: deviation s, 35% of the values lie within 0.454 s of zero.
+_NOISE_QUANTILE, _NORMAL_DEVIATE = 0.35, 0.454
+#: The columns of ``Profile.gaps``.
+GAP_START, GAP_END = 0, 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,22 +38,27 @@ class Path:
 
     @classmethod
     def of(cls, line: Array, system: MapSystem) -> Path:
+        """The path under a line of map points, less any point that repeats the one before."""
         if len(line) < 2 or not np.isfinite(line).all():
             raise InputError("the line has no length")
-        locality = system.around(*((line.min(axis=0) + line.max(axis=0)) / 2))
+        centre = (line.min(axis=0) + line.max(axis=0)) / 2
+        locality = system.around(*centre)
         vertices = locality.to_ground(line)
-        vertices = vertices[np.append(True, np.hypot(*np.diff(vertices, axis=0).T) > 1e-6)]
+        vertices = vertices[np.append(True, _leg_lengths(vertices) > 1e-6)]
         if len(vertices) < 2:
             raise InputError("the line has no length")
-        return cls(locality, vertices, np.append(0.0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))))
+        return cls(locality, vertices, np.append(0.0, np.cumsum(_leg_lengths(vertices))))
 
     def reversed(self) -> Path:
+        """The same line, from its other end."""
         return Path(self.locality, self.vertices[::-1], self.distances[-1] - self.distances[::-1])
 
     def ground_points(self, distance: Array) -> Array:
+        """Metres (east, north) at each distance along the line."""
         return np.stack([np.interp(distance, self.distances, axis) for axis in self.vertices.T], axis=-1)
 
     def map_points(self, distance: Array) -> Array:
+        """Map coordinates at each distance along the line."""
         return self.locality.to_map(self.ground_points(distance))
 
     def leg(self, distance: Array) -> Array:
@@ -73,11 +88,18 @@ class Profile:
 
     @cached_property
     def noise(self) -> float:
-        """The standard deviation of the survey's own error in height, from samples two cells apart."""
+        """The standard deviation s of the survey's own error in height, in metres.
+
+        On straight ground the second difference z[-1] - 2 z[0] + z[1] is error alone, with a deviation of s sqrt(6).
+        It is taken over samples two cells apart, which share no cell.
+        """
         bends = self.height[8:] - 2 * self.height[4:-4] + self.height[:-8]
-        return float(np.quantile(np.abs(bends), 0.35)) / (0.454 * 6**0.5) if len(bends) else 0.0
+        if not len(bends):
+            return 0.0
+        return float(np.quantile(np.abs(bends), _NOISE_QUANTILE)) / (_NORMAL_DEVIATE * 6**0.5)
 
     def reversed(self) -> Profile:
+        """The same profile, from its other end."""
         total = self.path.distances[-1]
         return replace(
             self,
@@ -88,17 +110,23 @@ class Profile:
         )
 
 
+def _leg_lengths(vertices: Array) -> Array:
+    east, north = np.diff(vertices, axis=0).T
+    return np.hypot(east, north)
+
+
 def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
     """The profile under a line of map points. Holes up to ``longest_gap`` metres are bridged."""
     path = Path.of(line, grid.system)
     cell, total = grid.cell_size(path.locality), path.distances[-1]
     if total / cell * 2 > MOST_SAMPLES:
         raise InputError(f"the line is over {MOST_SAMPLES // 2:,} cells long; check its CRS")
-    distance = np.linspace(0, total, max(int(np.ceil(total / cell * 2 - 1e-6)), 8) + 1)
+    steps = max(int(np.ceil(total / cell * 2 - 1e-6)), 8)
+    distance = np.linspace(0, total, steps + 1)
     points = path.map_points(distance)
     height = grid.heights(points)
     known = np.flatnonzero(np.isfinite(height))
-    if len(known) < 4:
+    if len(known) < _FEWEST_SAMPLES:
         raise InputError(
             "the line lies in a hole in the DEM" if grid.covers(points).any() else "the line lies off the DEM"
         )
@@ -117,28 +145,29 @@ def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
     if len(long):
         # A pond on the floor may be left out; a hole that hides part of the wall may not.
         piece = max(np.split(known, long + 1), key=lambda rows: np.ptp(height[rows]))
+        widest = long[widths[long].argmax()]
         hole = (
-            f"a hole in the DEM, {length(widths[long].max())} long, from "
-            f"{length(distance[known[long[widths[long].argmax()]]])} along the line"
+            f"a hole in the DEM, {length(widths[widest])} long, from {length(distance[known[widest]])} along the line"
         )
-        if np.ptp(height[piece]) < 0.95 * np.ptp(height[known]) or len(piece) < 4:
+        if np.ptp(height[piece]) < _RELIEF_KEPT * np.ptp(height[known]) or len(piece) < _FEWEST_SAMPLES:
             raise InputError(f"{hole}; the longest gap bridged is {length(longest_gap)}")
         cautions.append(Caution(Concern.HOLE_IN_THE_DEM, f"The line was cut short at {hole}."))
         known = piece
     holes = np.flatnonzero(np.diff(known) > 1)
     gaps = np.column_stack([distance[known[holes]], distance[known[holes + 1]]])
     if len(gaps):
-        cautions.append(
-            Caution(
-                Concern.HOLE_IN_THE_DEM,
-                f"{len(gaps)} gap(s) in the DEM were bridged by straight lines, the longest "
-                f"{length(max(np.ptp(gaps, axis=1).max(), grid.system.length))}.",
-            )
-        )
+        longest = length(max(np.ptp(gaps, axis=1).max(), grid.system.length))
+        words = f"{len(gaps)} gap(s) in the DEM were bridged by straight lines, the longest {longest}."
+        cautions.append(Caution(Concern.HOLE_IN_THE_DEM, words))
     kept = distance[known[0] : known[-1] + 1]
     return Profile(path, kept, np.interp(kept, distance[known], height[known]), cell, gaps, tuple(cautions))
 
 
 def simplified(x: Array, y: Array, tolerance: float) -> Array:
-    """Those points, as (x, y) rows, that keep a line within ``tolerance`` of itself."""
-    return np.array(LineString(np.column_stack([x, y])).simplify(tolerance, preserve_topology=False).coords)
+    """Those points, as (x, y) rows, that keep a line within ``tolerance`` of itself (Douglas and Peucker 1973).
+
+    >>> simplified(np.array([0.0, 1, 2, 3]), np.array([0.0, 0.01, 0, 5]), 0.1).tolist()
+    [[0.0, 0.0], [2.0, 0.0], [3.0, 5.0]]
+    """
+    line = LineString(np.column_stack([x, y]))
+    return np.array(line.simplify(tolerance, preserve_topology=False).coords)
