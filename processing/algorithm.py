@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +10,15 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureSink,
+    QgsFeedback,
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsTask,
 )
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtXml import QDomDocument
@@ -27,6 +30,8 @@ from ..engine.settings.options import Option
 from ..engine.settings.settings import OPTIONS, Settings
 from ..engine.site.inputs import ALL_SLOTS, SLOTS, Inputs, Slot
 from ..engine.site.site import Site
+from ..engine.tables.sheet import Sheet
+from ..engine.terrain.grid import Raster
 from . import sources
 from .destinations import check_destinations
 from .labels import icon, tr
@@ -64,6 +69,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def work(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
+        """Return the outputs by name, with a ``Sink`` for each layer."""
         raise NotImplementedError
 
     def createInstance(self) -> Algorithm:
@@ -88,6 +94,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return icon()
 
     def add(self, parameter: QgsProcessingParameterDefinition, text: str, basic: bool = True) -> None:
+        """Add a parameter with its help. One that is not ``basic`` goes among the advanced ones."""
         parameter.setHelp(tr(text))
         if not basic:
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
@@ -96,6 +103,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_inputs(
         self, required: Collection[str], optional: Collection[str] | None = None, basic: bool = False
     ) -> None:
+        """Add the inputs named. With no ``optional``, add every input of a pit run."""
         for slot in SLOTS if optional is None else ALL_SLOTS:
             if optional is None or slot.name in (*required, *optional):
                 self.add(
@@ -105,26 +113,17 @@ class Algorithm(QgsProcessingAlgorithm):
                 )
 
     def add_settings(self, names: Collection[str] | None = None, basic: Collection[str] = ()) -> None:
+        """Add the settings named, or them all."""
         for option in OPTIONS:
             if names is None or option.name in names:
                 self.add(setting_parameter(option), option.help, option.basic or option.name in basic)
 
-    def add_options(self, options: Iterable[Option]) -> None:
-        for option in options:
-            self.add(setting_parameter(option), option.help, option.basic)
-
-    def option_values(
-        self, options: Iterable[Option], parameters: Parameters, context: QgsProcessingContext
-    ) -> Parameters:
-        """Of those that were given."""
-        return {
-            o.name: self._setting(o, parameters, context) for o in options if self.is_given(parameters, o.name.upper())
-        }
-
     def add_sink(self, name: str, title: str, layer: Layer) -> None:
+        """Add a destination for the rows of a layer."""
         self.add(sink_parameter(name, title, layer), f"One row for {layer.row_is}.")
 
     def is_given(self, parameters: Parameters, name: str) -> bool:
+        """Whether this algorithm has the parameter, and it was not left blank."""
         value = sources.plain_value(parameters.get(name))
         return (
             self.parameterDefinition(name) is not None
@@ -157,10 +156,9 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> bool:
         """Copy from the project's layers here, on the main thread. A bad one is reported by the run itself."""
         parameters, self._refusal = self._named_choices(parameters), None
-        given = {name for name in parameters if self.is_given(parameters, name)}
         try:
-            self.settings = Settings.of(self.option_values(OPTIONS, parameters, context))
-            self.layers = {s.name: self._input(s, parameters, context) for s in ALL_SLOTS if s.name.upper() in given}
+            self.settings = Settings.of({each.name: self.value_of(each, parameters, context) for each in OPTIONS})
+            self.layers = self.read_layers(parameters, context)
         except InputError as error:
             self._refusal = error
         return True
@@ -182,19 +180,34 @@ class Algorithm(QgsProcessingAlgorithm):
             feedback.pushInfo(tr("Cancelled. Nothing was written."))
             return {}
 
-    def _setting(self, option: Option, parameters: Parameters, context: QgsProcessingContext) -> Any:
-        name = option.name.upper()
+    def read_layers(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
+        """The inputs that were given, as the engine's sheets and rasters. It is called on the main thread."""
+        given = [slot for slot in ALL_SLOTS if self.is_given(parameters, slot.name.upper())]
+        return {slot.name: self._input(slot, parameters, context) for slot in given}
+
+    def layer_sources(self) -> list[str]:
+        """Where each of ``layers`` was read from."""
+        groups = [value if isinstance(value, tuple) else (value,) for value in self.layers.values()]
+        return [each.source for group in groups for each in group]
+
+    def value_of(self, option: Option, parameters: Parameters, context: QgsProcessingContext, name: str = "") -> Any:
+        """None if it was not given. ``name`` is its parameter's, where that is not its own."""
+        name = name or option.name.upper()
+        if not self.is_given(parameters, name):
+            return None
         if option.kind == "crs":
             return sources.crs_text(self.parameterAsCrs(parameters, name, context))
-        read: dict[str, Any] = {
+        read = {
             "choice": self.parameterAsString,
             "text": self.parameterAsString,
             "flag": self.parameterAsBoolean,
             "integer": self.parameterAsInt,
         }
-        return (read.get(option.kind) or self.parameterAsDouble)(parameters, name, context)
+        return read.get(option.kind, self.parameterAsDouble)(parameters, name, context)
 
-    def _input(self, slot: Slot, parameters: Parameters, context: QgsProcessingContext) -> Any:
+    def _input(
+        self, slot: Slot, parameters: Parameters, context: QgsProcessingContext
+    ) -> Sheet | Raster | tuple[Raster, ...]:
         name = slot.name.upper()
         if slot.kind == "rasters":
             return tuple(sources.raster_of(layer) for layer in self.parameterAsLayerList(parameters, name, context))
@@ -208,6 +221,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return sources.raster_of(layer)
 
     def site(self, feedback: QgsProcessingFeedback, *, needs_strengths: bool = True) -> Site:
+        """The inputs, read and checked. Their notes go to the log."""
         if "dem" not in self.layers:
             raise InputError("No DEM is given; choose one.")
         site = Site(Inputs(**self.layers), self.settings, needs_strengths=needs_strengths)
@@ -227,15 +241,21 @@ class Algorithm(QgsProcessingAlgorithm):
         return str(destination)
 
 
-def apply_style(layer: Any, qml: str) -> None:
+def apply_style(layer: QgsMapLayer, qml: str) -> None:
+    """Style a layer from the text of a QML file."""
     document = QDomDocument()
     document.setContent(qml)
     layer.importNamedStyle(document)
     layer.triggerRepaint()
 
 
-def checkpoint_of(feedback: Any) -> Callable[[], None]:
-    """For anything with ``isCanceled``."""
+def progress_of(feedback: QgsFeedback) -> Callable[[int, int], None]:
+    """Shows the work done out of its total."""
+    return lambda done, total: feedback.setProgress(100 * done / total)
+
+
+def checkpoint_of(feedback: QgsFeedback | QgsTask) -> Callable[[], None]:
+    """Raises ``Cancelled`` once the user has cancelled."""
 
     def checkpoint() -> None:
         if feedback.isCanceled():

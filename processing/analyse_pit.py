@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
@@ -19,8 +18,9 @@ from qgis.core import (
 
 from ..engine.errors import InputError
 from ..engine.files import refuse_overwriting
+from ..engine.jobs.pit import RESURVEY_INPUTS, RESURVEY_SETTINGS, RUN_REQUIRED, check_results_output
 from ..engine.report.wording import tally
-from ..engine.results.geopackage import check_output, write_results
+from ..engine.results.geopackage import write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
 from ..engine.results.schema import LAYERS
@@ -52,8 +52,8 @@ class AnalysePit(Algorithm):
         "A cancelled run goes on where it stopped when it is run again."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        self.add_inputs(required=("dem", "materials"))
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
+        self.add_inputs(required=RUN_REQUIRED)
         self.add_settings()
         self.add_outputs()
 
@@ -106,8 +106,7 @@ class AnalysePit(Algorithm):
             raise InputError(
                 f"The layer {self._edited[0]} of {self._output} is being edited; save or discard the edits first."
             )
-        check_output(self._output)
-        refuse_overwriting(self._output, [self.layers["dem"].source] if "dem" in self.layers else [])
+        check_results_output(self._output, [self.layers["dem"].source] if "dem" in self.layers else [])
         site, tables = self.analyse(parameters, context, feedback)
         checkpoint_of(feedback)()
         write_results(self._output, tables, partial(write_layer, crs=site.system.wkt))
@@ -139,13 +138,13 @@ class NewSurvey(AnalysePit):
         "retreated, and each verdict that changed. The new DEM must have the earlier one's CRS and height unit."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add(
             QgsProcessingParameterFile("RESULTS", tr("Earlier results"), extension="gpkg"),
             "The GeoPackage from Analyse pit.",
         )
-        self.add_inputs(required=("dem",), optional=("joints", "samples", "stations", "materials", "water", "contacts"))
-        self.add_settings(("z_unit", "crs"))
+        self.add_inputs(required=("dem",), optional=RESURVEY_INPUTS)
+        self.add_settings(RESURVEY_SETTINGS)
         self.add_outputs()
 
     def analyse(
@@ -159,7 +158,7 @@ class NewSurvey(AnalysePit):
             for name, source in resurvey.rasters.items()
             if name not in self.layers
         }
-        changed = {name: getattr(self.settings, name) for name in ("z_unit", "crs") if getattr(self.settings, name)}
+        changed = {name: getattr(self.settings, name) for name in RESURVEY_SETTINGS if getattr(self.settings, name)}
         site = resurvey.site({**rasters, **self.layers}, changed)
         tables = self.run_lines(site, lambda: resurvey.lines, feedback)
         resurvey.compare(site, tables)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsProcessingContext,
@@ -19,8 +19,11 @@ from ..engine.files import is_same_file, refuse_overwriting
 from ..engine.results.geopackage import table_names
 from ..engine.tables.sheet import source_parts
 
+if TYPE_CHECKING:
+    from .algorithm import Algorithm
 
-def _destination(value: Any, context: QgsProcessingContext) -> tuple[str, str | None]:
+
+def _destination(value: object, context: QgsProcessingContext) -> tuple[str, str | None]:
     """The file, if it is one, and the table where only that is to be replaced."""
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         value = value.sink.valueAsString(context.expressionContext())[0]
@@ -31,10 +34,9 @@ def _destination(value: Any, context: QgsProcessingContext) -> tuple[str, str | 
     return "" if text == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:|/vsi", text) else text, None
 
 
-def check_destinations(algorithm: Any, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
+def check_destinations(algorithm: Algorithm, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
     """For an ``Algorithm`` that has read its ``layers``. A GeoPackage of results has checks of its own."""
-    read = [each for value in algorithm.layers.values() for each in (value if isinstance(value, tuple) else [value])]
-    inputs = [each.source for each in read] + [
+    inputs = algorithm.layer_sources() + [
         algorithm.parameterAsFile(parameters, each.name(), context)
         for each in algorithm.parameterDefinitions()
         if isinstance(each, QgsProcessingParameterFile)

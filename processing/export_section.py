@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -15,9 +13,8 @@ from qgis.core import (
 from ..engine.report.export import export_stored
 from ..engine.settings.settings import LOAD_CASES, SCALES
 from .algorithm import Algorithm, Parameters
-from .joint_algorithms import FIGURE_FILTER
 from .labels import tr
-from .parameters import choice_parameter
+from .parameters import FIGURE_FILTER, choice_parameter
 
 
 class ExportSection(Algorithm):
@@ -29,7 +26,7 @@ class ExportSection(Algorithm):
         "CSV hold the ground, materials, water and critical surface, for checking in Slide2 or GALENA."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add(
             QgsProcessingParameterFile("RESULTS", tr("Results"), extension="gpkg"), "The GeoPackage from Analyse pit."
         )

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -28,7 +26,7 @@ class _Import(Algorithm):
     def read(self, sheet: Sheet) -> Imported:
         raise NotImplementedError
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add(QgsProcessingParameterFile("INPUT", tr("Sheet")), "A text table, a workbook or another file of rows.")
         self.add(
             QgsProcessingParameterString("SHEET", tr("Worksheet or layer"), optional=True),

@@ -2,85 +2,121 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
 )
 
 from ..engine.jobs.catalogue import JOBS
-from ..engine.jobs.job import Job, Request
+from ..engine.jobs.job import Job, Outcome, Request
 from ..engine.results.geotiff import check_geotiff
-from ..engine.results.layer import Layer
 from ..engine.results.styles import has_style
-from .algorithm import Algorithm, Parameters, Sink, checkpoint_of
-from .joint_algorithms import FIGURE_FILTER
+from .algorithm import Algorithm, Parameters, Sink, checkpoint_of, progress_of
 from .labels import tr
+from .loading import after_loading, colour_shares
+from .ogr_files import sheet_of_file
+from .parameters import FIGURE_FILTER, setting_parameter, subject_parameters
+from .sources import sheet_of_parameter
 from .writing import write_geotiff
+
+#: With more optional inputs than this, a dialog keeps the less usual ones among its advanced parameters.
+_MOST_INPUTS_SHOWN = 4
 
 
 class JobAlgorithm(Algorithm):
+    """Takes its parameters, its work and its outputs from ``JOB``."""
+
     JOB: Job
 
-    def _output_name(self, layer: Layer) -> str:
-        return "OUTPUT" if layer is self.JOB.layers[0] else layer.name.upper()
-
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         job = self.JOB
-        self.add_inputs(job.required, job.optional, basic=len(job.optional) < 5)
-        self.add_options(job.options)
-        self.add_settings(job.settings)
+        if job.subject:
+            for parameter in subject_parameters(job.subject):
+                self.add(parameter, job.subject.help)
+        self.add_inputs(job.required, job.optional, basic=len(job.optional) <= _MOST_INPUTS_SHOWN)
+        for option in (*job.options, *job.shown_settings()):
+            self.add(setting_parameter(option, job.parameter_of(option)), option.help, option.basic)
         for layer in job.layers:
-            self.add_sink(self._output_name(layer), layer.title, layer)
+            self.add_sink(job.parameter_of(layer), layer.title, layer)
         if job.raster:
-            self.add(
-                QgsProcessingParameterRasterDestination("RASTER", tr(job.raster)), "A GeoTIFF on the DEM's own grid."
-            )
+            raster = QgsProcessingParameterRasterDestination(job.raster_name.upper(), tr(job.raster.title))
+            self.add(raster, job.raster.help)
         if job.figure:
-            figure = QgsProcessingParameterFileDestination("FIGURE", tr(job.figure), FIGURE_FILTER, None, True, False)
+            figure = QgsProcessingParameterFileDestination(
+                "FIGURE", tr(job.figure), FIGURE_FILTER, optional=True, createByDefault=False
+            )
             self.add(figure, "A figure.")
+        for name, label in job.numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(name.upper(), tr(label)))
+
+    def read_layers(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
+        self._map_crs = context.project().crs().toWkt() if context.project() else ""
+        layers, subject = super().read_layers(parameters, context), self.JOB.subject
+        # One that goes by the name of a slot has been read as that.
+        if subject and subject.kind == "layer" and subject.name not in layers:
+            given = [name for name in subject.parameters if self.is_given(parameters, name)]
+            sheets = tuple(sheet_of_parameter(self, name, parameters, context, subject.name) for name in given)
+            layers[subject.name] = sheets if subject.is_several else sheets[0]
+        return layers
 
     def work(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        job, outputs = self.JOB, {}
-        options = job.values(self.option_values(job.options, parameters, context))
-        outcome = job.run(
-            Request(
-                self.layers,
-                self.settings,
-                options,
-                checkpoint_of(feedback),
-                lambda done, total: feedback.setProgress(100 * done / total),
-            )
-        )
-        if outcome.image is not None:
-            outputs["RASTER"] = self.parameterAsOutputLayer(parameters, "RASTER", context)
-            check_geotiff(outputs["RASTER"], ())
-            write_geotiff(outputs["RASTER"], outcome.image, feedback)
+        job = self.JOB
+        raster = self.parameterAsOutputLayer(parameters, job.raster_name.upper(), context) if job.raster else ""
+        if not job.layers:  # its only output, so a bad name is refused before the work
+            check_geotiff(raster, self.layer_sources())
+        outcome = job.run(self._request(parameters, context, feedback))
+
+        outputs: Parameters = {}
+        if job.raster and outcome.image is not None:
+            check_geotiff(raster, ())
+            write_geotiff(raster, outcome.image, feedback)
+            if job.raster.colours:
+                after_loading(context, raster, partial(colour_shares, colours=job.raster.colours))
+            outputs[job.raster_name.upper()] = raster
         figure = job.figure and self.parameterAsFileOutput(parameters, "FIGURE", context)
         if figure and outcome.figure is not None:
             from ..engine.figures.canvas import save_figure
 
             save_figure(outcome.figure(), figure)
             outputs["FIGURE"] = figure
-        for line in outcome.lines:
+        for line in filter(None, outcome.lines):
             feedback.pushInfo(line)
+        return {**outputs, **self._tables_and_numbers(outcome)}
+
+    def _request(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Request:
+        job, subject = self.JOB, self.JOB.subject
+        given = {each.name: self.value_of(each, parameters, context, job.parameter_of(each)) for each in job.options}
+        inputs = dict(self.layers)
+        if subject and subject.kind != "layer":
+            names = [name for name in subject.parameters if self.is_given(parameters, name)]
+            paths = [self.parameterAsFile(parameters, name, context) for name in names]
+            files = tuple(path if subject.kind == "path" else sheet_of_file(path, subject.name) for path in paths)
+            inputs[subject.name] = files if subject.is_several else files[0]
+        options = job.values(given)
+        return Request(inputs, self.settings, options, checkpoint_of(feedback), progress_of(feedback), self._map_crs)
+
+    def _tables_and_numbers(self, outcome: Outcome) -> Parameters:
+        job, content = self.JOB, outcome.content or {}
+        outputs: Parameters = {name.upper(): content.get(name) for name in job.numbers}
         for layer in job.layers:
-            outputs[self._output_name(layer)] = Sink(
-                layer, outcome.tables[layer.name], outcome.crs, styled=has_style(layer)
-            )
+            outputs[job.parameter_of(layer)] = Sink(layer, outcome.tables[layer.name], outcome.crs, has_style(layer))
         return outputs
 
 
-JOB_ALGORITHMS: tuple[Any, ...] = tuple(
-    type(
-        job.algorithm,
-        (JobAlgorithm,),
-        {"JOB": job, "ID": job.algorithm, "TITLE": job.title, "GROUP": job.group, "HELP": job.help},
-    )
-    for job in JOBS
-)
+def algorithm_of(job: Job) -> type[JobAlgorithm]:
+    """A class of its own, since Processing makes a new instance for each run."""
+    names = {"JOB": job, "ID": job.algorithm, "TITLE": job.title, "GROUP": job.group, "HELP": job.help}
+    return type(job.algorithm, (JobAlgorithm,), names)
+
+
+JOB_ALGORITHMS = tuple(algorithm_of(job) for job in JOBS)

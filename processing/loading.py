@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
+    QgsColorRampShader,
+    QgsMapLayer,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ..engine.results.layer import Layer
 from ..engine.results.schema import KEPT, LAYERS
@@ -25,10 +31,11 @@ _UNTICKED = ("attachments", "profiles", "benches", "slip_surfaces", "failure_zon
 
 
 def uri_of(path: str, layer: Layer) -> str:
+    """The source by which QGIS opens one layer of a results file."""
     return f"{path}|layername={layer.name}"
 
 
-def _table_name(layer: Any) -> str:
+def _table_name(layer: QgsMapLayer) -> str:
     return str(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or "")
 
 
@@ -83,6 +90,7 @@ def into_group(project: QgsProject, layer: QgsVectorLayer, path: str) -> None:
 
 
 def load_results(project: QgsProject, path: str) -> None:
+    """Add the result layers that the project lacks, and reload the others."""
     layers = [QgsVectorLayer(uri_of(path, each), each.title, "ogr") for each in refresh(project, path)]
     for layer in project.addMapLayers(layers, False):
         into_group(project, layer, path)
@@ -92,22 +100,40 @@ class _AfterLoading(QgsProcessingLayerPostProcessorInterface):
     #: QGIS does not keep the Python side of a post-processor alive, and then silently skips it.
     waiting: set[_AfterLoading] = set()  # noqa: RUF012
 
-    def __init__(self, action: Callable[[Any], None]) -> None:
+    def __init__(self, action: Callable[[QgsMapLayer], None]) -> None:
         super().__init__()
         self._action = action
         self.waiting.add(self)
 
-    def postProcessLayer(self, layer: Any, context: QgsProcessingContext, feedback: Any) -> None:
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
         self._action(layer)
 
 
-def after_loading(context: QgsProcessingContext, destination: str, action: Callable[[Any], None]) -> None:
+def after_loading(context: QgsProcessingContext, destination: str, action: Callable[[QgsMapLayer], None]) -> None:
     """Act on an output once Processing has loaded it, if it will."""
     if context.willLoadLayerOnCompletion(destination):
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_AfterLoading(action))
 
 
+def colour_shares(layer: QgsRasterLayer, colours: Sequence[tuple[float, str]]) -> None:
+    """Show the first band, of shares from 0 to 1, by pairs of share and colour. The user may pick another band."""
+    greatest = colours[-1][0]
+    ramp = QgsColorRampShader(0, greatest)
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(share, QColor(colour), f"{share:.0%}") for share, colour in colours]
+    )
+    shader = QgsRasterShader()
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(0)
+    renderer.setClassificationMax(greatest)
+    layer.setRenderer(renderer)
+
+
 def load_on_completion(context: QgsProcessingContext, path: str, layers: list[Layer]) -> None:
+    """Have Processing load these result layers, styled and grouped, when the run ends."""
     project = context.project()
 
     def settle(loaded: QgsVectorLayer) -> None:

@@ -7,11 +7,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from .analyse_pit import AnalysePit, NewSurvey
 from .export_section import ExportSection
-from .grid_algorithm import GridSurvey
 from .import_algorithms import ImportJoints, ImportLab
 from .jobs import JOB_ALGORITHMS
-from .joint_algorithms import FindJointSets, KinematicMap
-from .lab_algorithm import LabResults
 from .labels import icon
 from .layouts.algorithms import PrintReport, PrintSurveyMap
 from .step_algorithms import AttachFieldData, ExtractProfiles, PlaceSections
@@ -20,13 +17,9 @@ ALGORITHMS = (
     AnalysePit,
     ImportJoints,
     ImportLab,
-    GridSurvey,
     PlaceSections,
     ExtractProfiles,
     AttachFieldData,
-    FindJointSets,
-    KinematicMap,
-    LabResults,
     *JOB_ALGORITHMS,
     PrintSurveyMap,
     PrintReport,
@@ -36,6 +29,8 @@ ALGORITHMS = (
 
 
 class HighwallProvider(QgsProcessingProvider):
+    """Registers ``ALGORITHMS``."""
+
     def id(self) -> str:
         return "highwall"
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ..engine.cautions import as_text
+from ..engine.jobs.job import Request
 from ..engine.results import schema
 from ..engine.results.rows import attachment_rows, cut_row, wall_rows
 from ..engine.section.field_data import attach
 from ..engine.settings.settings import JOINT_OPTIONS, WALL_OPTIONS
-from ..engine.site.lines import Cut, cut_line, section_lines
+from ..engine.site.lines import Cut
 from ..engine.site.site import Site
-from .algorithm import Algorithm, Parameters, Sink, checkpoint_of
+from .algorithm import Algorithm, Parameters, Sink, checkpoint_of, progress_of
 
 _MEASURED = schema.SECTIONS.only(
     "name",
@@ -33,15 +33,13 @@ _ATTACHED = schema.SECTIONS.only("name", "status", "domain", "n_joints", "n_samp
 
 
 def _cuts(site: Site, feedback: QgsProcessingFeedback) -> Iterator[Cut]:
-    checkpoint = checkpoint_of(feedback)
-    lines = section_lines(site, checkpoint)
-    for done, line in enumerate(lines, 1):
-        checkpoint()
-        for cut in cut_line(site, line):
-            if cut.wall is None:
-                feedback.pushWarning(f"{cut.name}: {cut.status}")
-            yield cut
-        feedback.setProgress(100 * done / len(lines))
+    request = Request({}, site.settings, {}, checkpoint_of(feedback), progress_of(feedback))
+    return request.cuts(site, feedback.pushWarning)
+
+
+def _measured(cuts: Iterable[Cut], site: Site) -> Sink:
+    rows = [_MEASURED.taken_from(cut_row(cut, site)) for cut in cuts]
+    return Sink(_MEASURED, rows, site.system.wkt, styled=False)
 
 
 class PlaceSections(Algorithm):
@@ -51,7 +49,7 @@ class PlaceSections(Algorithm):
         "the crest, named in order along the wall. Edit the lines if you wish, then give them to Analyse pit."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add_inputs(required=("dem",), optional=("boundary",))
         self.add_settings(("spacing", *WALL_OPTIONS))
         self.add_sink("OUTPUT", "Section lines", _MEASURED)
@@ -60,8 +58,7 @@ class PlaceSections(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         site = self.site(feedback)
-        rows = [cut_row(cut, site) for cut in _cuts(site, feedback)]
-        return {"OUTPUT": Sink(_MEASURED, rows, site.system.wkt, styled=False)}
+        return {"OUTPUT": _measured(_cuts(site, feedback), site)}
 
 
 class ExtractProfiles(Algorithm):
@@ -71,7 +68,7 @@ class ExtractProfiles(Algorithm):
         "and angle, and the way that it truly faces. Short holes in the DEM are bridged and counted."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add_inputs(required=("dem", "sections"), optional=("boundary",))
         self.add_settings(WALL_OPTIONS)
         self.add_sink("OUTPUT", "Profiles", schema.PROFILES)
@@ -84,14 +81,7 @@ class ExtractProfiles(Algorithm):
         site = self.site(feedback)
         cuts = list(_cuts(site, feedback))
         tables = [wall_rows(cut.name, cut.wall, site) for cut in cuts if cut.wall is not None]
-        outputs: Parameters = {
-            "MEASURED": Sink(
-                _MEASURED,
-                [cut_row(cut, site) for cut in cuts],
-                site.system.wkt,
-                styled=False,
-            )
-        }
+        outputs: Parameters = {"MEASURED": _measured(cuts, site)}
         for name, layer in (("OUTPUT", schema.PROFILES), ("BENCHES", schema.BENCHES)):
             outputs[name] = Sink(layer, [row for each in tables for row in each[layer.name]], site.system.wkt)
         return outputs
@@ -105,7 +95,7 @@ class AttachFieldData(Algorithm):
         "The sections that it writes carry the counts, and the median UCS and unit weight of their samples."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add_inputs(required=("dem", "sections"), optional=("joints", "samples", "stations", "domains"))
         self.add_settings(("reach", *WALL_OPTIONS, *JOINT_OPTIONS))
         self.add_sink("OUTPUT", "Attachments", schema.ATTACHMENTS)
@@ -116,7 +106,7 @@ class AttachFieldData(Algorithm):
     ) -> Parameters:
         site, links, sections = self.site(feedback), [], []
         for cut in _cuts(site, feedback):
-            sections.append(cut_row(cut, site))
+            sections.append(_ATTACHED.taken_from(cut_row(cut, site)))
             if cut.wall is None:
                 continue
             data = attach(site, cut.wall)

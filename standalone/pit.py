@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ..engine.files import refuse_overwriting
-from ..engine.results.geopackage import check_output, check_results, write_results
+from ..engine.jobs.pit import check_results_output
+from ..engine.results.geopackage import check_results, write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
 from ..engine.run.pit_run import Mapper, run_pit
@@ -35,7 +35,7 @@ def run_files(
     """Analyse the pit, write the results if there is an ``output``, and return their tables."""
     path = None if output is None else os.fspath(output)
     if path is not None:
-        _check(path, [sources["dem"]])
+        check_results_output(path, [sources["dem"]])
     with mapper_of(workers, scheduler) as mapper, open_inputs(sources) as inputs:
         site = Site(Inputs(**inputs), settings)
         tables = _tables(site, section_lines(site), path, mapper, progress)
@@ -55,7 +55,7 @@ def resurvey_files(
 ) -> Tables:
     """Rerun earlier results on ``sources["dem"]``. Other sources and ``settings`` replace the stored ones."""
     check_results(results)
-    _check(output, [sources["dem"], results])
+    check_results_output(output, [sources["dem"], results])
     earlier, crs = read_results(results, NEEDED)
     resurvey = Resurvey(earlier, crs)
     given = {name: source for name, source in sources.items() if source is not None}
@@ -65,11 +65,6 @@ def resurvey_files(
     resurvey.compare(site, tables)
     write_results(output, tables, partial(write_layer, crs=site.system.wkt))
     return tables
-
-
-def _check(output: str, inputs: list[Any]) -> None:
-    check_output(output)
-    refuse_overwriting(output, inputs)
 
 
 def _tables(site: Site, lines: list[Line], output: str | None, mapper: Mapper, progress: Progress | None) -> Tables:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from shapely.geometry import LineString
@@ -18,7 +17,6 @@ from ..results.rows import cut_row
 from ..results.setback_line import standoff_rows
 from ..section.rockfall import USUAL_UNIT_WEIGHT, Rockfall
 from ..settings.settings import BENCH_OPTIONS, ROCKFALL_OPTIONS, WALL_OPTIONS
-from ..site.lines import Cut, cut_line, section_lines
 from ..site.site import Site
 from ..tables.road_sheet import read_roads
 from ..terrain.bench_lines import trace
@@ -39,78 +37,79 @@ _WALL_INPUTS = ("boundary", "sections", "bench_lines")
 _COURSE_INPUTS = (*_WALL_INPUTS, "surfaces", "barriers", "releases")
 
 
-def _cuts(request: Request, site: Site, lines: list[str]) -> Iterator[Cut]:
-    for line in request.each(section_lines(site, request.checkpoint)):
-        for cut in cut_line(site, line):
-            lines += [f"{cut.name}: {cut.status}"] * (cut.wall is None)
-            yield cut
+def _traced_rows(request: Request, site: Site) -> list[Row]:
+    """The toe and crest lines found on the DEM."""
+    height = site.system.height
+    found = trace(site.grid, site.boundary, site.metres("min_face_height"), site.metres("max_gap"), request.each)
+    return [
+        {
+            "geometry": LineString(each.points / [1, 1, height]),
+            "kind": each.kind,
+            "face_height": each.face_height / height,
+        }
+        for each in found
+    ]
 
 
 def _benches(request: Request) -> Outcome:
     site = request.site()
-    lines, height = list(site.notes), site.system.height
-    traced = given_line_rows(site)
-    if not traced:
-        found = trace(site.grid, site.boundary, site.metres("min_face_height"), site.metres("max_gap"), request.each)
-        traced = [
-            {
-                "geometry": LineString(each.points / [1, 1, height]),
-                "kind": each.kind,
-                "face_height": each.face_height / height,
-            }
-            for each in found
-        ]
-    faces = [row for cut in _cuts(request, site, lines) if cut.wall for row in bench_rows(cut.name, cut.wall, site)]
-    lines.append(
+    lines = list(site.notes)
+    traced = given_line_rows(site) or _traced_rows(request, site)
+    faces = []
+    for cut in request.cuts(site, lines.append):
+        if cut.wall is not None:
+            faces += bench_rows(cut.name, cut.wall, site)
+    narrow = sum(bool(row["narrow"]) for row in faces)
+    summary = (
         f"{len(traced)} toe and crest lines. Of {len(faces)} faces on the sections, "
-        f"{sum(bool(row['narrow']) for row in faces)} have a bench under the Ritchie width"
-        + f", and {sum(bool(row['departures']) for row in faces)} depart from the design"
-        * any(row["conforms"] is not None for row in faces)
-        + "."
+        f"{narrow} have a bench under the Ritchie width"
     )
+    if any(row["conforms"] is not None for row in faces):
+        summary += f", and {sum(bool(row['departures']) for row in faces)} depart from the design"
+    lines.append(f"{summary}.")
     return Outcome({schema.BENCH_LINES.name: traced, schema.BENCHES.name: faces}, lines, site.system.wkt)
 
 
-def _dropped(request: Request) -> Outcome:
+def _run_out_in_words(row: Row, unit: str) -> str:
+    standoff = f"{'over ' if row['standoff_open'] else ''}{row['standoff']:.1f} {unit}"
+    return (
+        f"{row['name']}: least retention {shown(row['retention'], '.0%')}; stand-off {standoff}; "
+        f"{row['n_unstopped']} rocks never stopped"
+    )
+
+
+def _drop_rocks(request: Request, *, tells_run_outs: bool = True) -> Outcome:
+    """The tables of both rockfall and the hazard rating."""
     site = request.site()
-    lines, system, unit = list(site.notes), site.system, length_unit_name(site.system.length)
-    tables: dict[str, list[Row]] = {name: [] for name in ("sections", "rockfall", "fences", "hazards", "rock_paths")}
-    for cut in _cuts(request, site, lines):
+    lines, system = list(site.notes), site.system
+    sections = []
+    tables: dict[str, list[Row]] = {layer.name: [] for layer in (schema.ROCKFALL, schema.FENCES, schema.HAZARDS, PATHS)}
+    for cut in request.cuts(site, lines.append):
         row = schema.SECTIONS.complete(cut_row(cut, site))
-        tables["sections"].append(row)
+        sections.append(row)
         if cut.wall is None:
             continue
         rockfall = Rockfall.of(site, cut.wall, USUAL_UNIT_WEIGHT)
         fallen = rockfall.fallen
         for name, rows in rockfall_rows(cut.name, rockfall, fallen, system).items():
             tables[name] += rows
-        if fallen is not None:
-            row.update(
-                rockfall_fields(cut.wall, fallen, system),
-                warnings=as_text([*cut.wall.cautions, *rockfall_cautions(fallen)]),
-            )
-            tables["rock_paths"] += [
-                {"section": cut.name, "geometry": line_3d(cut.wall, path, system)}
-                for path in fallen.paths
-                if len(path) > 1
-            ]
-            lines.append(
-                f"{cut.name}: least retention {shown(row['retention'], '.0%')}; stand-off "
-                f"{'over ' * fallen.is_open}{row['standoff']:.1f} {unit}; {fallen.unstopped} rocks never stopped"
-            )
-    tables["standoffs"] = standoff_rows(tables["sections"], system, site.metres("spacing"))
-    tables[_FALLEN.name] = tables["sections"]
+        if fallen is None:
+            continue
+        row.update(rockfall_fields(cut.wall, fallen, system))
+        row["warnings"] = as_text([*cut.wall.cautions, *rockfall_cautions(fallen)])
+        paths = [path for path in fallen.paths if len(path) > 1]
+        tables[PATHS.name] += [{"section": cut.name, "geometry": line_3d(cut.wall, path, system)} for path in paths]
+        if tells_run_outs:
+            lines.append(_run_out_in_words(row, length_unit_name(system.length)))
+    tables[schema.STANDOFFS.name] = standoff_rows(sections, system, site.metres("spacing"))
+    tables[_FALLEN.name] = [_FALLEN.taken_from(row) for row in sections]
     return Outcome(tables, [*lines, UNCALIBRATED], system.wkt)
 
 
 def _hazard(request: Request) -> Outcome:
     if "dem" in request.inputs:
-        outcome = _dropped(request)
-        rows, lines, crs = (
-            outcome.tables["hazards"],
-            [line for line in outcome.lines if "least retention" not in line],
-            outcome.crs,
-        )
+        dropped = _drop_rocks(request, tells_run_outs=False)
+        rows, lines, crs = dropped.tables[schema.HAZARDS.name], dropped.lines, dropped.crs
         if not rows:
             raise InputError("No section crosses a road below its wall; check the roads' CRS, or extend the lines.")
     else:
@@ -118,9 +117,12 @@ def _hazard(request: Request) -> Outcome:
         roads, lines = read_roads(sheet, None)
         if not roads:
             raise InputError(f"{sheet.source}: holds no roads; give one to a row under the header.")
-        rows, crs = [{**road.rated(), "geometry": road.line and road.line.centroid} for road in roads], sheet.crs
-    lines += [": ".join(filter(None, (row.get("section"), hazard_in_words(row)))) for row in rows]
-    return Outcome({"hazards": rows}, lines, crs)
+        rows = [{**road.rated(), "geometry": road.line and road.line.centroid} for road in roads]
+        crs = sheet.crs
+    for row in rows:
+        rating = hazard_in_words(row)
+        lines.append(f"{row['section']}: {rating}" if row.get("section") else rating)
+    return Outcome({schema.HAZARDS.name: rows}, lines, crs)
 
 
 BENCHES = Job(
@@ -146,7 +148,7 @@ ROCKFALL = Job(
     "Drops rocks from each crest, or from chosen points, and gives the share that each bench retains, run-out, bounce "
     "height and energy, and a stand-off line at the toe.\n"
     f"A pit run does the same on its sections. Blocks here weigh {USUAL_UNIT_WEIGHT:g} kN/m3. {UNCALIBRATED}",
-    _dropped,
+    _drop_rocks,
     (schema.STANDOFFS, schema.ROCKFALL, _FALLEN, PATHS, schema.FENCES),
     required=("dem",),
     optional=_COURSE_INPUTS,

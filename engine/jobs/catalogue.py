@@ -1,8 +1,11 @@
-"""Every job."""
+"""Every job, in the order of the list of commands."""
 
 from .benches import BENCHES, HAZARD, ROCKFALL
 from .design import CUT, DESIGN
+from .joints import JOINTS, KINEMATIC_MAP
+from .lab import LAB
 from .post_peak import POST_PEAK
 from .rock import CLASSIFY, STRENGTH
+from .survey_dem import GRID
 
-JOBS = (CLASSIFY, STRENGTH, POST_PEAK, BENCHES, ROCKFALL, HAZARD, CUT, DESIGN)
+JOBS = (JOINTS, KINEMATIC_MAP, LAB, GRID, CLASSIFY, STRENGTH, POST_PEAK, BENCHES, ROCKFALL, HAZARD, CUT, DESIGN)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -18,15 +19,17 @@ from ..results.rows import band, cut_row, governing_fields
 from ..run.pit_design import Outline, Place, design_sectors, sector_of
 from ..run.tasks import run_tasks
 from ..section.section import prepare
-from ..settings.settings import OPTIONS, TERRAIN_OPTIONS
+from ..settings.settings import OPTIONS
 from ..site.inputs import SLOTS
 from ..site.lines import cut_line, section_lines
 from ..site.site import Site
 from ..terrain.benches import ritchie_width
+from ..terrain.pit_shell import Shell
 from ..terrain.template import Template
+from ..terrain.wall import Wall
 from ..units import GRAVITY, length_unit_name
 from .cut_dem import FLOORS, cut_image
-from .job import Job, Outcome, Request
+from .job import Job, Outcome, RasterOutput, Request
 
 SECTORS = layer_of("sectors", "Sectors", None, "a domain, or a side of the pit", """
     sector text Its name
@@ -55,13 +58,21 @@ DESIGNS = Layer(
     (*SECTORS.fields[:1], *schema.STRETCHES.fields, *schema.SECTIONS.only(*_KEPT).fields),
 )
 
+#: A sector is said to be eased on the cut DEM where its faces are this much gentler (degrees), or its benches this
+#: much wider (m), than its design. Both are our own, to keep differences too small to dig out of the summary.
+_EASED_ANGLE, _EASED_WIDTH = 0.5, 0.2
+_OUTLINES = ("floor", "crest")
+_WORST_FIRST = ("fail", "incomplete", "pass")
+_CREST_WORDS = {None: "", True: "; crest keeps the permit setback", False: "; crest BREACHES the permit setback"}
+
 
 def _outline(request: Request, site: Site) -> Outline:
     return Outline(site, request.inputs.get("floor"), request.inputs.get("crest"))
 
 
 def _cut(request: Request) -> Outcome:
-    site, tables = request.site(), {FLOORS.name: []}  # type: ignore[var-annotated]
+    site = request.site()
+    tables: dict[str, list[Row]] = {FLOORS.name: []}
     outline, lines = _outline(request, site), list(site.notes)
     image = cut_image(outline, outline.shell([(0j, site.template)]), np.zeros(1, complex), tables, lines)
     return Outcome(tables, lines, site.system.wkt, image=image)
@@ -70,17 +81,20 @@ def _cut(request: Request) -> Outcome:
 def _present_places(site: Site, request: Request, lines: list[str]) -> list[Place]:
     cuts = [cut for line in section_lines(site, request.checkpoint) for cut in cut_line(site, line)]
     lines += [f"{cut.name} was left out: {cut.status}" for cut in cuts if cut.wall is None]
-    return [
-        Place(cut, blank_of(site, wall), sector_of(site, wall, (wall.faces[0].toe[0] + wall.faces[-1].crest[0]) / 2))
-        for cut in cuts
-        if (wall := cut.wall) is not None
-    ]
+    places = []
+    for cut in cuts:
+        if cut.wall is not None:
+            middle = (cut.wall.faces[0].toe[0] + cut.wall.faces[-1].crest[0]) / 2
+            places.append(Place(cut, blank_of(site, cut.wall), sector_of(site, cut.wall, middle)))
+    return places
 
 
 def _section_row(request: Request, site: Site, place: Place, design: Design) -> Row:
+    """The designed wall on one section, checked. It has more fields than ``DESIGNS``, for the sector's totals."""
     try:
-        cut: Any = with_template(site, place.cut, place.blank, design.template)
-        section = prepare(site, cut.wall)
+        cut = with_template(site, place.cut, place.blank, design.template)
+        wall = cast("Wall", cut.wall)  # a template always leaves one
+        section = prepare(site, wall)
     except InputError as error:
         return {
             "sector": place.sector,
@@ -91,7 +105,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
     (found,) = run_tasks([(cut, section)], request.checkpoint)
     row = {**cut_row(cut, site), **design_fields(cut, site), "verdict": found.verdict, "summary": found.summary}
     row["tonnes"] = cut.dug_area * site.metres("spacing") * section.main.unit_weight.value / GRAVITY
-    shape = band(cut.wall, cut.wall.faces[0].toe[0], cut.wall.faces[-1].crest[0], site.metres("spacing"))
+    shape = band(wall, wall.faces[0].toe[0], wall.faces[-1].crest[0], site.metres("spacing"))
     return {**row, **governing_fields(found), "sector": place.sector, "section": cut.name, "geometry": shape}
 
 
@@ -99,14 +113,15 @@ def _sector_row(site: Site, name: str, design: Design, rows: list[Row], verdicts
     template, system = design.template, site.system
     gaps = [row["crest_to_boundary"] for row in rows if row.get("crest_to_boundary") is not None]
     return {
-        **vars(design),
+        "face_limit": design.face_limit,
+        "width_limit": design.width_limit,
         "sector": name,
         "n_sections": len(rows),
         "design_height": template.height / system.height,
         "design_angle": template.angle,
         "design_width": template.width / system.length,
         "inter_ramp_angle": template.inter_ramp_angle,
-        "verdict": next(each for each in ("fail", "incomplete", "pass") if each in (verdicts or ["incomplete"])),
+        "verdict": min(verdicts, key=_WORST_FIRST.index, default="incomplete"),
         "volume": sum(row.get("cut_volume", 0) for row in rows),
         "tonnes": sum(row.get("tonnes", 0) for row in rows),
         "crest_to_boundary": min(gaps, default=None),
@@ -114,63 +129,112 @@ def _sector_row(site: Site, name: str, design: Design, rows: list[Row], verdicts
     }
 
 
-def _design(request: Request) -> Outcome:
-    site = request.site(needs_strengths=True)
-    lines, height, unit = list(site.notes), site.metres("design_height"), length_unit_name(site.system.length)
-    outline = _outline(request, site) if {"floor", "crest"} & set(request.inputs) else None
-    first = Template(height, site.settings.steepest_face, ritchie_width(height))
-    places = outline.places(first) if outline else _present_places(site, request, lines)
+@dataclass(frozen=True, eq=False)
+class _Designed:
+    """The template of each sector, and a row for each place. With an outline, also the pit cut to those templates,
+    and the verdicts of each sector's sections on it."""
+
+    site: Site
+    places: list[Place]
+    designs: dict[str, Design]
+    rows: list[Row]
+    outline: Outline | None
+    shell: Shell | None
+    cut_verdicts: dict[str, list[str]]
+
+
+def _search(request: Request, site: Site, lines: list[str]) -> _Designed:
+    """Find each sector's template, and check the walls that it gives."""
+    outline = _outline(request, site) if set(_OUTLINES) & set(request.inputs) else None
+    height = site.metres("design_height")
+    steepest = Template(height, site.settings.steepest_face, ritchie_width(height))
+    places = outline.places(steepest) if outline else _present_places(site, request, lines)
     if not places:
         raise InputError("No section has a wall to design on.")
     designs = design_sectors(site, places, request.each, request.checkpoint)
     shell, reruns = outline.proved(places, designs, request.checkpoint) if outline else (None, None)
-    rows, sectors = [_section_row(request, site, place, designs[place.sector]) for place in places], []
-    outcomes: dict[str, str] = {}
-    for name, design in designs.items():
-        own = [row for row in rows if row["sector"] == name]
-        verdicts = [each.verdict for each in (reruns or {}).get(name, ())] or [row["verdict"] for row in own]
-        sectors.append(row := _sector_row(site, name, design, own, [*verdicts, *(each["verdict"] for each in own)]))
-        found = (
-            f"faces at {design.template.angle:g}° (limit: {design.face_limit}), benches "
-            f"{row['design_width']:g} {unit} wide (limit: {design.width_limit})"
-        )
-        if shell is not None:
-            angle, width = np.median([shell.as_cut(place.foot) for place in places if place.sector == name], axis=0)
-            row.update(cut_angle=angle, cut_width=width / site.system.length)
-            if angle < design.template.angle - 0.5 or width > design.template.width + 0.2:
-                found += (
-                    f"; eased to about {angle:.0f}° and {row['cut_width']:.0f} "
-                    f"{unit} on the cut DEM, to join its neighbours"
-                )
-        counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(verdicts).items())
-        outcomes[name] = f"{found if design.meets else f'no template passes ({design.face_limit})'}; rerun: {counts}"
+    cut_verdicts = {name: [each.verdict for each in found] for name, found in (reruns or {}).items()}
+    rows = [_section_row(request, site, place, designs[place.sector]) for place in places]
+    return _Designed(site, places, designs, rows, outline, shell, cut_verdicts)
 
-    def sector_lines() -> list[str]:
-        crest = {None: "", True: "; crest keeps the permit setback", False: "; crest BREACHES the permit setback"}
-        return [f"{row['sector']}: {outcomes[row['sector']]}{crest[row['inside_setback']]}" for row in sectors]
 
-    tables = {SECTORS.name: sectors, DESIGNS.name: rows, FLOORS.name: []}
-    if outline is None or shell is None:
-        lines += sector_lines()
-        lines.append(f"The design takes {sum(row['volume'] for row in sectors):,.0f} cubic {unit} of rock.")
-        return Outcome(tables, lines, site.system.wkt)
+def _sector(designed: _Designed, name: str) -> tuple[Row, str]:
+    """A sector's row, and its design in words."""
+    site, design = designed.site, designed.designs[name]
+    unit = length_unit_name(site.system.length)
+    own = [row for row in designed.rows if row["sector"] == name]
+    own_verdicts = [row["verdict"] for row in own]
+    rerun_verdicts = designed.cut_verdicts.get(name) or own_verdicts
+    row = _sector_row(site, name, design, own, [*rerun_verdicts, *own_verdicts])
+    words = (
+        f"faces at {design.template.angle:g}° (limit: {design.face_limit}), benches "
+        f"{row['design_width']:g} {unit} wide (limit: {design.width_limit})"
+    )
+    if designed.shell is not None:
+        as_cut = [designed.shell.as_cut(place.foot) for place in designed.places if place.sector == name]
+        angle, width = np.median(as_cut, axis=0)
+        row.update(cut_angle=angle, cut_width=width / site.system.length)
+        if angle < design.template.angle - _EASED_ANGLE or width > design.template.width + _EASED_WIDTH:
+            words += (
+                f"; eased to about {angle:.0f}° and {row['cut_width']:.0f} {unit} on the cut DEM, "
+                "to join its neighbours"
+            )
+    if not design.meets:
+        words = f"no template passes ({design.face_limit})"
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(rerun_verdicts).items())
+    return row, f"{words}; rerun: {counts}"
 
-    def shared(volumes: Array, gaps: Array) -> None:
-        """The cut DEM's own rock and crest take the place of the sections' estimates."""
-        for row in sectors:
-            own = np.array([place.sector == row["sector"] for place in places])
-            volume, gap = volumes[own].sum() / site.system.length**3, float(gaps[own].min())
-            row.update(tonnes=row["tonnes"] * volume / row["volume"] if row["volume"] else None, volume=volume)
-            if np.isfinite(gap):
-                row.update(
-                    crest_to_boundary=gap / site.system.length, inside_setback=gap >= site.metres("permit_setback")
-                )
-        lines.extend(sector_lines())
-        for row, volume in zip(rows, volumes):
-            row["cut_volume"] = volume / site.system.length**3
 
-    image = cut_image(outline, shell, np.array([place.foot for place in places]), tables, lines, shared)
-    return Outcome(tables, lines, site.system.wkt, image=image)
+def _measure_on_cut(designed: _Designed, sector: Row, volumes: Array, gaps: Array) -> None:
+    """Put the cut DEM's own rock (m3) and gap to the boundary (m), by place, where the sections' estimates were."""
+    site = designed.site
+    own = np.array([place.sector == sector["sector"] for place in designed.places])
+    volume = volumes[own].sum() / site.system.length**3
+    sector["tonnes"] = sector["tonnes"] * volume / sector["volume"] if sector["volume"] else None
+    sector["volume"] = volume
+    gap = float(gaps[own].min())
+    if np.isfinite(gap):
+        sector["crest_to_boundary"] = gap / site.system.length
+        sector["inside_setback"] = gap >= site.metres("permit_setback")
+
+
+def _report(designed: _Designed, lines: list[str]) -> Outcome:
+    """The tables and the lines. With an outline, they are finished as the cut DEM is written."""
+    system = designed.site.system
+    sectors = [_sector(designed, name) for name in designed.designs]
+    walls = [DESIGNS.taken_from(row) for row in designed.rows]
+    tables = {SECTORS.name: [row for row, _ in sectors], DESIGNS.name: walls, FLOORS.name: []}
+
+    def tell_sectors() -> None:
+        lines.extend(f"{row['sector']}: {words}{_CREST_WORDS[row['inside_setback']]}" for row, words in sectors)
+
+    if designed.outline is None or designed.shell is None:
+        tell_sectors()
+        volume = sum(row["volume"] for row, _ in sectors)
+        lines.append(f"The design takes {volume:,.0f} cubic {length_unit_name(system.length)} of rock.")
+        return Outcome(tables, lines, system.wkt)
+
+    def on_measured(volumes: Array, gaps: Array) -> None:
+        for row, _ in sectors:
+            _measure_on_cut(designed, row, volumes, gaps)
+        for wall, volume in zip(walls, volumes):
+            wall["cut_volume"] = volume / system.length**3
+        tell_sectors()
+
+    feet = np.array([place.foot for place in designed.places])
+    image = cut_image(designed.outline, designed.shell, feet, tables, lines, on_measured)
+    return Outcome(tables, lines, system.wkt, image=image)
+
+
+def _design(request: Request) -> Outcome:
+    site = request.site(needs_strengths=True)
+    lines = list(site.notes)
+    return _report(_search(request, site, lines), lines)
+
+
+def _cut_dem(title: str) -> RasterOutput:
+    reason = "An outline is cut into a new DEM"
+    return RasterOutput(title, "A GeoTIFF on the DEM's own grid.", needed_by=_OUTLINES, needed_since=reason)
 
 
 CUT = Job(
@@ -185,8 +249,8 @@ CUT = Job(
     (FLOORS,),
     required=("dem",),
     optional=("floor", "crest", "boundary"),
-    settings=("floor_level", "design_height", "design_angle", "design_width", "permit_setback", *TERRAIN_OPTIONS[:2]),
-    raster="Designed DEM",
+    settings=("floor_level", "design_height", "design_angle", "design_width", "permit_setback", "z_unit", "crs"),
+    raster=_cut_dem("Designed DEM"),
 )
 
 _UNUSED = ("wall", "design_angle", "design_width", "height_tolerance", "angle_tolerance", "width_tolerance")
@@ -206,5 +270,5 @@ DESIGN = Job(
     required=("dem", "materials"),
     optional=("floor", "crest", *(slot.name for slot in SLOTS if slot.name not in ("dem", "materials", "roads"))),
     settings=tuple(each.name for each in OPTIONS if each.name not in _UNUSED),
-    raster="Designed DEM, where there is an outline",
+    raster=_cut_dem("Designed DEM, where there is an outline"),
 )

@@ -354,32 +354,3 @@ LAYERS = (
 )
 #: Copies of inputs, which the map, the report and a new survey read. They are not loaded into a project.
 KEPT = (BENCH_LINES, STATIONS, SAMPLES, BOUNDARY, INPUTS, MODELS)
-
-# The outputs of the lab algorithm, which are not part of a results file.
-
-LAB_TESTS = layer_of("lab_tests", "Tests", None, "a test", """
-    sample text The sample
-    site text As in the sheet
-    material text As in the sheet
-    structural integer 1 where it failed on a joint or on foliation
-    direction text Of the load to the foliation
-    ucs real As reported, or from its load at a length of two diameters (MPa)
-    ucs_50mm real The same for a 50 mm core (MPa)
-    tensile_strength real Brazilian (MPa)
-    is50 real Point load index (MPa)
-""")  # fmt: skip
-
-LAB_STATISTICS = layer_of("lab_statistics", "Statistics", None, "a quantity at a site, in a material or overall", """
-    group_kind text `all`, `site` or `material`
-    group_name text The site or material
-    quantity text A field of the tests
-    count integer Tests
-    median real (MPa)
-    mean real (MPa)
-    deviation real (MPa)
-    least real (MPa)
-    greatest real (MPa)
-    structural integer Structural failures among them
-    median_intact real The median without those (MPa)
-    anisotropy real The mean across the foliation over the mean along it
-""")  # fmt: skip

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from ...engine import VERSION
 from ...engine.errors import InputError
-from . import grid, jobs, joints, lab, pit, solve
+from . import jobs, pit, solve
 
 
 class _Parser(argparse.ArgumentParser):
@@ -19,6 +19,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """Every command. Each leaves the function that does its work in ``job``."""
     parser = _Parser(prog="highwall", description="Quarry and open-pit wall stability.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"highwall {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
@@ -27,12 +28,13 @@ def build_parser() -> argparse.ArgumentParser:
         # Abbreviated flags would break as soon as a later release added a longer one.
         return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
 
-    for module in (pit, solve, joints, lab, grid, jobs):
+    for module in (pit, solve, jobs):
         module.register(add)
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
     options = build_parser().parse_args(arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import argparse
 import shlex
-from typing import Any
 
+from ...engine.jobs.pit import RESURVEY_INPUTS, RESURVEY_SETTINGS, RUN_REQUIRED
+from ...engine.results.rows import Tables
 from ...engine.sample import SAMPLE_FILES, copy_sample
 from ...engine.settings.settings import LOAD_CASES, SCALES, Settings
 from .flags import AddCommand, add_inputs, add_settings, show_progress
 
 
 def register(add: AddCommand) -> None:
+    """Add the commands."""
     run = add("run", "Check every wall of a pit, and write the results as a GeoPackage.")
     run.epilog = (
         "Lengths are in the DEM's horizontal unit (metres for a DEM in degrees). "
         "Name one layer of a file as 'FILE|layername=NAME'. A run that is stopped goes on when it is given again."
     )
-    add_inputs(run, required=("dem", "materials"))
+    add_inputs(run, required=RUN_REQUIRED)
     run.add_argument(
         "--output",
         required=True,
@@ -30,9 +32,9 @@ def register(add: AddCommand) -> None:
 
     again = add("resurvey", "Rerun earlier sections on a new DEM with their stored settings, and map what changed.")
     again.add_argument("results", metavar="EARLIER.gpkg")
-    add_inputs(again, required=("dem",), optional=("joints", "samples", "stations", "materials", "water", "contacts"))
+    add_inputs(again, required=("dem",), optional=RESURVEY_INPUTS)
     again.add_argument("--output", required=True, metavar="FILE.gpkg", help="Another file than the earlier results.")
-    add_settings(again, ("z_unit", "crs"))
+    add_settings(again, RESURVEY_SETTINGS)
     _add_sharing(again)
     again.set_defaults(job=_resurvey)
 
@@ -76,25 +78,20 @@ def _run(options: argparse.Namespace) -> None:
 def _resurvey(options: argparse.Namespace) -> None:
     from ..pit import resurvey_files
 
-    changed = {"z_unit": options.z_unit, "crs": options.crs}
+    changed = {name: getattr(options, name) for name in RESURVEY_SETTINGS}
     tables = resurvey_files(
         options.results, vars(options), changed, options.output, options.workers, options.scheduler, show_progress
     )
     _report(tables, options.output)
+    unit = tables["runs"][0]["length_unit"]
     for row in tables["changes"]:
-        moved = (
-            ""
-            if row["crest_retreat"] is None
-            else f", crest back {row['crest_retreat']:.1f} {tables['runs'][0]['length_unit']}"
-        )
-        print(
-            f"{row['section']}: "
-            + (f"{row['old_verdict']} is now {row['verdict']}" if row["changed"] else "same verdict")
-            + moved
-        )
+        change = f"{row['old_verdict']} is now {row['verdict']}" if row["changed"] else "same verdict"
+        if row["crest_retreat"] is not None:
+            change += f", crest back {row['crest_retreat']:.1f} {unit}"
+        print(f"{row['section']}: {change}")
 
 
-def _report(tables: dict[str, list[dict[str, Any]]], output: str) -> None:
+def _report(tables: Tables, output: str) -> None:
     from ...engine.report.wording import tally
 
     sections = tables["sections"]
@@ -103,10 +100,10 @@ def _report(tables: dict[str, list[dict[str, Any]]], output: str) -> None:
     width = max(len(row["name"]) for row in sections)
     for row in sections:
         warned = len((row["warnings"] or "").splitlines())
-        print(
-            f"{row['name']:{width}}  {row['verdict']:10}  {row['summary']}"
-            + f"  [{warned} warning{'s' * (warned > 1)}]" * bool(warned)
-        )
+        line = f"{row['name']:{width}}  {row['verdict']:10}  {row['summary']}"
+        if warned:
+            line += f"  [{warned} {'warning' if warned == 1 else 'warnings'}]"
+        print(line)
     print(f"{tally(sections)}. Written to {output}")
 
 

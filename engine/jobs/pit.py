@@ -1,0 +1,23 @@
+"""What the two front ends share of a pit run and a resurvey.
+
+Neither is a ``Job``: each keeps a journal, can be shared between processes, and writes a whole results file.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..files import refuse_overwriting
+from ..results.geopackage import check_output
+
+#: The inputs that a pit run cannot do without.
+RUN_REQUIRED = ("dem", "materials")
+#: The stored inputs and settings that a resurvey may replace, beside the DEM.
+RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "contacts")
+RESURVEY_SETTINGS = ("z_unit", "crs")
+
+
+def check_results_output(output: str, inputs: Iterable[str]) -> None:
+    """Refuse, before the work starts, a file that cannot take results or is one of ``inputs``."""
+    check_output(output)
+    refuse_overwriting(output, inputs)
