@@ -12,19 +12,23 @@ from ..engine.files import file_stem
 from ..processing.joint_algorithms import FIGURE_FILTER
 from ..processing.labels import tr
 from ..processing.layouts.algorithms import stored_titles
-from .fields import scrolled
-from .inputs_panel import benches_panel, criteria_panel, inputs_panel
+from .containers import scrolled
+from .inputs_panel import inputs_panel
 from .materials_panel import MaterialsPanel
 from .section_panel import SectionPanel
+from .settings_panels import benches_panel, criteria_panel
 from .snapshot import materials_layer
 from .study import Study
 
 
 class HighwallDock(QgsDockWidget):
+    """The five tabs, over the buttons that run, export and print."""
+
     def __init__(self, study: Study) -> None:
         super().__init__("Highwall")
         self.setObjectName("highwallDock")
-        self.study, self.section = study, SectionPanel(study)
+        self.study = study
+        self.section = SectionPanel(study)
         self.tabs = QTabWidget(objectName="highwallTabs")
         self.tabs.addTab(self.section, tr("Section"))
         for panel, title in (
@@ -34,9 +38,7 @@ class HighwallDock(QgsDockWidget):
             (benches_panel(study, self._open_job), tr("Benches")),
         ):
             self.tabs.addTab(scrolled(panel), title)
-        self._run = QPushButton(
-            objectName="highwallRunAll", clicked=lambda: study.cancel() if study.is_busy else study.run_all()
-        )
+        self._run = QPushButton(objectName="highwallRunAll", clicked=self._run_or_cancel)
         self._export = QPushButton(tr("Export figure"), objectName="highwallExportFigure", clicked=self._export_figure)
         self._buttons = QHBoxLayout()
         self._buttons.addWidget(self._run)
@@ -56,6 +58,12 @@ class HighwallDock(QgsDockWidget):
         layout.addLayout(self._buttons)
         study.busy_changed.connect(self._show_buttons)
         study.results_changed.connect(self._show_buttons)
+
+    def _run_or_cancel(self) -> None:
+        if self.study.is_busy:
+            self.study.cancel()
+        else:
+            self.study.run_all()
 
     def _show_buttons(self) -> None:
         self._run.setText(tr("Cancel") if self.study.is_busy else tr("Run all"))
@@ -98,7 +106,8 @@ class HighwallDock(QgsDockWidget):
         suggested = os.path.join(os.path.dirname(self.study.state.results), f"{file_stem(stored.file.name)}.png")
         path, kind = QFileDialog.getSaveFileName(self, tr("Export figure"), suggested, FIGURE_FILTER)
         if path:
-            path += "" if os.path.splitext(path)[1] else f".{kind[:3].lower() or 'png'}"
+            if not os.path.splitext(path)[1]:
+                path += f".{kind[:3].lower() or 'png'}"
             with self.study.reporting():
                 save_figure(section_figure(stored, chosen), path)
                 self.study.noted.emit(tr("Saved {}").format(path))

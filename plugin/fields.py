@@ -7,7 +7,8 @@ from typing import Any
 
 from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QFrame, QScrollArea, QSizePolicy, QWidget
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSizePolicy, QWidget
 
 from ..engine.settings.options import Option
 from ..engine.settings.settings import OPTIONS
@@ -30,7 +31,9 @@ class NumberField(QgsDoubleSpinBox):
         blank: str = "",
     ) -> None:
         super().__init__()
-        self._blank, self._edited, self._putting = bool(blank), edited, False
+        self._blank = bool(blank)
+        self._edited = edited
+        self._putting = False
         self.setDecimals(decimals)
         self.setRange(low - (10**-decimals if blank else 0), high)
         self.setSingleStep(step)
@@ -48,6 +51,7 @@ class NumberField(QgsDoubleSpinBox):
             self._edited(None if self._blank and value == self.minimum() else value)
 
     def put(self, value: float | None) -> None:
+        """Show a value without calling ``edited``."""
         value = self.minimum() if value is None else value
         if abs(value - self.value()) > 10 ** -self.decimals() / 2:  # so that typing is not disturbed
             # With its signals blocked it would keep a stale clear button, on which a change of theme crashes QGIS.
@@ -61,12 +65,17 @@ class NumberField(QgsDoubleSpinBox):
         else:
             super().stepBy(steps)
 
-    def wheelEvent(self, event: Any) -> None:
+    def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling a form must not change a strength on the way past."""
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
 
 class ChoiceField(QComboBox):
+    """A list of (label, value). Calls ``edited`` with the value that the user picks."""
+
     def __init__(self, choices: Iterable[tuple[str, Any]], edited: Callable[[Any], None]) -> None:
         super().__init__()
         for label, value in choices:
@@ -76,9 +85,10 @@ class ChoiceField(QComboBox):
         self.activated.connect(lambda index: edited(self.itemData(index)))
 
     def put(self, value: Any) -> None:
+        """Show a value, or else the first, without calling ``edited``."""
         self.setCurrentIndex(max(self.findData(value), 0))
 
-    def wheelEvent(self, event: Any) -> None:
+    def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
 
@@ -87,7 +97,7 @@ class _FlagField(QCheckBox):
         self.setChecked(value)
 
 
-def setting_field(study: Study, name: str) -> Any:
+def setting_field(study: Study, name: str) -> QWidget:
     """An editor that shows one setting and changes it."""
     option = _OPTIONS[name]
 
@@ -95,45 +105,46 @@ def setting_field(study: Study, name: str) -> Any:
         value = int(value) if option.kind == "integer" and value is not None else value
         study.change(settings={**study.state.settings, name: value})
 
+    def show() -> None:
+        field.put(study.state.settings.get(name, option.default))
+
     field = _field(option, edited)
     field.setObjectName(f"highwall_{name}")
     field.setToolTip(f"{tr(option.label)}. {tr(option.help)}")
-    study.state_changed.connect(lambda: field.put(study.state.settings.get(name, option.default)))
+    study.state_changed.connect(show)
     return field
 
 
-def _field(option: Option, edited: Callable[[Any], None]) -> Any:
+def _field(option: Option, edited: Callable[[Any], None]) -> NumberField | ChoiceField | _FlagField:
     if option.kind == "choice":
-        return ChoiceField(
-            [(tr("default"), None)] * (option.default is None)
-            + [(each.replace("_", " "), each) for each in option.choices],
-            edited,
-        )
+        choices: list[tuple[str, str | None]] = [(each.replace("_", " "), each) for each in option.choices]
+        if option.default is None:
+            choices.insert(0, (tr("default"), None))
+        return ChoiceField(choices, edited)
     if option.kind == "flag":
         box = _FlagField()
         box.clicked.connect(edited)
         return box
-    decimals, step = (
-        (0, 1.0)
-        if option.kind == "integer"
-        else (3 if option.high <= 1 else 2, 0.05)
-        if option.high <= 10
-        else (1, 1.0)
-    )
-    blank = "" if option.default is not None else tr("default") if "Default" in option.help else tr("none")
+    decimals, step = _decimals_and_step(option)
+    blank = ""
+    if option.default is None:
+        blank = tr("default") if "Default" in option.help else tr("none")
     return NumberField(option.low, option.high, decimals, step, edited, blank)
 
 
+def _decimals_and_step(option: Option) -> tuple[int, float]:
+    if option.kind == "integer":
+        return 0, 1.0
+    if option.high <= 1:
+        return 3, 0.05
+    if option.high <= 10:
+        return 2, 0.05
+    return 1, 1.0
+
+
 def settings_form(study: Study, names: Iterable[str]) -> QFormLayout:
+    """A labelled editor for each named setting."""
     form = QFormLayout()
     for name in names:
         form.addRow(tr(_OPTIONS[name].label), setting_field(study, name))
     return form
-
-
-def scrolled(widget: QWidget) -> QScrollArea:
-    area = QScrollArea()
-    area.setWidget(widget)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    return area

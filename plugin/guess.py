@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
-from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
 from ..engine.tables.table import plain
 from ..processing.sources import file_of
@@ -37,7 +36,7 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
         if isinstance(each, QgsVectorLayer)
         and not {"section", "verdict", "set_name", "product_version"} & set(each.fields().names())
     ]
-    found: dict[str, Any] = {
+    found: dict[str, QgsMapLayer | None] = {
         "dem": max(
             rasters,
             key=lambda each: (_named(each, "dem|dtm|dsm|elev|lidar|survey"), each.width() * each.height()),
@@ -62,20 +61,13 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
 
 def guess_results(project: QgsProject) -> str | None:
     """The file of a loaded layer of sections that Highwall wrote."""
-    vectors = (
-        layer
-        for layer in project.mapLayers().values()
-        if isinstance(layer, QgsVectorLayer) and layer.providerType() == "ogr"
-    )
-    return next(
-        (
-            file_of(layer)
-            for layer in vectors
-            if layer.source().endswith("|layername=sections") and "fos_rock_mass" in layer.fields().names()
-        ),
-        None,
-    )
+    for layer in project.mapLayers().values():
+        if not isinstance(layer, QgsVectorLayer) or layer.providerType() != "ogr":
+            continue
+        if layer.source().endswith("|layername=sections") and "fos_rock_mass" in layer.fields().names():
+            return file_of(layer)
+    return None
 
 
-def _named(layer: Any, words: str) -> bool:
+def _named(layer: QgsMapLayer, words: str) -> bool:
     return re.search(words, layer.name().lower()) is not None

@@ -1,23 +1,23 @@
-"""The dock's Inputs and Criteria tabs."""
+"""The dock's Inputs tab."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
-from qgis.core import QgsMapLayerProxyModel, QgsRasterLayer
-from qgis.gui import QgsCheckableComboBox, QgsCollapsibleGroupBoxBasic, QgsFileWidget, QgsMapLayerComboBox
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsRasterLayer
+from qgis.gui import QgsCheckableComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLabel, QLayout, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QWidget
 
-from ..engine.jobs.catalogue import JOBS
-from ..engine.settings.settings import BENCH_OPTIONS, JOINT_OPTIONS, LOAD_CASES, ROCKFALL_OPTIONS, SCALES
+from ..engine.settings.settings import JOINT_OPTIONS
 from ..engine.site.inputs import SLOTS, Slot
 from ..processing.labels import tr
-from .fields import setting_field, settings_form
+from .containers import column, group
+from .fields import settings_form
 from .study import Study
 
-_FILTER = QgsMapLayerProxyModel.Filter
+if hasattr(Qgis, "LayerFilter"):  # from QGIS 3.34
+    _FILTER, _FilterSet = Qgis.LayerFilter, Qgis.LayerFilters
+else:
+    _FILTER, _FilterSet = QgsMapLayerProxyModel.Filter, QgsMapLayerProxyModel.Filters
 _FILTERS = {
     "raster": _FILTER.RasterLayer,
     "table": _FILTER.VectorLayer,
@@ -27,39 +27,30 @@ _FILTERS = {
 }
 
 
-def group(title: str, layout: QLayout, collapsed: bool = False) -> QWidget:
-    box = QgsCollapsibleGroupBoxBasic(title)
-    box.setLayout(layout)
-    box.setCollapsed(collapsed)
-    return box
-
-
-def column(*widgets: QWidget) -> QWidget:
-    panel = QWidget()
-    layout = QVBoxLayout(panel)
-    for widget in widgets:
-        layout.addWidget(widget)
-    layout.addStretch()
-    return panel
-
-
-def _choose(study: Study, name: str, value: Any) -> None:
-    more: dict[str, Any] = (
-        {"materials": None} if name == "materials" and value else {}
-    )  # a newly chosen table replaces edits
-    study.change(layers={**study.state.layers, name: value}, **more)
+def _choose(study: Study, name: str, value: str | list[str] | None) -> None:
+    layers = {**study.state.layers, name: value}
+    if name == "materials" and value:
+        study.change(layers=layers, materials=None)  # a newly chosen table replaces edits
+    else:
+        study.change(layers=layers)
 
 
 def _layer_picker(study: Study, slot: Slot) -> QWidget:
     picker = QgsMapLayerComboBox()
-    picker.setFilters(_FILTERS[slot.kind])
+    picker.setFilters(_FilterSet(_FILTERS[slot.kind]))  # a lone flag would be taken for a deprecated integer
     picker.setAllowEmptyLayer(True)
     picker.setMinimumContentsLength(10)
+
+    def chosen(_: int) -> None:
+        layer = picker.currentLayer()
+        _choose(study, slot.name, None if layer is None else layer.id())
+
+    def show() -> None:
+        picker.setLayer(study.project.mapLayer(study.state.layers.get(slot.name) or ""))
+
     # Only a choice by the user counts: the box also changes by itself as layers come and go.
-    picker.activated.connect(lambda _: _choose(study, slot.name, picker.currentLayer() and picker.currentLayer().id()))
-    study.state_changed.connect(
-        lambda: picker.setLayer(study.project.mapLayer(study.state.layers.get(slot.name) or ""))
-    )
+    picker.activated.connect(chosen)
+    study.state_changed.connect(show)
     return picker
 
 
@@ -95,96 +86,31 @@ def _results_picker(study: Study) -> QWidget:
             study.cancel()
             study.change(results=path, recompute=False)
 
+    def show() -> None:
+        if picker.filePath() != study.state.results:
+            picker.setFilePath(study.state.results)
+
     picker.fileChanged.connect(chosen)
-    study.state_changed.connect(
-        lambda: picker.filePath() == study.state.results or picker.setFilePath(study.state.results)
-    )
+    study.state_changed.connect(show)
     return picker
 
 
 def inputs_panel(study: Study) -> QWidget:
-    forms = {True: QFormLayout(), False: QFormLayout()}
+    """A picker for each input and the results file, and the settings for reading them."""
+    basic, more = QFormLayout(), QFormLayout()
     for slot in SLOTS:
-        picker = (_rasters_picker if slot.kind == "rasters" else _layer_picker)(study, slot)
+        picker = _rasters_picker(study, slot) if slot.kind == "rasters" else _layer_picker(study, slot)
         picker.setObjectName(f"highwall_{slot.name}")
         picker.setToolTip(tr(slot.help))
-        forms[slot.basic].addRow(tr(slot.label), picker)
-    forms[True].addRow(tr("Results file"), _results_picker(study))
+        form = basic if slot.basic else more
+        form.addRow(tr(slot.label), picker)
+    basic.addRow(tr("Results file"), _results_picker(study))
     return column(
-        group(tr("Layers"), forms[True]),
-        group(tr("More layers"), forms[False], collapsed=True),
+        group(tr("Layers"), basic),
+        group(tr("More layers"), more, collapsed=True),
         group(
             tr("Sections (lengths in the DEM's unit)"),
             settings_form(study, ("spacing", "reach", "z_unit", "min_face_height", "max_gap")),
         ),
         group(tr("Joints"), settings_form(study, (*JOINT_OPTIONS, "lateral_limit", "tolerated_share")), collapsed=True),
-    )
-
-
-def benches_panel(study: Study, open_algorithm: Callable[[str], None]) -> QWidget:
-    tools = QGridLayout()
-    for number, job in enumerate(each for each in JOBS if each.group in ("Benches", "Design")):
-        button = QPushButton(
-            tr(job.title) + "…", objectName=f"highwall_{job.algorithm}", toolTip=tr(job.help.split("\n")[0])
-        )
-        button.clicked.connect(lambda _, name=job.algorithm: open_algorithm(name))
-        tools.addWidget(button, number // 2, number % 2)
-    design = ("wall", "pushback", "floor_level", "steepest_face", "least_width", "permit_setback")
-    return column(
-        group(tr("Bench template (lengths in the DEM's unit)"), settings_form(study, BENCH_OPTIONS)),
-        group(tr("Rockfall"), settings_form(study, ("required_retention", *ROCKFALL_OPTIONS))),
-        group(tr("Design"), settings_form(study, design)),
-        group(tr("For the whole pit"), tools),
-    )
-
-
-def criteria_panel(study: Study) -> QWidget:
-    grid = QGridLayout()
-    for across, title in enumerate((tr("Static"), tr("Seismic"), tr("Wet")), 1):
-        grid.addWidget(QLabel(title), 0, across)
-    for down, (scale, title) in enumerate(zip(SCALES, (tr("Bench"), tr("Inter-ramp"), tr("Overall"))), 1):
-        grid.addWidget(QLabel(title), down, 0)
-        for across, case in enumerate(LOAD_CASES[:3], 1):
-            grid.addWidget(
-                setting_field(study, f"required_{scale}" + ("" if case == "static" else f"_{case}")), down, across
-            )
-    return column(
-        group(tr("Required factor of safety"), grid),
-        group(
-            tr("Published criteria, which replace those above"),
-            settings_form(study, ("criteria", "structure_criteria", "structure_reach")),
-        ),
-        group(
-            tr("Load cases and water"),
-            settings_form(
-                study, ("kh", "wet_fill", "residual", "required_residual", "water_level", "water_depth", "pond_level")
-            ),
-        ),
-        group(
-            tr("Analysis"),
-            settings_form(
-                study,
-                (
-                    "method",
-                    "search",
-                    "slices",
-                    "tension_crack",
-                    "min_depth",
-                    "max_depth",
-                    "exit_limit",
-                    "entry_limit",
-                    "wedge_crack",
-                    "bolt_plunge",
-                    "seed",
-                ),
-            ),
-            collapsed=True,
-        ),
-        group(
-            tr("Probability"),
-            settings_form(
-                study, ("trials", "allowed_probability", "friction_sd", "cohesion_cv", "ucs_cv", "gsi_sd", "water_sd")
-            ),
-            collapsed=True,
-        ),
     )

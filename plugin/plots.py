@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+
+if TYPE_CHECKING:
+    from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+    from matplotlib.figure import Figure
 
 
 class Plot(QWidget):
+    """``canvas`` is None until the first drawing is seen."""
+
     #: The x of the cursor in the data's units, or None when it leaves the axes.
     hovered = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.canvas: Any = None
-        self._pending: Callable[[Any], Any] | None = None
+        self.canvas: FigureCanvasQTAgg | None = None
+        self._pending: Callable[[Figure], object] | None = None
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
         self.setMinimumHeight(170)
 
-    def plot(self, draw: Callable[[Any], Any]) -> None:
+    def plot(self, draw: Callable[[Figure], object]) -> None:
         """``draw`` is given an empty figure."""
         self._pending = draw
         if self.isVisible():
             self._draw()
 
-    def showEvent(self, event: Any) -> None:
+    def showEvent(self, event: QShowEvent) -> None:
         self._draw()
 
     def _draw(self) -> None:
@@ -48,5 +55,6 @@ class Plot(QWidget):
         self.canvas.draw_idle()
 
 
-def message(text: str) -> Callable[[Any], Any]:
+def message(text: str) -> Callable[[Figure], object]:
+    """A drawing for ``Plot.plot`` that is only a line of grey text."""
     return lambda figure: figure.text(0.5, 0.5, text, ha="center", va="center", fontsize=9, color="#555555", wrap=True)

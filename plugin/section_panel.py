@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt, QTimer
@@ -47,10 +47,14 @@ _BANNERS = {
 
 
 class SectionPanel(QWidget):
+    """Shows the study's current section, and follows it as it changes."""
+
     def __init__(self, study: Study) -> None:
         super().__init__()
-        self._study, self.views = study, SectionViews()
-        self._shown: Any = None
+        self._study = study
+        self.views = SectionViews()
+        #: The results file and the row that the views were last drawn from.
+        self._shown: tuple[str, Row] | None = None
         self._grid: Grid | None = None
         self._sketched: Array | None = None
         self._follow = QTimer(self, singleShot=True, interval=60, timeout=self._show_sketch)
@@ -60,14 +64,9 @@ class SectionPanel(QWidget):
         top.addWidget(self._names, 1)
         self._buttons = []
         for name, text, picture, action in (
-            ("Recompute", tr("Recompute"), "/mActionRefresh.svg", lambda name: study.recompute(name)),
+            ("Recompute", tr("Recompute"), "/mActionRefresh.svg", study.recompute),
             ("Rename", tr("Rename"), "/mActionToggleEditing.svg", self._rename),
-            (
-                "Flip",
-                tr("Flip"),
-                "/mActionReverseLine.svg",
-                lambda name: study.recompute(name, study.points_of(name)[::-1]),
-            ),
+            ("Flip", tr("Flip"), "/mActionReverseLine.svg", self._flip),
             ("Delete", tr("Delete"), "/mActionDeleteSelected.svg", self._delete),
         ):
             button = QToolButton(
@@ -77,7 +76,7 @@ class SectionPanel(QWidget):
                 autoRaise=True,
                 objectName=f"highwall{name}",
             )
-            button.clicked.connect(lambda _, action=action: study.current and action(study.current))
+            button.clicked.connect(lambda _, action=action: self._on_current(action))
             top.addWidget(button)
             self._buttons.append(button)
 
@@ -123,30 +122,42 @@ class SectionPanel(QWidget):
     def _show_sketch(self) -> None:
         with suppress(InputError):  # the line is not yet on the DEM
             if self._sketched is not None:
-                grid = self._grid = self._grid or dem_grid(self._study.project, self._study.state)
-                profile, length = cut_profile(grid, self._sketched, 1e9), grid.system.length
+                self._grid = self._grid or dem_grid(self._study.project, self._study.state)
+                profile = cut_profile(self._grid, self._sketched, 1e9)
+                length = self._grid.system.length
                 self.views.sketch((profile.distance / length, profile.height / length, length_unit_name(length)))
 
     def _material_number(self) -> tuple[int, float | None] | None:
         """The place and GSI of the main material of the section on show, if it has a GSI."""
         row = self._study.sections.get(self._study.current or "", {})
-        with suppress(InputError):
+        try:
+            materials = materials_in_force(self._study.project, self._study.state)
             rocks = [
-                (n, each)
-                for n, each in enumerate(materials_in_force(self._study.project, self._study.state))
-                if "gsi" in MaterialRow(**each).needs
+                number
+                for number, each in enumerate(materials)
+                if "gsi" in MaterialRow(**each).needs and row.get("material") in (None, each["name"])
             ]
-            rocks = [(n, each) for n, each in rocks if row.get("material") in (None, each["name"])]
-            for number, each in sorted(
-                rocks, key=lambda pair: (pair[1].get("domain") or "").lower() != (row.get("domain") or "").lower()
-            ):
-                return number, row.get("gsi") if each.get("gsi") is None else each["gsi"]
-        return None
+        except InputError:
+            return None
+        if not rocks:
+            return None
+        domain = (row.get("domain") or "").lower()
+        in_domain = [number for number in rocks if (materials[number].get("domain") or "").lower() == domain]
+        number = (in_domain or rocks)[0]
+        given = materials[number].get("gsi")
+        return number, row.get("gsi") if given is None else given
 
     def _set_gsi(self, value: float | None) -> None:
         found = self._material_number()
         if found is not None and value is not None:
             set_material_values(self._study, found[0], {"gsi": value})
+
+    def _on_current(self, action: Callable[[str], None]) -> None:
+        if self._study.current:
+            action(self._study.current)
+
+    def _flip(self, name: str) -> None:
+        self._study.recompute(name, self._study.points_of(name)[::-1])
 
     def _rename(self, name: str) -> None:
         new_name, accepted = QInputDialog.getText(self, tr("Rename section"), tr("Name"), text=name)
@@ -173,10 +184,8 @@ class SectionPanel(QWidget):
         if study.is_checking_one:
             kind, text = "", tr("Checking…")
         elif row is None or row["verdict"] not in titles:
-            kind, text = (
-                "",
-                tr("Choose Draw section. Click a wall and right-click, or click along a line and right-click."),
-            )
+            kind = ""
+            text = tr("Choose Draw section. Click a wall and right-click, or click along a line and right-click.")
         elif row["stale"]:
             kind, text = "", tr("Stale: the inputs have changed. It was: {}").format(row["summary"])
         else:
@@ -203,7 +212,8 @@ class SectionPanel(QWidget):
         row = study.sections.get(study.current or "", {})
         warnings = (row.get("warnings") or "").splitlines()
         self._warnings.setVisible(bool(warnings))
-        shown = (study.state.results, {**row, "stale": None, "geometry": row.get("geometry") and row["geometry"].wkb})
+        line = row.get("geometry")
+        shown = (study.state.results, {**row, "stale": None, "geometry": line.wkb if line else None})
         if shown != self._shown:
             self._shown = shown
             self._warnings.setPlainText(
@@ -218,7 +228,8 @@ class SectionPanel(QWidget):
 
     def _show_views(self, row: Row) -> None:
         tables: dict[str, list[Row]] = {}
-        study, stored = self._study, None
+        study = self._study
+        stored = None
         layers = (schema.CHECKS, schema.STRENGTHS, schema.BENCHES, schema.ROCKFALL, schema.HAZARDS, schema.RUNS)
         with study.reporting():
             if row.get("status") == "ok":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from qgis.PyQt.QtCore import Qt, pyqtSignal
@@ -30,6 +29,10 @@ from ..engine.section_file.result_content import slice_heading, slice_table
 from ..processing.labels import tr
 from .plots import Plot, message
 
+#: The order of the table of checks. Those with no answer share a place.
+_RANKS = {"fail": 0, "not_converged": 1, "not_assessed": 1, "pass": 2, "no_mechanism": 3}
+_UNANSWERED = ("not_converged", "not_assessed")
+
 
 def _table(name: str) -> QTableWidget:
     table = QTableWidget(objectName=name)
@@ -53,6 +56,8 @@ def _fill(table: QTableWidget, header: Sequence[str], rows: Sequence[Sequence[st
 
 
 class SectionViews(QSplitter):
+    """``stored`` is the section on show, and ``chosen`` the mechanism of the selected check."""
+
     #: The map point under the cursor in the profile, or None.
     hovered = pyqtSignal(object)
 
@@ -63,17 +68,19 @@ class SectionViews(QSplitter):
         self._order: list[int] = []
         self._sketching = False
         self.profile, self._net, self._strength, self._trials = Plot(), Plot(), Plot(), Plot()
-        self._slices, self.checks, self.tabs = (
-            _table("highwallSlices"),
-            _table("highwallChecks"),
-            QTabWidget(objectName="highwallViews"),
-        )
-        self._tests, self._sources, chain = Plot(), _table("highwallSources"), QSplitter(Qt.Orientation.Vertical)
+        self._slices = _table("highwallSlices")
+        self.checks = _table("highwallChecks")
+        self.tabs = QTabWidget(objectName="highwallViews")
+        self._tests = Plot()
+        self._sources = _table("highwallSources")
+        chain = QSplitter(Qt.Orientation.Vertical)
         self._sources.verticalHeader().hide()
         self._sources.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         chain.addWidget(self._tests)
         chain.addWidget(self._sources)
-        self._paths, self._benches, falls = Plot(), _table("highwallBenches"), QWidget()
+        self._paths = Plot()
+        self._benches = _table("highwallBenches")
+        falls = QWidget()
         self._benches.verticalHeader().hide()
         self._rockfall = QLabel(
             objectName="highwallRockfall", wordWrap=True, textFormat=Qt.TextFormat.PlainText, margin=3
@@ -109,44 +116,38 @@ class SectionViews(QSplitter):
 
     def show_section(self, stored: StoredSection | None, checks: list[Row]) -> None:
         """``checks`` are in the order of the stored mechanisms. The worst are listed first."""
-        self.stored, self.chosen = stored, stored.governing if stored else None
-        rank = {"fail": 0, "not_converged": 1, "not_assessed": 1, "pass": 2, "no_mechanism": 3}
-        self._order = sorted(
-            range(len(checks)),
-            key=lambda n: (rank[checks[n]["verdict"]], (checks[n]["fos"] or 0) / checks[n]["required"]),
-        )
+        self.stored = stored
+        self.chosen = stored.governing if stored else None
+        self._order = sorted(range(len(checks)), key=lambda number: _rank(checks[number]))
         listed = [checks[number] for number in self._order]
         self.checks.blockSignals(True)
-        _fill(
-            self.checks,
-            [tr("Mode"), tr("Scale"), tr("Case"), tr("FS"), tr("Needs"), tr("Verdict")],
-            [_check_cells(row) for row in listed],
-        )
+        header = [tr("Mode"), tr("Scale"), tr("Case"), tr("FS"), tr("Needs"), tr("Verdict")]
+        _fill(self.checks, header, [_check_cells(row) for row in listed])
         for down, row in enumerate(listed):
-            colour = VERDICT_COLOURS.get("incomplete" if rank[row["verdict"]] == 1 else row["verdict"])
-            self.checks.item(down, 5).setData(Qt.ItemDataRole.DecorationRole, QColor(colour or "transparent"))
-            for across in range(6):
-                self.checks.item(down, across).setToolTip(
-                    Qt.convertFromPlainText("\n".join(filter(None, (row["summary"], row["warnings"]))))
-                )
+            items = [self.checks.item(down, across) for across in range(len(header))]
+            colour = VERDICT_COLOURS.get("incomplete" if row["verdict"] in _UNANSWERED else row["verdict"])
+            items[-1].setData(Qt.ItemDataRole.DecorationRole, QColor(colour or "transparent"))
+            tip = "\n".join(filter(None, (row["summary"], row["warnings"])))
+            for item in items:
+                item.setToolTip(Qt.convertFromPlainText(tip))
             if stored is not None and stored.mechanisms[self._order[down]] is self.chosen:
                 self.checks.selectRow(down)
         self.checks.blockSignals(False)
         self._redraw()
 
     def show_sources(self, steps: list[Row]) -> None:
+        """The rows of the strengths table: how each value was arrived at."""
         several = len({row["material"] for row in steps}) > 1
-        cells = [
-            [
-                f"{row['material']}: " * several + row["quantity"].replace("_", " "),
-                f"{row['value']:.4g} {row['unit']}",
-                row["source"],
-            ]
-            for row in steps
-        ]
+        cells = []
+        for row in steps:
+            quantity = row["quantity"].replace("_", " ")
+            if several:
+                quantity = f"{row['material']}: {quantity}"
+            cells.append([quantity, f"{row['value']:.4g} {row['unit']}", row["source"]])
         _fill(self._sources, [tr("Quantity"), tr("Value"), tr("Source")], cells)
 
     def show_benches(self, text: str, header: list[str], cells: list[list[str]]) -> None:
+        """A line of words over a table of the faces."""
         self._rockfall.setText(text)
         _fill(self._benches, [tr(title).replace(" (", "\n(") for title in header], cells)
 
@@ -168,13 +169,15 @@ class SectionViews(QSplitter):
             self._redraw()
 
     def _hover(self, x: float | None) -> None:
-        stored = None if self._sketching else self.stored
-        self.hovered.emit(
-            None if x is None or stored is None else stored.map_points(np.array(x * stored.file.units.length))
-        )
+        if x is None or self.stored is None or self._sketching:
+            self.hovered.emit(None)
+        else:
+            metres = x * self.stored.file.units.length
+            self.hovered.emit(self.stored.map_points(np.array(metres)))
 
     def _redraw(self) -> None:
-        stored, chosen, self._sketching = self.stored, self.chosen, False
+        stored, chosen = self.stored, self.chosen
+        self._sketching = False
         if stored is None:
             for plot in (self.profile, self._net, self._paths, self._strength, self._tests, self._trials):
                 plot.plot(message(tr("No section to show.")))
@@ -190,7 +193,9 @@ class SectionViews(QSplitter):
             for each in stored.mechanisms
             if each.slices and (chosen is None or (each.scale, each.load_case) == (chosen.scale, chosen.load_case))
         ]
-        slices = chosen.slices if chosen is not None and chosen.slices else slips[0].slices if slips else ()
+        if chosen is not None and chosen.slices:
+            slips = [chosen]
+        slices = slips[0].slices if slips else ()
         counts = chosen.histogram if chosen else None
         self.profile.plot(
             lambda figure: draw_section(
@@ -201,37 +206,37 @@ class SectionViews(QSplitter):
                 brief=True,
             )
         )
-        self._net.plot(
-            (lambda figure: draw_kinematics(figure.add_subplot(), stored, chosen))
-            if len(stored.joints)
-            else message(tr("No joints are attached."))
-        )
-        loaded = (
-            stored.variant(chosen.scale, "residual")[0] if chosen and chosen.load_case == "residual" else stored.file
-        )
+        if len(stored.joints):
+            self._net.plot(lambda figure: draw_kinematics(figure.add_subplot(), stored, chosen))
+        else:
+            self._net.plot(message(tr("No joints are attached.")))
+        loaded = stored.file
+        if chosen and chosen.load_case == "residual":
+            loaded = stored.variant(chosen.scale, "residual")[0]
         self._strength.plot(lambda figure: draw_envelopes(figure.add_subplot(), loaded, slices, stored.friction))
-        fallen = stored.rockfall
-        self._paths.plot(
-            (lambda figure: draw_rockfall(figure.add_subplot(), stored, fallen))
-            if fallen
-            else message(tr("No rocks were dropped.\nSet their number under Benches."))
-        )
+        if fallen := stored.rockfall:
+            self._paths.plot(lambda figure: draw_rockfall(figure.add_subplot(), stored, fallen))
+        else:
+            self._paths.plot(message(tr("No rocks were dropped.\nSet their number under Benches.")))
         self._tests.plot(lambda figure: draw_strength(figure, stored.strength))
-        self._trials.plot(
-            (lambda figure: draw_histogram(figure.add_subplot(), counts))
-            if counts
-            else message(tr("This check has no probability trials.\nSet their number under Criteria."))
-        )
+        if counts:
+            self._trials.plot(lambda figure: draw_histogram(figure.add_subplot(), counts))
+        else:
+            self._trials.plot(message(tr("This check has no probability trials.\nSet their number under Criteria.")))
         rows = slice_table(slices, stored.file.units)
-        header = [
-            slice_heading(name, stored.file.units).replace("_", " ").replace(" (", "\n(")
-            for name in (rows[0] if rows else ())
-        ]
+        names = list(rows[0]) if rows else []
+        header = [slice_heading(name, stored.file.units).replace("_", " ").replace(" (", "\n(") for name in names]
         _fill(self._slices, header, [[_number(value) for value in row.values()] for row in rows])
 
 
-def _number(value: Any) -> str:
-    return "" if value is None else value if isinstance(value, str) else f"{value:,.1f}"
+def _rank(check: Row) -> tuple[int, float]:
+    return _RANKS[check["verdict"]], (check["fos"] or 0) / check["required"]
+
+
+def _number(value: float | str | None) -> str:
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else f"{value:,.1f}"
 
 
 def _check_cells(row: Row) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..engine.errors import InputError
 from ..engine.results.layer import Field, Layer
@@ -21,10 +21,9 @@ from ..processing.writing import qgis_features, qgis_fields
 from .state import State
 
 
-def layers_for(project: QgsProject, state: State, name: str) -> list[Any]:
+def layers_for(project: QgsProject, state: State, name: str) -> list[QgsMapLayer]:
     """The layers chosen for an input. One that has gone is an error, never a silent run without it."""
-    chosen = state.layers.get(name) or []
-    layers = [project.mapLayer(each) for each in (chosen if isinstance(chosen, list) else [chosen])]
+    layers = [project.mapLayer(each) for each in state.layer_ids(name)]
     if not all(layer is not None and layer.isValid() for layer in layers):
         label = next(slot.label for slot in SLOTS if slot.name == name)
         raise InputError(
@@ -47,6 +46,7 @@ _system = lru_cache(maxsize=4)(MapSystem)
 
 
 def dem_grid(project: QgsProject, state: State) -> Grid:
+    """The chosen DEM, for use on the main thread."""
     raster = _dem(project, state)
     return Grid(raster, _system(raster.crs, state.settings.get("z_unit"), raster.unit))
 
@@ -75,16 +75,22 @@ def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> Qgs
 
 
 def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
+    """All that a run needs, with no tie left to a layer. Raises InputError without a DEM or materials."""
     found: dict[str, Any] = {"dem": _dem(project, state)}
     if state.materials:
         found["materials"] = sheet_of_materials(state.materials, tr("The Materials tab"))
     for slot in SLOTS:
-        if slot.name not in found:
-            read = [
-                (raster_of if slot.kind.startswith("raster") else sheet_of_layer)(layer)
-                for layer in layers_for(project, state, slot.name)
-            ]
-            found[slot.name] = tuple(read) if slot.kind == "rasters" else read[0] if read else None
+        if slot.name in found:
+            continue
+        layers = layers_for(project, state, slot.name)
+        if slot.kind == "rasters":
+            found[slot.name] = tuple(raster_of(layer) for layer in layers)
+        elif not layers:
+            found[slot.name] = None
+        elif slot.kind == "raster":
+            found[slot.name] = raster_of(layers[0])
+        else:
+            found[slot.name] = sheet_of_layer(layers[0])
     if found["materials"] is None:
         raise InputError(tr("Describe the rock under Materials, or choose a materials table under Inputs."))
     return Inputs(**found), Settings.of(state.settings)

@@ -20,6 +20,8 @@ class NewerStateError(InputError):
 
 @dataclass
 class State:
+    """Kept as JSON in one entry of the project."""
+
     #: Layer ids by input; a list for the contact rasters, and None where the user chose none.
     layers: dict[str, Any] = field(default_factory=dict)
     #: Those that the user has set.
@@ -30,6 +32,7 @@ class State:
 
     @classmethod
     def of(cls, project: QgsProject) -> State:
+        """As saved, or empty. Raises InputError if it is damaged or from a newer version."""
         text = project.readEntry(_SCOPE, _KEY)[0]
         if not text:
             return cls()
@@ -39,11 +42,17 @@ class State:
                 raise NewerStateError(
                     "This project's Highwall settings are from a newer version; update Highwall to use them."
                 )
-            return cls(**{**content, "results": project.readPath(content["results"]) if content["results"] else ""})
+            results = project.readPath(content["results"]) if content["results"] else ""
+            return cls(**{**content, "results": results})
         except InputError:
             raise
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise InputError("This project's Highwall settings are damaged; choose the inputs again.") from error
+
+    def layer_ids(self, name: str) -> list[str]:
+        """Those chosen for one input: none, one or several."""
+        chosen = self.layers.get(name) or []
+        return chosen if isinstance(chosen, list) else [chosen]
 
     def save(self, project: QgsProject) -> None:
         """The results' path is relative where the project's paths are."""

@@ -6,11 +6,11 @@ import json
 import os
 import uuid
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsApplication, QgsProject, QgsTask
+from qgis.core import QgsApplication, QgsGeometry, QgsProject, QgsTask
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..engine.arrays import Array
@@ -29,6 +29,7 @@ from ..processing.loading import load_results, loaded_layers, refresh
 from ..processing.results_file import ResultsFile
 from ..processing.sources import shape_of
 from .guess import guess_layers, guess_results
+from .layer_watch import LayerWatch, Link
 from .snapshot import snapshot
 from .state import State
 from .tasks import Lane
@@ -42,6 +43,12 @@ def data_folder() -> str:
     return os.path.join(QgsApplication.qgisSettingsDirPath(), "highwall")
 
 
+def _name_order(name: str) -> tuple[int, str]:
+    """Z-Z' comes before AA-AA', and a numbered wall such as "A-A' (2)" stays with its line."""
+    line_name = name.split(" (")[0]
+    return len(line_name), name
+
+
 class Study(QObject):
     """``sections`` holds the rows of the results file by name, and ``current`` names the one on show."""
 
@@ -53,29 +60,32 @@ class Study(QObject):
 
     def __init__(self, project: QgsProject) -> None:
         super().__init__()
-        self.project, self.state = project, State()
+        self.project = project
+        self.state = State()
         self.sections: dict[str, Row] = {}
         self.current: str | None = None
-        self._one, self._all, self._freshness = (
-            Lane(self.busy_changed.emit),
-            Lane(self.busy_changed.emit),
-            Lane(lambda: None),
-        )
-        self._watched: list[tuple[str, str, Any]] = []
+        self._one = Lane(self.busy_changed.emit)
+        self._all = Lane(self.busy_changed.emit)
+        self._freshness = Lane(lambda: None)
+        self._watch = LayerWatch(project)
         self._told: set[str] = set()
         self._settle = QTimer(self, singleShot=True, interval=300, timeout=self._check_freshness)
         self._links = [
-            (project.readProject, self.load), (project.cleared, self.load), (project.writeProject, self._save_paths),
-            (project.layersAdded, self._layers_changed), (project.layersRemoved, self._layers_changed),
-        ]  # fmt: skip
+            (project.readProject, self.load),
+            (project.cleared, self.load),
+            (project.writeProject, self._save_paths),
+            (project.layersAdded, self._layers_changed),
+            (project.layersRemoved, self._layers_changed),
+        ]
         for signal, slot in self._links:
             signal.connect(slot)
 
     def close(self) -> None:
+        """Let go of the project, and wait for the workers to stop."""
         self._settle.stop()
         for signal, slot in self._links:
             signal.disconnect(slot)
-        self._watch([])
+        self._watch.replace([])
         for lane in (self._one, self._all, self._freshness):
             lane.close()
 
@@ -89,23 +99,28 @@ class Study(QObject):
 
     @property
     def results(self) -> ResultsFile:
+        """The results file, which need not exist yet."""
         return ResultsFile(self.state.results)
 
     @property
     def is_busy(self) -> bool:
+        """Whether any section is being checked."""
         return self._one.is_busy or self._all.is_busy
 
     @property
     def is_checking_one(self) -> bool:
+        """Whether the section that will next be on show is being checked."""
         return self._one.is_busy
 
     def cancel(self) -> None:
+        """Stop all work. What it had found is not shown."""
         for lane in (self._one, self._all, self._freshness):
             lane.cancel()
 
     # The state
 
-    def load(self, *_: Any) -> None:
+    def load(self, *_: object) -> None:
+        """Take up the state that the project holds."""
         self.cancel()
         self.state, self.current = State(), None
         with self.reporting():
@@ -135,44 +150,30 @@ class Study(QObject):
         elif guessed != self.state.layers:
             self.change(layers=guessed, recompute=False)
 
-    def _save_paths(self, *_: Any) -> None:
+    def _save_paths(self, *_: object) -> None:
         if self.state.results:
             self.state.save(self.project)  # relative to where the project is now being saved
 
-    def _layers_changed(self, *_: Any) -> None:
-        ids = [
-            each
-            for chosen in self.state.layers.values()
-            for each in (chosen if isinstance(chosen, list) else [chosen])
-            if each
+    def _layers_changed(self, *_: object) -> None:
+        links = [
+            Link(layer_id, signal, self._inputs_edited)
+            for name in self.state.layers
+            for layer_id in self.state.layer_ids(name)
+            for signal in ("dataChanged", "crsChanged", "layerModified")
         ]
-        wanted: list[tuple[str, str, Any]] = [
-            (each, name, self._inputs_edited) for each in ids for name in ("dataChanged", "crsChanged", "layerModified")
-        ]
-        for layer in loaded_layers(self.project, self.state.results).get("sections", ()) if self.state.results else ():
-            wanted += [
-                (layer.id(), "committedGeometriesChanges", self._lines_edited),
-                (layer.id(), "dataChanged", self._inputs_edited),
-            ]
-        self._watch(wanted)
+        if self.state.results:
+            for layer in loaded_layers(self.project, self.state.results).get("sections", ()):
+                links.append(Link(layer.id(), "committedGeometriesChanges", self._lines_edited))
+                links.append(Link(layer.id(), "dataChanged", self._inputs_edited))
+        self._watch.replace(links)
         self.state_changed.emit()
         self._read_sections()
         self._inputs_edited()
 
-    def _watch(self, wanted: list[tuple[str, str, Any]]) -> None:
-        """Links are kept as (layer id, signal's name, slot), so that a deleted layer is never touched."""
-        for links, action in ((self._watched, "disconnect"), (wanted, "connect")):
-            for layer_id, name, slot in links:
-                signal = getattr(self.project.mapLayer(layer_id), name, None)
-                with suppress(TypeError):  # a layer of a reopened project has the old id but not the link
-                    if signal is not None:
-                        getattr(signal, action)(slot)
-        self._watched = wanted
-
-    def _inputs_edited(self, *_: Any) -> None:
+    def _inputs_edited(self, *_: object) -> None:
         self._settle.start()
 
-    def _lines_edited(self, layer_id: str, geometries: dict[int, Any]) -> None:
+    def _lines_edited(self, layer_id: str, geometries: dict[int, QgsGeometry]) -> None:
         """Sections moved with QGIS's own vertex tool are recomputed once the edit is saved."""
         layer = self.project.mapLayer(layer_id)
         lines = [
@@ -205,20 +206,20 @@ class Study(QObject):
         rows: list[Row] = []
         with self.reporting():
             rows = self.results.rows(schema.SECTIONS) if self.results.exists else []
-        self.sections = {
-            row["name"]: row
-            for row in sorted(rows, key=lambda row: (len((row["name"] or "").split(" (")[0]), row["name"] or ""))
-            if row["name"]
-        }
+        named = [row for row in rows if row["name"]]
+        named.sort(key=lambda row: _name_order(row["name"]))
+        self.sections = {row["name"]: row for row in named}
         if self.current not in self.sections:
             self.current = next(iter(self.sections), None)
         self.results_changed.emit()
 
     def open(self, name: str) -> None:
+        """Put a section on show."""
         self.current = name
         self.results_changed.emit()
 
     def points_of(self, name: str) -> Array:
+        """A section's vertices, in the DEM's CRS."""
         shape = self.sections[name]["geometry"]
         return np.empty((0, 2)) if shape is None else np.array(shape.coords)
 
@@ -237,6 +238,7 @@ class Study(QObject):
         self._check(self._one, line.name, lambda *_: [line], replacing=[name])
 
     def rename(self, name: str, new_name: str) -> None:
+        """The section is checked again under its new name, which no other may have."""
         new_name = new_name.strip()
         if new_name != name and (not new_name or new_name in self.sections):
             self.problem.emit(tr("Give the section a name that no other has."))
@@ -244,6 +246,7 @@ class Study(QObject):
             self.recompute(name, new_name=new_name)
 
     def delete(self, name: str) -> None:
+        """Remove a section and all its rows from the results file."""
         self._one.cancel()
         self._all.cancel()
         with self.reporting():
@@ -271,7 +274,8 @@ class Study(QObject):
             def on_line(done: int, _: list[Row]) -> None:
                 task.setProgress(100 * done / len(lines))
 
-            site, checkpoint = Site(inputs, settings), checkpoint_of(task)
+            site = Site(inputs, settings)
+            checkpoint = checkpoint_of(task)
             lines = make_lines(site, checkpoint)
             return run_pit(site, lines, on_line, output=output, checkpoint=checkpoint), site.system.wkt
 
@@ -293,12 +297,10 @@ class Study(QObject):
         """Named when it is first needed, by when the project may have a folder."""
         if not self.state.results:
             beside = self.project.absoluteFilePath()
-            stem = (
-                os.path.splitext(beside)[0] + "_highwall"
-                if beside
-                else os.path.join(data_folder(), f"results_{uuid.uuid4().hex[:8]}")
-            )
-            self.state.results = f"{stem}.gpkg"
+            if beside:
+                self.state.results = f"{os.path.splitext(beside)[0]}_highwall.gpkg"
+            else:
+                self.state.results = os.path.join(data_folder(), f"results_{uuid.uuid4().hex[:8]}.gpkg")
             self.state.save(self.project)
         return self.state.results
 
@@ -308,10 +310,14 @@ class Study(QObject):
             self._refuse_if_edited()
             is_shown = "sections" in loaded_layers(self.project, path)
             self.results.put(tables, crs, replacing)
-            if not show:
+            if show:
+                self.current = tables["sections"][0]["name"]
+            else:
                 discard_journal(path)
-            self.current = tables["sections"][0]["name"] if show else self.current
-            (refresh if is_shown else load_results)(self.project, path)
+            if is_shown:
+                refresh(self.project, path)
+            else:
+                load_results(self.project, path)
             self._layers_changed()
             if not show:
                 self.noted.emit(f"{tally(list(self.sections.values()))}.")

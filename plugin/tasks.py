@@ -50,19 +50,26 @@ class Lane:
 
     @property
     def is_busy(self) -> bool:
+        """Whether an outcome is still awaited."""
         return self._newest is not None
 
     def start(
         self, title: str, work: Callable[[QgsTask], Any], done: Callable[[Any], None], failed: Callable[[str], None]
     ) -> None:
+        """Run ``work`` on a worker; then, on the main thread, ``done`` with its outcome or ``failed`` with words."""
+
         def ended(task: _Task) -> None:
             self._running.discard(task)
             if task is not self._newest:
                 return
             self._newest = None
             try:
-                if not task.isCanceled():
-                    failed(task.problem) if task.problem else done(task.outcome)
+                if task.isCanceled():
+                    return
+                if task.problem:
+                    failed(task.problem)
+                else:
+                    done(task.outcome)
             finally:
                 self._busy_changed()
 
@@ -73,6 +80,7 @@ class Lane:
         self._busy_changed()
 
     def cancel(self) -> None:
+        """Ask the work to stop, without waiting for it."""
         task, self._newest = self._newest, None
         if task is not None:
             task.cancel()

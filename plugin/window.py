@@ -5,9 +5,9 @@ from __future__ import annotations
 import html
 import itertools
 import os
-from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
@@ -15,7 +15,8 @@ from ..engine.sample import RESOURCES, copy_sample
 from ..processing.labels import icon, tr
 from ..processing.sample_project import add_sample_layers
 from .dock import HighwallDock
-from .section_tool import Highlight, MapLink, SectionTool
+from .map_link import Highlight, MapLink
+from .section_tool import SectionTool
 from .study import Study, data_folder
 
 _MENU = "&Highwall"
@@ -23,13 +24,18 @@ _DOCK_WIDTH = 500
 
 
 class Window:
-    def __init__(self, iface: Any) -> None:
-        self._iface, self._translator = iface, QTranslator()
+    """Making one adds everything to the window."""
+
+    def __init__(self, iface: QgisInterface) -> None:
+        self._iface = iface
+        self._translator = QTranslator()
         if self._translator.load(f"highwall_{QgsApplication.locale()}", str(RESOURCES / "i18n")):
             QCoreApplication.installTranslator(self._translator)
         self._study = study = Study(QgsProject.instance())
-        self._dock, link = HighwallDock(study), MapLink(iface.mapCanvas(), study)
-        self._tool, self._highlight = SectionTool(link, study), Highlight(link, study)
+        self._dock = HighwallDock(study)
+        link = MapLink(iface.mapCanvas(), study)
+        self._tool = SectionTool(link, study)
+        self._highlight = Highlight(link, study)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._dock)
         self._dock.hide()
 
@@ -55,6 +61,7 @@ class Window:
         study.load()
 
     def remove(self) -> None:
+        """Take it all out again."""
         self._dock.visibilityChanged.disconnect(self._dock_toggled)
         self._iface.mapCanvas().destinationCrsChanged.disconnect(self._mark_section)
         self._tool.remove()
@@ -78,7 +85,8 @@ class Window:
 
     def _warn(self, text: str) -> None:
         """A problem that is already on show is not stacked up again."""
-        bar, text = self._iface.messageBar(), html.escape(text, quote=False)
+        bar = self._iface.messageBar()
+        text = html.escape(text, quote=False)
         if bar.currentItem() is None or bar.currentItem().text() != text:
             bar.pushMessage("Highwall", text, Qgis.MessageLevel.Warning, 15)
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     Qgis,
     QgsLayoutExporter,
+    QgsPrintLayout,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -37,9 +39,11 @@ def stored_titles(project: QgsProject) -> dict[str, str]:
 
 
 class _Printed(Algorithm):
+    """What the map and the report share. Layouts must be made on the main thread."""
+
     GROUP = "Results"
 
-    def flags(self) -> Any:
+    def flags(self) -> QgsProcessingAlgorithm.Flags:
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
     def add_common(self, papers: list[str], default: str) -> None:
@@ -90,6 +94,8 @@ class _Printed(Algorithm):
 
 
 class PrintSurveyMap(_Printed):
+    """The survey map as a PDF or a PNG, and as a layout that can be edited."""
+
     ID, TITLE = "surveymap", "Highwall survey map"
     HELP = (
         "Prints the pit with its contours, permit boundary, samples, "
@@ -100,7 +106,7 @@ class PrintSurveyMap(_Printed):
         "are kept in a folder beside the output."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.add_common(list(PAPERS), "tabloid for feet, A3 for metres")
         self.add(
             QgsProcessingParameterBoolean("LOAD", tr("Add the layout to the project"), True),
@@ -116,13 +122,15 @@ class PrintSurveyMap(_Printed):
     ) -> Parameters:
         output = self.destination("OUTPUT", (".pdf", ".png"), parameters, context)
         saved = self.destination("PROJECT", (".qgz",), parameters, context)
-        exhibit, project = self.exhibit(parameters, context, feedback), QgsProject()
+        exhibit = self.exhibit(parameters, context, feedback)
+        project = QgsProject()
         load = context.project() is not None and self.parameterAsBoolean(parameters, "LOAD", context)
         with replacing(output) as scratch:
-            # A new folder each time, since an earlier layout may still read the last one.
-            folders = (Path(f"{Path(output).with_suffix('')}_layers{f'_{n}' * (n > 1)}") for n in itertools.count(1))
-            folder = next(each for each in folders if not each.exists()) if load or saved else scratch.parent / "layers"
-
+            if load or saved:
+                # A new folder each time, since an earlier layout may still read the last one.
+                folder = next(each for each in _layer_folders(output) if not each.exists())
+            else:
+                folder = scratch.parent / "layers"
             made = SurveyMap(exhibit, project, folder, exhibit.paper or ("tabloid" if exhibit.feet else "A3"))
             _export(made.layout, scratch)
             if load:
@@ -133,11 +141,21 @@ class PrintSurveyMap(_Printed):
         return {"OUTPUT": output, "PROJECT": saved or None}
 
 
-def _export(layout: Any, path: Path) -> None:
+def _layer_folders(output: str) -> Iterator[Path]:
+    """For map.pdf: map_layers, map_layers_2, map_layers_3 and so on."""
+    first = f"{Path(output).with_suffix('')}_layers"
+    yield Path(first)
+    for number in itertools.count(2):
+        yield Path(f"{first}_{number}")
+
+
+def _export(layout: QgsPrintLayout, path: Path) -> None:
     exporter = QgsLayoutExporter(layout)
     if path.suffix.lower() == ".pdf":
         settings = QgsLayoutExporter.PdfExportSettings()
-        settings.dpi, settings.appendGeoreference, settings.forceVectorOutput = 250, True, True
+        settings.dpi = 250
+        settings.appendGeoreference = True
+        settings.forceVectorOutput = True
         settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
         outcome = exporter.exportToPdf(str(path), settings)
     else:
@@ -149,6 +167,8 @@ def _export(layout: Any, path: Path) -> None:
 
 
 class PrintReport(_Printed):
+    """The stability report as a PDF, and its tables as a spreadsheet."""
+
     ID, TITLE = "report", "Stability report"
     HELP = (
         "Writes a PDF with searchable text: a summary with the worst "
@@ -157,7 +177,7 @@ class PrintReport(_Printed):
         "responsible engineer. Every number is read from the results; nothing is recomputed."
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         self.add_common(["letter", "A4"], "letter for feet, A4 for metres")
         self.add_destination("OUTPUT", "Report", "PDF (*.pdf)", "A PDF.")
         self.add_destination(
@@ -176,15 +196,14 @@ class PrintReport(_Printed):
 
         output = self.destination("OUTPUT", (".pdf",), parameters, context)
         spreadsheet = self.destination("SPREADSHEET", (".xlsx",), parameters, context)
-        exhibit, project = self.exhibit(parameters, context, feedback), QgsProject()
+        exhibit = self.exhibit(parameters, context, feedback)
+        project = QgsProject()
         paper = exhibit.paper or ("letter" if exhibit.feet else "A4")
         with replacing(output) as scratch, tempfile.TemporaryDirectory() as folder:
             made = SurveyMap(exhibit, project, Path(folder), paper)
-            pages = Pages(
-                str(scratch),
-                PAPERS[paper][::-1],
-                ": ".join(filter(None, ("Highwall stability report", exhibit.titles["site"]))),
-            )
+            title = ": ".join(filter(None, ("Highwall stability report", exhibit.titles["site"])))
+            long_side, short_side = PAPERS[paper]
+            pages = Pages(str(scratch), (short_side, long_side), title)
             try:
                 Report(exhibit, made, pages).write(progress)
             finally:

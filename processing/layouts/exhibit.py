@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from shapely.geometry import LineString
 from shapely.ops import unary_union
 
 from ...engine.errors import InputError
@@ -17,6 +18,7 @@ from ...engine.results import schema
 from ...engine.results.layer import Row
 from ...engine.results.rows import system_of
 from ...engine.terrain.grid import Grid, Raster
+from ...engine.units import FOOT
 from ..results_file import ResultsFile
 
 #: Millimetres, long side first.
@@ -36,6 +38,14 @@ TITLE_FIELDS = {
     "survey_date": "Survey date",
 }
 
+# Our own test of whether a DEM is the ground that was checked.
+#: Where heights are compared, as shares of a profile's length. Its very ends may lie on the DEM's edge.
+_COMPARED_AT = np.linspace(0.02, 0.98, 40)
+#: Heights agree within these metres plus these cell widths, since resampling moves a steep face by a cell or so.
+_AGREEING_METRES, _AGREEING_CELLS = 1, 2
+#: A profile differs where more than this share of its heights do. A few differ on any steep face.
+_DIFFERING_SHARE = 0.15
+
 
 @dataclass(frozen=True)
 class Options:
@@ -47,6 +57,8 @@ class Options:
 
 
 class Exhibit:
+    """A results file read once, with ``tables`` by layer name, and the ground and units to show it in."""
+
     def __init__(self, results: ResultsFile, dem: Raster, options: Options) -> None:
         self.path = results.path
         self.tables = {
@@ -70,27 +82,33 @@ class Exhibit:
         self.feet = self.run["length_unit"].startswith("ft") if options.units is None else options.units == "feet"
         self.unit_name = "ft" if self.feet else "m"
         #: Metres in the unit of heights on the map. US survey feet stay as they are.
-        self.unit = (self.system.height if self.run["height_unit"].startswith("ft") else 0.3048) if self.feet else 1.0
+        self.unit = 1.0
+        if self.feet:
+            self.unit = self.system.height if self.run["height_unit"].startswith("ft") else FOOT
         #: Of the results' lengths and heights.
         self.unit_names = unit_names(self.run)
         self._by_section: dict[str, dict[str, list[Row]]] = {}
-        self.titles, self.paper, self.date = options.titles, options.paper, date.today().isoformat()
+        self.titles = options.titles
+        self.paper = options.paper
+        self.date = date.today().isoformat()
         #: Empty unless this DEM is not the ground that was checked.
         self.dem_warning = self._dem_warning(results.rows(schema.PROFILES))
 
     def _dem_warning(self, profiles: list[Row]) -> str:
         """By heights, since the same survey saved again has another fingerprint."""
-        surveyed, differing = {row["name"] for row in self.sections if row["design_angle"] is None}, []
-        for row in (each for each in profiles if each["section"] in surveyed):
-            line = row["geometry"]
-            points = np.array(
-                [line.interpolate(share, normalized=True).coords[0] for share in np.linspace(0.02, 0.98, 40)]
-            )
-            gaps = np.abs(self.grid.heights(points[:, :2]) - points[:, 2] * self.system.height)
-            cell = self.grid.cell_size(self.system.around(*points[0, :2]))
-            differing += [row["section"]] * bool((gaps > 1 + 2 * cell).mean() > 0.15 or np.isnan(gaps).all())
-        text = f"The DEM shown is not the ground that was checked, under {len(differing)} of the sections."
-        return text * bool(differing)
+        surveyed = {row["name"] for row in self.sections if row["design_angle"] is None}
+        differing = [row for row in profiles if row["section"] in surveyed and self._differs(row["geometry"])]
+        if not differing:
+            return ""
+        return f"The DEM shown is not the ground that was checked, under {len(differing)} of the sections."
+
+    def _differs(self, profile: LineString) -> bool:
+        points = np.array([profile.interpolate(share, normalized=True).coords[0] for share in _COMPARED_AT])
+        places, heights = points[:, :2], points[:, 2] * self.system.height
+        gaps = np.abs(self.grid.heights(places) - heights)
+        cell = self.grid.cell_size(self.system.around(*places[0]))
+        too_far = gaps > _AGREEING_METRES + _AGREEING_CELLS * cell
+        return bool(too_far.mean() > _DIFFERING_SHARE or np.isnan(gaps).all())
 
     def of(self, section: str, layer: str) -> list[Row]:
         """One section's rows of a layer."""
@@ -102,8 +120,10 @@ class Exhibit:
 
     @property
     def is_design(self) -> bool:
+        """Whether any section is of a designed wall rather than the surveyed one."""
         return any(row["design_angle"] is not None for row in self.sections)
 
     @property
     def tally(self) -> str:
+        """How many sections have each verdict, in words."""
         return tally(self.sections)

@@ -4,20 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr
-from qgis.core import (
-    QgsBilinearRasterResampler,
-    QgsContrastEnhancement,
-    QgsRasterLayer,
-    QgsSingleBandGrayRenderer,
-    QgsVectorLayer,
-)
-from shapely import wkb
+from qgis.core import QgsMapLayer, QgsVectorLayer
 from shapely.geometry import Point
+from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ...engine.checks.mode import Mode
@@ -32,6 +25,7 @@ from ...engine.terrain.coordinates import bearing_of
 from ..algorithm import apply_style
 from ..writing import write_layer
 from .exhibit import Exhibit
+from .map_terrain import contours, hillshade_layer
 
 _CONTOURS = Layer(
     "contours", "Contours", "LineString", "", (Field("level", "real", ""), Field("coarse", "integer", ""))
@@ -39,6 +33,10 @@ _CONTOURS = Layer(
 #: Markers that look smaller than others of their size.
 _SLENDER = ("star", "diamond")
 _BROWN = "#6B5030"
+#: With more sections than this, their lines and markers are drawn smaller.
+_CROWDED = 50
+#: The hull of fewer stretches of wall than this says little of the pit's outline.
+_ENOUGH_STRETCHES = 8
 
 
 def _points(name: str, title: str) -> Layer:
@@ -52,7 +50,11 @@ def _governs(mode: Mode, scale: float) -> Rule:
     return f""""text" = '{mode.name}'""", f"{mode.title} governs", [marker(mode.marker, size, colour)]
 
 
-def mapped_area(exhibit: Exhibit) -> Any:
+def _united(rows: list[Row]) -> BaseGeometry:
+    return unary_union([row["geometry"].buffer(0) for row in rows])
+
+
+def mapped_area(exhibit: Exhibit) -> BaseGeometry:
     """All that the map must show, in its CRS."""
     on_dem = [row for row in exhibit.sections if row["status"] == "ok"] or exhibit.sections
     rows = [*on_dem, *(row for name in ("used_boundary", "stretches", "setbacks") for row in exhibit.tables[name])]
@@ -67,84 +69,64 @@ class MapLayers:
     def __init__(
         self, exhibit: Exhibit, terrain: TerrainSheet, folder: Path, scale: float, units_a_millimetre: float
     ) -> None:
-        self._exhibit, self._terrain, self._path, self._millimetre = (
-            exhibit,
-            terrain,
-            folder / "map.gpkg",
-            units_a_millimetre,
-        )
-        self.layers: list[Any] = []
+        self._exhibit = exhibit
+        self._terrain = terrain
+        self._path = folder / "map.gpkg"
+        self._scale = scale
+        self._millimetre = units_a_millimetre
+        self._crowding = 0.65 if len(exhibit.sections) > _CROWDED else 1.0
+        self.layers: list[QgsMapLayer] = []
         folder.mkdir(exist_ok=True)
-        tables = exhibit.tables
-        around: dict[str, Any] = {"placement": 0, "dist": 0.8 * scale}
-        stretches = [
+        self._add_section_ends()
+        self._add_field_data()
+        self._add_modes()
+        self._add_spots()
+        self._add_lines()
+        self._add_benches()
+        self._add_contours()
+        self._add_verdicts()
+        self.layers.append(hillshade_layer(terrain, exhibit.projection.wkt, folder / "hillshade.tif"))
+
+    def _add_labelled(
+        self, layer: Layer, rows: list[Row], rule: Rule, points: float, priority: int, bold: bool = True
+    ) -> None:
+        """Points with their text around them."""
+        text = labels('"text"', points, bold=bold, priority=priority, placement=0, dist=0.8 * self._scale)
+        self._add(layer, rows, style("marker", [rule], text))
+
+    def _add_section_ends(self) -> None:
+        rule: Rule = ("", "", [marker("circle", 0.7 * self._scale)])
+        points = 6.5 * self._scale * self._crowding**0.5
+        self._add_labelled(_points("ends", "Section ends"), self._ends(), rule, points, priority=10)
+
+    def _add_field_data(self) -> None:
+        scale = self._scale
+        self._add(schema.JOINT_SETS, self._of("joint_sets"), styles.strike_and_dip(0.8 * scale))
+        station: Rule = ("", "Joint station", [marker("circle", 1.5 * scale, "#009E73")])
+        self._add_labelled(_points("stations", "Joint stations"), self._stations(), station, 6 * scale, priority=7)
+        sample: Rule = ("", "Sample", [marker("triangle", 2.6 * scale, styles.INCOMPLETE)])
+        self._add_labelled(_points("samples", "Samples"), self._samples(), sample, 5.5 * scale, priority=7)
+
+    def _add_modes(self) -> None:
+        centres = [
             {**row, "text": row["mode"], "geometry": row["geometry"].centroid}
-            for row in tables["stretches"]
+            for row in self._exhibit.tables["stretches"]
             if row["mode"] and row["verdict"] != "incomplete"
         ]
-        verdicts = styles.by_verdict(
-            [fill(styles.FAIL, 175)],
-            [fill(styles.INCOMPLETE, 110), hatch("#303030"), line("#303030", 0.15)],
-            [fill(styles.PASS, 45), line(styles.PASS, 0.3)],
-            [hatch("#606060"), hatch("#606060", 135)],
-        )
-        used = {"stale" if row["stale"] else row["verdict"] for row in tables["stretches"]}
+        governing = {row["text"] for row in centres}
+        rules = [_governs(mode, self._scale * self._crowding) for mode in MODES.values() if mode.name in governing]
+        qml = style("marker", rules, labels("NULL", 5, placement=0))
+        self._add(_points("modes", "Governing modes"), self._moved(centres), qml)
 
-        self._add(
-            _points("ends", "Section ends"),
-            self._ends(),
-            style(
-                "marker",
-                [("", "", [marker("circle", 0.7 * scale)])],
-                labels('"text"', 6.5 * scale * self._crowding**0.5, priority=10, **around),
-            ),
-        )
-        self._add(schema.JOINT_SETS, self._of("joint_sets"), styles.strike_and_dip(0.8 * scale))
-        self._add(
-            _points("stations", "Joint stations"),
-            self._stations(),
-            style(
-                "marker",
-                [("", "Joint station", [marker("circle", 1.5 * scale, "#009E73")])],
-                labels('"text"', 6 * scale, priority=7, **around),
-            ),
-        )
-        self._add(
-            _points("samples", "Samples"),
-            self._samples(),
-            style(
-                "marker",
-                [("", "Sample", [marker("triangle", 2.6 * scale, styles.INCOMPLETE)])],
-                labels('"text"', 5.5 * scale, priority=7, **around),
-            ),
-        )
-        self._add(
-            _points("modes", "Governing modes"),
-            self._moved(stretches),
-            style(
-                "marker",
-                [
-                    _governs(mode, scale * self._crowding)
-                    for mode in MODES.values()
-                    if any(row["text"] == mode.name for row in stretches)
-                ],
-                labels("NULL", 5, placement=0),
-            ),
-        )
-        self._add(
-            _points("spots", "Spot elevations"),
-            self._spots(),
-            style(
-                "marker",
-                [("", f"Spot elevation ({exhibit.unit_name})", [marker("cross2", 1.2 * scale)])],
-                labels('"text"', 5.5 * scale, bold=False, priority=6, **around),
-            ),
-        )
-        self._add(
-            schema.SECTIONS,
-            self._of("sections"),
-            style("line", [("", "Section, with its bearing", [line("#000000", 0.25 * scale * self._crowding)])]),
-        )
+    def _add_spots(self) -> None:
+        rule: Rule = ("", f"Spot elevation ({self._exhibit.unit_name})", [marker("cross2", 1.2 * self._scale)])
+        layer = _points("spots", "Spot elevations")
+        self._add_labelled(layer, self._spots(), rule, 5.5 * self._scale, priority=6, bold=False)
+
+    def _add_lines(self) -> None:
+        """The sections, and the layers that print in the style that they have on screen."""
+        rule: Rule = ("", "Section, with its bearing", [line("#000000", 0.25 * self._scale * self._crowding)])
+        self._add(schema.SECTIONS, self._of("sections"), style("line", [rule]))
         for layer in (
             schema.HAZARDS,
             schema.STATIONS,
@@ -154,32 +136,32 @@ class MapLayers:
             schema.CHANGES,
         ):
             self._add(layer, self._of(layer.name), styles.style_of(layer))
+
+    def _add_benches(self) -> None:
         short = [
             {"geometry": Point(row["geometry"].coords[-1][:2])}
             for row in self._of("benches")
             if row["narrow"] or row["conforms"] == 0
         ]
-        flag = marker("equilateral_triangle", 1.7 * scale, OFF_DESIGN, 0.05)
-        self._add(
-            _points("short_benches", "Benches"), short, style("marker", [("", "Narrow or off-design bench", [flag])])
-        )
+        flag = marker("equilateral_triangle", 1.7 * self._scale, OFF_DESIGN, 0.05)
+        qml = style("marker", [("", "Narrow or off-design bench", [flag])])
+        self._add(_points("short_benches", "Benches"), short, qml)
         self._add(schema.BENCH_LINES, self._of("bench_lines"), styles.style_of(schema.BENCH_LINES))
-        self._add_contours(scale)
+
+    def _add_verdicts(self) -> None:
+        tables = self._exhibit.tables
+        verdicts = styles.by_verdict(
+            [fill(styles.FAIL, 175)],
+            [fill(styles.INCOMPLETE, 110), hatch("#303030"), line("#303030", 0.15)],
+            [fill(styles.PASS, 45), line(styles.PASS, 0.3)],
+            [hatch("#606060"), hatch("#606060", 135)],
+        )
+        used = {"stale" if row["stale"] else row["verdict"] for row in tables["stretches"]}
+        rules = [rule for rule, kind in zip(verdicts, ("fail", "incomplete", "pass", "stale")) if kind in used]
         # Neighbouring strips overlap, which would print as darker bands, so each kind is one shape.
         merged = self._merged(tables["stretches"], lambda row: (row["verdict"], row["stale"]))
-        self._add(
-            schema.STRETCHES,
-            merged,
-            style(
-                "fill", [rule for rule, kind in zip(verdicts, ("fail", "incomplete", "pass", "stale")) if kind in used]
-            ),
-        )
+        self._add(schema.STRETCHES, merged, style("fill", rules))
         self._add(schema.ZONES, self._merged(tables["failure_zones"], lambda _: 0), styles.style_of(schema.ZONES))
-        self._add_hillshade(folder / "hillshade.tif")
-
-    @property
-    def _crowding(self) -> float:
-        return 0.65 if len(self._exhibit.sections) > 50 else 1.0
 
     def _moved(self, rows: list[Row]) -> list[Row]:
         return [
@@ -191,14 +173,14 @@ class MapLayers:
     def _of(self, name: str) -> list[Row]:
         return self._moved(self._exhibit.tables[name])
 
-    def _merged(self, rows: list[Row], kind: Any) -> list[Row]:
+    def _merged(self, rows: list[Row], kind: Callable[[Row], Hashable]) -> list[Row]:
         groups = defaultdict(list)
         for row in self._moved(rows):
             groups[kind(row)].append(row)
         return [
             {**group[0], "section": None, "fos": None, "summary": None, "geometry": part}
             for group in groups.values()
-            for part in parts(unary_union([row["geometry"].buffer(0) for row in group]))
+            for part in parts(_united(group))
         ]
 
     def _add(self, layer: Layer, rows: list[Row], qml: str) -> None:
@@ -233,8 +215,8 @@ class MapLayers:
         for row in self._of("used_samples"):
             sites[row["geometry"].coords[0]].append(row["name"])
         return [
-            {"geometry": Point(place), "text": names[0] + f" +{len(names) - 1}" * (len(names) > 1)}
-            for place, names in sites.items()
+            {"geometry": Point(place), "text": f"{first} +{len(others)}" if others else first}
+            for place, (first, *others) in sites.items()
         ]
 
     def _spots(self) -> list[Row]:
@@ -258,18 +240,15 @@ class MapLayers:
             for point, height in spots
         ]
 
-    def _add_contours(self, scale: float) -> None:
-        exhibit, terrain = self._exhibit, self._terrain
+    def _pit(self) -> BaseGeometry:
+        """Where the fine contours are drawn: round the walls, or with few of those the permit area."""
         walls = self._of("stretches")
-        # With few sections their hull says little of the pit, so the permit area stands for it.
-        pit = unary_union(
-            [row["geometry"].buffer(0) for row in (walls if len(walls) >= 8 else self._of("used_boundary") or walls)]
-        )
-        pit = (
-            pit.convex_hull.buffer(3 * self._millimetre)
-            if len(walls) >= 8 or not exhibit.tables["used_boundary"]
-            else pit
-        )
+        if len(walls) < _ENOUGH_STRETCHES and self._exhibit.tables["used_boundary"]:
+            return _united(self._of("used_boundary") or walls)
+        return _united(walls).convex_hull.buffer(3 * self._millimetre)
+
+    def _add_contours(self) -> None:
+        exhibit, terrain, scale = self._exhibit, self._terrain, self._scale
         levels = [
             row[name] * exhibit.system.height
             for row in exhibit.tables["benches"]
@@ -277,21 +256,10 @@ class MapLayers:
         ]
         relief = np.ptp(levels) if levels else np.nanmax(terrain.heights) - np.nanmin(terrain.heights)
         fine, coarse = contour_intervals(relief / exhibit.unit, exhibit.feet)
-        source = _raster(
-            "MEM", "", np.nan_to_num(terrain.heights / exhibit.unit, nan=-1e9), terrain.transform, gdal.GDT_Float64
-        )
-        source.GetRasterBand(1).SetNoDataValue(-1e9)
-        memory = ogr.GetDriverByName("Memory").CreateDataSource("")
-        found = memory.CreateLayer("contours", geom_type=ogr.wkbLineString)
-        found.CreateField(ogr.FieldDefn("level", ogr.OFTReal))
-        # A hair off the round level, since a contour exactly on a level bench would wander over it.
-        gdal.ContourGenerate(source.GetRasterBand(1), fine, 0.004 * fine, [], 1, -1e9, found, -1, 0)
+        pit = self._pit()
         rows = []
-        for feature in found:
-            level, shape = (
-                fine * round(feature["level"] / fine),
-                wkb.loads(bytes(feature.GetGeometryRef().ExportToWkb())).simplify(self._millimetre / 20),
-            )
+        for level, contour in contours(terrain, exhibit.unit, fine):
+            shape = contour.simplify(self._millimetre / 20)
             is_coarse = round(level / fine) % round(coarse / fine) == 0
             rows += [
                 {"geometry": part, "level": level, "coarse": is_coarse}
@@ -314,25 +282,3 @@ class MapLayers:
             repeatDistanceUnits="MM",
         )
         self._add(_CONTOURS, rows, style("line", rules, text))
-
-    def _add_hillshade(self, path: Path) -> None:
-        raster = _raster("GTiff", str(path), self._terrain.shade(), self._terrain.transform, gdal.GDT_Byte)
-        raster.SetProjection(self._exhibit.projection.wkt or "")
-        del raster  # which closes it
-        layer, stretch = QgsRasterLayer(str(path), "Hillshade"), QgsContrastEnhancement()
-        renderer = QgsSingleBandGrayRenderer(layer.dataProvider(), 1)
-        stretch.setMinimumValue(0)
-        stretch.setMaximumValue(255)
-        renderer.setContrastEnhancement(stretch)
-        layer.setRenderer(renderer)
-        layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
-        self.layers.append(layer)
-
-
-def _raster(driver: str, path: str, values: Any, transform: tuple[float, ...], kind: int) -> Any:
-    dataset = gdal.GetDriverByName(driver).Create(path, values.shape[1], values.shape[0], 1, kind)
-    if dataset is None:
-        raise OSError(gdal.GetLastErrorMsg())
-    dataset.SetGeoTransform(transform)
-    dataset.GetRasterBand(1).WriteArray(values)
-    return dataset

@@ -23,28 +23,72 @@ from ...engine.site.site import true_joints
 from ...engine.site.stored_inputs import restored_inputs
 from ...engine.tables.material_sheet import MODELS
 from .exhibit import TITLE_FIELDS, Exhibit
-from .pages import Pages
+from .pages import MILLIMETRES_AN_INCH, Pages
 from .section_sheets import SectionSheets
 from .survey_map import SurveyMap
+
+#: The settings that are stated even at their defaults.
+_ALWAYS_STATED = ("method", "search", "kh", "tension_crack", "north")
+#: A station's ratings: the heading and the decimals of each.
+_RATINGS = {
+    "rqd": ("RQD", 0),
+    "rmr": ("RMR", 0),
+    "rmr_dry": ("Dry RMR", 0),
+    "q": ("Q", 2),
+    "q_prime": ("Q'", 2),
+    "rsr": ("RSR", 0),
+    "gsi": ("GSI", 0),
+}
 
 
 def worst_first(sections: list[Row]) -> list[Row]:
     """Failures, then whatever is unknown, then passes; each by its ratio to the required FS."""
 
     def rank(row: Row) -> tuple[int, float]:
-        group = 0 if row["verdict"] == "fail" else 2 if row["verdict"] == "pass" and not row["stale"] else 1
-        return group, 0.0 if row["fos"] is None else row["fos"] / row["required"]
+        ratio = 0.0 if row["fos"] is None else row["fos"] / row["required"]
+        if row["verdict"] == "fail":
+            return 0, ratio
+        if row["verdict"] == "pass" and not row["stale"]:
+            return 2, ratio
+        return 1, ratio
 
     return sorted(sections, key=rank)
 
 
+def _material_cells(material: Row) -> list[str]:
+    values = [
+        f"{key.replace('_', ' ')} {value:g}" if isinstance(value, float) else f"{key} {value}"
+        for key, value in material.items()
+        if key not in ("name", "model")
+    ]
+    return [material["name"], MODELS[material["model"]], ", ".join(values)]
+
+
+def _settings_in_words(run: Row) -> str:
+    """The criteria have a chapter of their own, and the CRS is on the map."""
+    settings = json.loads(run["settings"])
+    stated = []
+    for option in OPTIONS:
+        if option.name.startswith("required") or option.name == "crs":
+            continue
+        value = settings.get(option.name)
+        if value != option.default or option.name in _ALWAYS_STATED:
+            stated.append(f"{option.label.lower()}: {value}")
+    return f"Settings: {'; '.join(stated)}. The rest are the defaults."
+
+
 class Report:
+    """The chapters, in order, with a method for each."""
+
     def __init__(self, exhibit: Exhibit, survey_map: SurveyMap, pages: Pages) -> None:
         self._exhibit, self._map, self._pages = exhibit, survey_map, pages
         self._length, self._height = exhibit.unit_names
 
     def write(self, progress: Callable[[float], None]) -> None:
+        """``progress`` is given the share of the sections' sheets that is done, and may raise to cancel."""
         self._summary()
+        self._verdicts()
+        self._changes()
         self._pages.layout_page(self._map.layout)
         self._inputs()
         self._samples()
@@ -86,7 +130,9 @@ class Report:
         outside = [row["section"] for row in exhibit.tables["setbacks"] if row["outside_permit"]]
         if outside:
             pages.text(f"The setback line is outside the permit boundary at {', '.join(outside)}.", bold=True)
-        rows = worst_first(exhibit.sections)
+
+    def _verdicts(self) -> None:
+        exhibit, pages = self._exhibit, self._pages
         cells = [
             [
                 row["name"],
@@ -97,7 +143,7 @@ class Report:
                 number(row["setback"], 0),
                 str(len((row["warnings"] or "").splitlines())),
             ]
-            for row in rows
+            for row in worst_first(exhibit.sections)
         ]
         pages.table(
             [
@@ -112,6 +158,9 @@ class Report:
             cells,
             (1.4, 1.4, 7, 1.05, 0.95, 1.2, 1.4),
         )
+
+    def _changes(self) -> None:
+        exhibit, pages = self._exhibit, self._pages
         if exhibit.tables["changes"]:
             pages.heading("Since the earlier survey", 10)
             changes = sorted(
@@ -151,41 +200,12 @@ class Report:
                 ],
                 (1, 3, 1.4),
             )
-            materials = [
-                [
-                    row.pop("name"),
-                    MODELS[row.pop("model")],
-                    ", ".join(
-                        f"{key.replace('_', ' ')} {value:g}" if isinstance(value, float) else f"{key} {value}"
-                        for key, value in row.items()
-                    ),
-                ]
-                for row in json.loads(run["materials"])
-            ]
             pages.table(
-                [
-                    "Material",
-                    "Model",
-                    "Values (m, kPa, kN/m3, degrees). Chapter 3 says how blanks were filled",
-                ],
-                materials,
+                ["Material", "Model", "Values (m, kPa, kN/m3, degrees). Chapter 3 says how blanks were filled"],
+                [_material_cells(material) for material in json.loads(run["materials"])],
                 (1, 1, 5),
             )
-            settings = json.loads(run["settings"])
-            shown = [
-                o
-                for o in OPTIONS
-                if not o.name.startswith("required")
-                and o.name != "crs"
-                and (
-                    settings.get(o.name) != o.default or o.name in ("method", "search", "kh", "tension_crack", "north")
-                )
-            ]
-            pages.text(
-                "Settings: "
-                + "; ".join(f"{o.label.lower()}: {settings.get(o.name)}" for o in shown)
-                + ". The rest are the defaults."
-            )
+            pages.text(_settings_in_words(run))
             for note in (run["notes"] or "").splitlines():
                 source, _, text = note.partition(": ")
                 pages.text(f"{PurePath(source).name}: {text}" if text else note, 7.5, after=0.8)
@@ -218,31 +238,22 @@ class Report:
     def _strengths(self) -> None:
         """The stations, then the whole chain of each main material at the worst section that has it."""
         exhibit, pages = self._exhibit, self._pages
-        ratings = {
-            "rqd": "RQD",
-            "rmr": "RMR",
-            "rmr_dry": "Dry RMR",
-            "q": "Q",
-            "q_prime": "Q'",
-            "rsr": "RSR",
-            "gsi": "GSI",
-        }
         cells = [
             [
                 row["name"],
-                *(number(row[name], 2 if name[0] == "q" else 0) for name in ratings),
+                *(number(row[name], decimals) for name, (_, decimals) in _RATINGS.items()),
                 row["gsi_source"] or "–",
             ]
             for row in exhibit.tables["used_stations"]
         ]
-        pages.table(["Station", *ratings.values(), "GSI from"], cells, (2, *[1] * 7, 2.4))
+        headings = [heading for heading, _ in _RATINGS.values()]
+        pages.table(["Station", *headings, "GSI from"], cells, (2, *[1] * len(headings), 2.4))
         shown = {row["material"]: row["name"] for row in reversed(worst_first(exhibit.sections)) if row["material"]}
         for material, name in shown.items():
             pages.need(110)
             pages.heading(f"{material}, as at section {name}", 10)
-            pages.figure(
-                strength_figure([StoredSection(stored_section(exhibit.path, name)).strength], pages.width / 25.4, 2.5)
-            )
+            strength = StoredSection(stored_section(exhibit.path, name)).strength
+            pages.figure(strength_figure([strength], pages.width / MILLIMETRES_AN_INCH, 2.5))
             cells = [
                 [row["material"], row["quantity"].replace("_", " "), f"{row['value']:.4g} {row['unit']}", row["source"]]
                 for row in exhibit.of(name, "strengths")
@@ -250,11 +261,15 @@ class Report:
             pages.table(["Material", "Quantity", "Value", "Source"], cells, (1.2, 1.7, 1.1, 5))
 
     def _benches(self) -> None:
-        exhibit, pages, cells = self._exhibit, self._pages, []
+        exhibit, pages = self._exhibit, self._pages
         pages.heading("6. Benches and rockfall")
         pages.text(f"A narrow bench is under the modified Ritchie width. {UNCALIBRATED}")
-        for row in (each for each in exhibit.sections if each["status"] == "ok"):
-            faces, ratings = exhibit.of(row["name"], "benches"), exhibit.of(row["name"], "hazards")
+        checked = [row for row in exhibit.sections if row["status"] == "ok"]
+        cells = []
+        for row in checked:
+            faces = exhibit.of(row["name"], "benches")
+            ratings = exhibit.of(row["name"], "hazards")
+            standoff = number(row["standoff"])
             judged = [each for each in faces if each["conforms"] is not None]
             cells.append(
                 [
@@ -263,14 +278,14 @@ class Report:
                     str(sum(bool(each["narrow"]) for each in faces)),
                     str(sum(not each["conforms"] for each in judged)) if judged else "–",
                     "–" if row["retention"] is None else shown_share(row["retention"]),
-                    "over " * bool(row["standoff_open"]) + number(row["standoff"]),
+                    f"over {standoff}" if row["standoff_open"] else standoff,
                     "; ".join(map(hazard_in_words, ratings)) or "–",
                 ]
             )
         header = ["Section", "Faces", "Narrow benches", "Off design", "Least retention", f"Stand-off ({self._length})"]
         pages.table([*header, "Hazard rating"], cells, (1, 0.7, 1, 0.9, 1, 1.1, 3.5))
         header, cells = [], []
-        for name in (row["name"] for row in exhibit.sections if row["status"] == "ok"):
+        for name in (row["name"] for row in checked):
             header, rows = bench_table(exhibit.of(name, "benches"), exhibit.of(name, "rockfall"), exhibit.run)
             cells += [[name, *each] for each in rows]
         pages.text("Each face, from the top down. Catch, retention, bounce and energy are those of the bench below it.")
@@ -279,7 +294,7 @@ class Report:
     def _joints(self) -> None:
         exhibit, pages = self._exhibit, self._pages
         settings, sheets, _ = restored_inputs(exhibit.tables["stored_inputs"])
-        pages.need(105 * ("joints" in sheets))
+        pages.need(105 if "joints" in sheets else 0)
         pages.heading("4. Joints")
         if "joints" not in sheets:
             pages.text("No joints were given, so no section can pass.")
@@ -288,7 +303,7 @@ class Report:
         survey = true_joints(sheets["joints"], exhibit.system, settings, centre)[0]
         # Sets found domain by domain are tabled below, and shown on each section's stereonet.
         figure = joints_figure(survey if "domains" in sheets else with_sets(survey, settings.sets))
-        figure.set_size_inches(pages.width / 25.4, 3.1)
+        figure.set_size_inches(pages.width / MILLIMETRES_AN_INCH, 3.1)
         pages.figure(figure)
         pages.text("Poles and mean planes, on the lower hemisphere with equal area.", 7.5)
         cells = [
@@ -314,19 +329,16 @@ class Report:
         pages = self._pages
         pages.heading("5. Criteria")
         for place, each in enumerate(json.loads(self._exhibit.run["criteria"])):
-            allowed, settings = (
-                each["values"]["allowed_probability"],
-                Settings.of({**self._exhibit.settings, **each["values"]}),
-            )
-            pages.text(
-                f"{'Near structures: ' * place}{each['source']} ({each['name']})."
-                + ("" if allowed is None else f" Allowed probability of failure: {allowed:.0%}.")
-                + (
-                    ""
-                    if settings.required_retention is None
-                    else f" Required retention: {settings.required_retention:.0%}."
-                )
-            )
+            allowed = each["values"]["allowed_probability"]
+            settings = Settings.of({**self._exhibit.settings, **each["values"]})
+            text = f"{each['source']} ({each['name']})."
+            if place > 0:
+                text = f"Near structures: {text}"
+            if allowed is not None:
+                text += f" Allowed probability of failure: {allowed:.0%}."
+            if settings.required_retention is not None:
+                text += f" Required retention: {settings.required_retention:.0%}."
+            pages.text(text)
             cases = [case.name for case in settings.load_cases]
             pages.table(
                 ["Scale", *(f"Required FS, {case}" for case in cases)],

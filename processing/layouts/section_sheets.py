@@ -24,16 +24,19 @@ from .pages import Pages
 
 #: The steps of a material's strength that a sheet repeats. Chapter 3 has them all.
 _STEPS = {"ucs": "UCS", "mi": "mi", "gsi": "GSI", "disturbance": "D", "mb": "mb", "s": "s", "a": "a"}
+_REPEATED = (*_STEPS, "cohesion", "friction_angle", "weak_plane")
+#: The most stations or samples that a sheet names.
+_MOST_NAMED = 40
 
 
 class SectionSheets:
+    """A page for each section: its verdict, figure, checks, warnings and the data that it used."""
+
     def __init__(self, exhibit: Exhibit, terrain: TerrainSheet, pages: Pages) -> None:
-        self._exhibit, self._pages, self._shade, self._bounds = (
-            exhibit,
-            pages,
-            terrain.shade()[::3, ::3],
-            terrain.bounds,
-        )
+        self._exhibit = exhibit
+        self._pages = pages
+        self._shade = terrain.shade()[::3, ::3]
+        self._bounds = terrain.bounds
         self._length, self._height = exhibit.unit_names
         self._lines = {
             row["name"]: exhibit.projection.shape(row["geometry"])
@@ -42,6 +45,7 @@ class SectionSheets:
         }
 
     def write(self, row: Row) -> None:
+        """Start a new page, for one row of the sections table."""
         exhibit, pages, name = self._exhibit, self._pages, row["name"]
         pages.new_page(continued=f"Section {name}, continued")
         pages.text(f"Section {name}: {verdict_in_words(row)}", 13, bold=True, after=0.5)
@@ -50,19 +54,7 @@ class SectionSheets:
             return
         if design := design_in_words(row, exhibit.run):
             pages.text(design, 7.5, bold=True)
-        facts = [
-            f"Height {row['height']:.1f} {self._height} in {row['n_faces']} face(s), at "
-            f"{row['overall_angle']:.1f}° overall, facing {row['face_direction']:03.0f}°",
-            f"crest at {row['crest_x']:.9g}, {row['crest_y']:.9g}",
-            f"setback {row['setback']:.0f} {self._length}",
-        ]
-        facts += (
-            [f"crest to boundary {row['crest_to_boundary']:.0f} {self._length}"]
-            if row["crest_to_boundary"] is not None
-            else []
-        )
-        facts.append(f"{row['material']} at {row['unit_weight']:.1f} kN/m3")
-        pages.text("; ".join([*facts, f"criteria: {row['criteria'].replace('_', ' ')}"]) + ".", 7.5)
+        pages.text(self._facts(row), 7.5)
         figure, scale = sheet_figure(
             StoredSection(stored_section(exhibit.path, name)),
             pages.width,
@@ -79,31 +71,39 @@ class SectionSheets:
         if rockfall := rockfall_in_words(row, exhibit.of(name, "hazards"), exhibit.run):
             pages.text(rockfall, 7, after=0.8)
         self._strengths(exhibit.of(name, "strengths"))
-        for kind, title in (("joint", "Joints"), ("sample", "Samples")):
-            used = [each for each in exhibit.of(name, "attachments") if each["kind"] == kind]
-            texts = [
-                f"{each['name']} ("
-                + (f"{each['count']} joints" if kind == "joint" else f"{number(each['ucs'], 0)} MPa")
-                + ("" if each["distance"] is None else f", {each['distance']:.0f} {self._length} away")
-                + ")"
-                for each in used[:40]
-            ]
-            pages.text(
-                f"{title} used: {'; '.join(texts) or 'none'}" + f"; and {len(used) - 40} more" * (len(used) > 40) + ".",
-                7,
-                after=0.8,
-            )
+        self._attachments(name, "joint", "Joints")
+        self._attachments(name, "sample", "Samples")
+
+    def _facts(self, row: Row) -> str:
+        facts = [
+            f"Height {row['height']:.1f} {self._height} in {row['n_faces']} face(s), at "
+            f"{row['overall_angle']:.1f}° overall, facing {row['face_direction']:03.0f}°",
+            f"crest at {row['crest_x']:.9g}, {row['crest_y']:.9g}",
+            f"setback {row['setback']:.0f} {self._length}",
+        ]
+        if row["crest_to_boundary"] is not None:
+            facts.append(f"crest to boundary {row['crest_to_boundary']:.0f} {self._length}")
+        facts.append(f"{row['material']} at {row['unit_weight']:.1f} kN/m3")
+        facts.append(f"criteria: {row['criteria'].replace('_', ' ')}")
+        return "; ".join(facts) + "."
+
+    def _attachments(self, section: str, kind: str, title: str) -> None:
+        used = [row for row in self._exhibit.of(section, "attachments") if row["kind"] == kind]
+        texts = []
+        for row in used[:_MOST_NAMED]:
+            detail = f"{row['count']} joints" if kind == "joint" else f"{number(row['ucs'], 0)} MPa"
+            if row["distance"] is not None:
+                detail += f", {row['distance']:.0f} {self._length} away"
+            texts.append(f"{row['name']} ({detail})")
+        if len(used) > _MOST_NAMED:
+            texts.append(f"and {len(used) - _MOST_NAMED} more")
+        self._pages.text(f"{title} used: {'; '.join(texts) or 'none'}.", 7, after=0.8)
 
     def _strengths(self, steps: list[Row]) -> None:
         for material in dict.fromkeys(row["material"] for row in steps):
             sources = defaultdict(list)
             for row in steps:
-                if row["material"] == material and row["quantity"] in (
-                    *_STEPS,
-                    "cohesion",
-                    "friction_angle",
-                    "weak_plane",
-                ):
+                if row["material"] == material and row["quantity"] in _REPEATED:
                     label = _STEPS.get(row["quantity"], row["quantity"].replace("_", " "))
                     sources[row["source"]].append(f"{label} {row['value']:.3g} {row['unit']}".strip())
             text = "; ".join(f"{', '.join(values)} ({source})" for source, values in sources.items())
@@ -117,8 +117,10 @@ class SectionSheets:
             rows[check["mode"], check["scale"], check["method"] or ""][check["load_case"]] = check
 
         def outcome(check: Row | None) -> str:
-            if check is None or not (check_value(check) or check["verdict"] == "fail"):
-                return verdict_in_words(check) if check else ""
+            if check is None:
+                return ""
+            if not check_value(check) and check["verdict"] != "fail":
+                return verdict_in_words(check)
             chance = "" if check["probability"] is None else f", P {check['probability']:.1%}"
             return f"{check_value(check) or '–'} / {check_need(check)} {check['verdict']}{chance}"
 
