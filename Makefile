@@ -1,7 +1,9 @@
 BIN := $(CURDIR)/.venv/bin
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+TWO_WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: setup demo test test-other lint zip bench bench-growth docs images
+.PHONY: setup demo test test-other test-newest lint zip bench bench-growth docs images
 
 setup:
 	@sh tools/setup.sh
@@ -10,11 +12,15 @@ demo: setup
 	$(BIN)/python tools/demo.py build/demo
 
 test: setup
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS)
 
 # On the other Debian release, and so the other QGIS.
 test-other:
 	sh tools/other_debian.sh test
+
+# On conda-forge's newest QGIS.
+test-newest: setup
+	$(ONE_THREAD) sh tools/newest_qgis.sh $(TWO_WORKERS)
 
 # mypy needs the package under its own name, whatever the checkout is called.
 lint: setup
@@ -33,7 +39,7 @@ bench: setup
 	sh tools/bench.sh
 
 bench-growth: setup
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/bench_growth.py
+	$(ONE_THREAD) $(BIN)/python tools/bench_growth.py
 
 docs: setup
 	$(BIN)/python tools/write_verification.py

@@ -9,9 +9,9 @@ from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from ..engine.files import file_stem
-from ..processing.joint_algorithms import FIGURE_FILTER
 from ..processing.labels import tr
 from ..processing.layouts.algorithms import stored_titles
+from ..processing.parameters import FIGURE_FILTER
 from .containers import scrolled
 from .inputs_panel import inputs_panel
 from .materials_panel import MaterialsPanel

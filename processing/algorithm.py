@@ -197,7 +197,7 @@ class Algorithm(QgsProcessingAlgorithm):
             return None
         if option.kind == "crs":
             return sources.crs_text(self.parameterAsCrs(parameters, name, context))
-        read = {
+        read: dict[str, Callable[..., Any]] = {
             "choice": self.parameterAsString,
             "text": self.parameterAsString,
             "flag": self.parameterAsBoolean,

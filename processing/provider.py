@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .algorithm import Algorithm
 from .analyse_pit import AnalysePit, NewSurvey
 from .export_section import ExportSection
 from .import_algorithms import ImportJoints, ImportLab
@@ -13,7 +14,7 @@ from .labels import icon
 from .layouts.algorithms import PrintReport, PrintSurveyMap
 from .step_algorithms import AttachFieldData, ExtractProfiles, PlaceSections
 
-ALGORITHMS = (
+ALGORITHMS: tuple[type[Algorithm], ...] = (
     AnalysePit,
     ImportJoints,
     ImportLab,

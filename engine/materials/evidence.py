@@ -125,7 +125,7 @@ class Evidence:
             return None
         plural = "s" if len(tests) > 1 else ""
         source = f"median of {len(tests)} {'attached' if own else 'site'} {kind}{plural}"
-        ways = dict.fromkeys(each.gsi_source for each in chosen if isinstance(each, Station))
+        ways = dict.fromkeys(each.gsi_source for each in chosen if isinstance(each, Station) and each.gsi_source)
         if ways:
             source += f" ({'; '.join(ways)})"
         deviation = statistics.stdev(tests) if len(tests) >= _FEWEST_FOR_DEVIATION else None

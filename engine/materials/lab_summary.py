@@ -32,7 +32,7 @@ def lab_summary(lab: LabSheet, sigma_ci: float | None = None) -> dict[str, Any]:
     # Tests on different rocks do not lie on one envelope.
     has_stresses = np.isfinite(lab.triaxial.sum(axis=1)) | np.isfinite(lab.shear.sum(axis=1))
     materials = list(dict.fromkeys(lab.material[has_stresses]))
-    fits = [
+    fits: list[dict[str, Any]] = [
         {"material": name or None, **_fit_content(fit)}
         for name in materials
         for fit in _fits(lab, lab.material == name, sigma_ci, notes)

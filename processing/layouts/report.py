@@ -7,6 +7,7 @@ import statistics
 from collections.abc import Callable
 from pathlib import PurePath
 
+from ...engine.bibliography import cited_in
 from ...engine.checks.check import shown_share
 from ...engine.checks.modes import MODES
 from ...engine.checks.rockfall import UNCALIBRATED
@@ -355,8 +356,13 @@ class Report:
         pages.heading("7. Methods and assumptions")
         methods = (RESOURCES / "report" / "methods.txt").read_text(encoding="utf-8")
         of_modes = "\n\n".join(mode.method for mode in MODES.values() if mode.method)
-        for paragraph in methods.format(modes=of_modes).split("\n\n"):
+        methods = methods.format(modes=of_modes)
+        for paragraph in methods.split("\n\n"):
             pages.text(" ".join(paragraph.split()))
+        pages.heading("References", 10)
+        sources = [row["source"] for row in self._exhibit.tables["strengths"]]
+        for work in cited_in(" ".join([methods, self._exhibit.run["criteria"], *sources])):
+            pages.text(work.reference, 7.5, after=0.8)
         pages.need(70)
         pages.heading("8. Responsible engineer")
         pages.text("This report is not an engineer's opinion until it has been reviewed and signed.")

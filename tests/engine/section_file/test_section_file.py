@@ -8,7 +8,6 @@ from slice_cases import CASES
 from walls import SHARED, needs_shared
 
 from highwall.api import InputError, solve_section
-from highwall.engine.errors import InputError
 from highwall.engine.section_file.file import parse_section, read_section_file, section_content
 
 GOOD = {
