@@ -203,7 +203,7 @@ class Algorithm(QgsProcessingAlgorithm):
             "flag": self.parameterAsBoolean,
             "integer": self.parameterAsInt,
         }
-        return read.get(option.kind, self.parameterAsDouble)(parameters, name, context)
+        return (read.get(option.kind) or self.parameterAsDouble)(parameters, name, context)
 
     def _input(
         self, slot: Slot, parameters: Parameters, context: QgsProcessingContext

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..engine.results.geopackage import stored_fields
 from ..engine.results.layer import Layer
 from ..engine.results.schema import KEPT, LAYERS
 from .sources import file_of
@@ -91,7 +92,9 @@ def into_group(project: QgsProject, layer: QgsVectorLayer, path: str) -> None:
 
 def load_results(project: QgsProject, path: str) -> None:
     """Add the result layers that the project lacks, and reload the others."""
-    layers = [QgsVectorLayer(uri_of(path, each), each.title, "ogr") for each in refresh(project, path)]
+    stored = stored_fields(path)
+    lacking = [each for each in refresh(project, path) if each.name in stored]
+    layers = [QgsVectorLayer(uri_of(path, each), each.title, "ogr") for each in lacking]
     for layer in project.addMapLayers(layers, False):
         into_group(project, layer, path)
 

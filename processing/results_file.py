@@ -14,7 +14,14 @@ from shapely import wkb
 
 from ..engine.errors import InputError
 from ..engine.results import schema
-from ..engine.results.geopackage import check_output, check_results, flush_log, holds_results, write_results
+from ..engine.results.geopackage import (
+    bring_up_to_date,
+    check_output,
+    check_results,
+    flush_log,
+    holds_results,
+    write_results,
+)
 from ..engine.results.layer import Layer, Row
 from ..engine.results.rows import Tables, run_signature, system_of
 from ..engine.results.setback_line import setback_rows, standoff_rows
@@ -35,7 +42,7 @@ class ResultsFile:
         check_results(self.path)
         try:
             file = ogr.Open(self.path, int(update))
-            if file is None or any(file.GetLayerByName(layer.name) is None for layer in schema.LAYERS):
+            if file is None or file.GetLayerByName(schema.SECTIONS.name) is None:
                 raise RuntimeError(gdal.GetLastErrorMsg() or "a result layer is missing")
             if update:
                 _succeed(file.StartTransaction())
@@ -52,14 +59,15 @@ class ResultsFile:
             raise InputError(f"{self.path}: cannot be {'written' if update else 'read'} ({error}).") from error
 
     def rows(self, layer: Layer) -> list[Row]:
+        """There are none in a layer that was added since the file was written."""
         with self._opened() as file:
-            return [_row(layer, feature) for feature in file.GetLayerByName(layer.name)]
+            return [_row(layer, feature) for feature in _table(file, layer) or ()]
 
     def section_rows(self, name: str, layers: Iterable[Layer]) -> Tables:
         """One section's rows of each layer, or all the rows of one that is not by section."""
         with self._opened() as file:
             return {
-                layer.name: [_row(layer, each) for each in _features(file.GetLayerByName(layer.name), layer, {name})]
+                layer.name: [_row(layer, each) for each in _features(_table(file, layer), layer, {name})]
                 for layer in layers
             }
 
@@ -82,6 +90,7 @@ class ResultsFile:
             )
         ):
             raise InputError(f"{self.path}: holds results in another CRS than this DEM's; choose another results file.")
+        bring_up_to_date(self.path, partial(write_layer, crs=own))
         runs, (run,) = self.rows(schema.RUNS), tables["runs"]
         same = [
             each["run"]
@@ -117,7 +126,7 @@ class ResultsFile:
         with self._opened(update=True) as file:
             for layer in schema.LAYERS:
                 if layer.section_field:
-                    _delete(file.GetLayerByName(layer.name), layer, {name})
+                    _delete(_table(file, layer), layer, {name})
             self._join_setbacks(file)
 
     def mark_stale(self, current: Row | None) -> bool:
@@ -134,6 +143,12 @@ class ResultsFile:
                 for layer in (schema.SECTIONS, schema.STRETCHES):
                     _set(file.GetLayerByName(layer.name), layer, "stale", changes)
         return bool(changes)
+
+
+def _table(file: Any, layer: Layer) -> Any:
+    """None if the file lacks the layer, or has one of the user's under that name."""
+    table = file.GetLayerByName(layer.name)
+    return table if table is not None and layer.matches([each.name for each in table.schema]) else None
 
 
 def _crs_of(file: Any) -> str:
@@ -163,10 +178,10 @@ def _row(layer: Layer, feature: Any) -> Row:
 def _features(table: Any, layer: Layer, names: Collection[str]) -> list[Any]:
     """The named sections' rows, or every row of a layer that is not by section. Names never enter SQL."""
     field = layer.section_field
-    if field is None:
-        return list(table)
+    if table is None or field is None:
+        return list(table or ())
     # Reading one field of every row is far quicker than reading them all.
-    table.SetIgnoredFields([*(each.name for each in layer.fields if each.name != field), "OGR_GEOMETRY"])
+    table.SetIgnoredFields([*(each.name for each in table.schema if each.name != field), "OGR_GEOMETRY"])
     numbers = [feature.GetFID() for feature in table if feature.GetField(field) in names]
     table.SetIgnoredFields([])
     return [table.GetFeature(number) for number in numbers]

@@ -84,14 +84,40 @@ def _check_file(path: str | Path) -> int | None:
 
 def check_output(path: str | Path) -> None:
     """Refuse, before any work is done, an output that could not be written or would harm the user's layers."""
-    if _check_file(path) is not None or not _exists(path):
+    has_results = _check_file(path) is not None
+    if not _exists(path):
         return
     with _opened(path) as connection:
-        names = {name.lower() for (name,) in connection.execute("SELECT name FROM sqlite_master")}
-    for name in sorted(names & {layer.name for layer in LAYERS}):
-        raise InputError(
-            f"{path}: has a layer of yours named {name!r}, which results would replace; choose another file."
-        )
+        for layer in LAYERS:
+            columns = _columns(connection, layer)
+            if columns and not (has_results and layer.matches(columns)):
+                raise InputError(
+                    f"{path}: has a layer of yours named {layer.name!r}, which results would replace; "
+                    "rename it, or choose another file."
+                )
+
+
+def _columns(connection: sqlite3.Connection, layer: Layer) -> list[str]:
+    return [name for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", (layer.name,))]
+
+
+def stored_fields(path: str | Path) -> dict[str, list[str]]:
+    """The columns of each result layer that a file has. One from an earlier release lacks some of both."""
+    with _opened(path) as connection:
+        columns = {layer: _columns(connection, layer) for layer in LAYERS}
+    return {layer.name: names for layer, names in columns.items() if layer.matches(names)}
+
+
+def bring_up_to_date(path: str | Path, write_layer: LayerWriter) -> None:
+    """Give an earlier release's results the layers and fields that have been added since, empty. No row changes."""
+    stored = stored_fields(path)
+    if lacking := [layer for layer in LAYERS if layer.name not in stored]:
+        write_package(path, lacking, {layer.name: [] for layer in lacking}, write_layer)
+    with _opened(path) as connection, connection:
+        for layer in LAYERS:
+            for each in layer.fields:
+                if layer.name in stored and each.name not in stored[layer.name]:
+                    connection.execute(f'ALTER TABLE "{layer.name}" ADD COLUMN "{each.name}" {each.kind.upper()}')
 
 
 def check_package(path: str | Path, layers: Sequence[Layer]) -> None:
@@ -148,7 +174,9 @@ def _store_styles(connection: sqlite3.Connection, layers: Sequence[Layer]) -> No
         "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier, "
         "srs_id) VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
     )
-    connection.execute("DELETE FROM layer_styles WHERE styleName = 'Highwall'")
+    connection.executemany(
+        "DELETE FROM layer_styles WHERE styleName = 'Highwall' AND f_table_name = ?", [(each.name,) for each in layers]
+    )
     columns = dict(connection.execute("SELECT table_name, column_name FROM gpkg_geometry_columns").fetchall())
     styled = {name for (name,) in connection.execute("SELECT f_table_name FROM layer_styles WHERE useAsDefault")}
     connection.executemany(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -60,6 +61,10 @@ class Layer:
             each.name: None if row.get(each.name) is None else _TYPES[each.kind](row[each.name]) for each in self.fields
         }
         return {**values, "geometry": row.get("geometry")} if self.geometry else values
+
+    def matches(self, columns: Collection[str]) -> bool:
+        """Whether a table of this name is ours, perhaps from before some fields were added, and not a user's own."""
+        return 2 * sum(each.name in columns for each in self.fields) > len(self.fields)
 
     def only(self, *names: str) -> Layer:
         """The same layer with fewer fields."""

@@ -1,10 +1,8 @@
 """Each of the smaller jobs gives the same tables as an algorithm and as a command."""
 
-import json
-
 import pytest
 import rasterio
-from walls import Pit, benched, write_features
+from walls import Pit, benched, read_rows, write_features
 
 from highwall.engine.jobs.catalogue import JOBS
 
@@ -14,8 +12,13 @@ TEMPLATE = {"design_height": 8, "design_angle": 70, "design_width": 6}
 def arguments(pit):
     wall = {"dem": pit.dem(), "sections": pit.lines(((-30, 0), (50, 0)))}
     materials, floor = pit.files()["materials"], pit.areas("floor", (-10, 20, {}, -15, 15))
+    joints = pit.joints((55, 0))
     road = {"type": "LineString", "coordinates": [pit.point(-9, -50), pit.point(-9, 50)]}
     return {
+        "joints": {"joints": joints, "face": "70/115", "friction": 30},
+        "kinematic-map": {"dem": wall["dem"], "joints": joints, "friction": 30},
+        "lab": {"input": pit.table("lab", "sample,ucs\nA,80\nB,120")},
+        "grid": {"input": pit.table("points", "x,y,z\n0,0,1\n20,0,2\n0,20,8\n20,20,9"), "crs": "EPSG:32632"},
         "classify": {"stations": pit.table("stations", "x,y,rqd,jn,jr,ja\n1,2,90,4,3,1"), "works": "tunnel"},
         "strength": {"materials": materials, "height": 80},
         "post-peak": {"sigma_ci": 80, "mi": 12, "gsi": 50, "base_friction": 33, "modulus": 50},
@@ -23,7 +26,7 @@ def arguments(pit):
         "rockfall": {**wall, "rocks": 300, "face_surface": "clean_rock"},
         "hazard": {**wall, "roads": write_features(pit.folder / "roads.geojson", [road], [{"width": 9}])},
         "cut": {"dem": wall["dem"], "floor": floor, "floor_level": 92, **TEMPLATE},
-        "design": {**wall, "materials": materials, "joints": pit.joints((55, 0)), "design_height": 8},
+        "design": {**wall, "materials": materials, "joints": joints, "design_height": 8},
     }
 
 
@@ -34,21 +37,24 @@ def test_the_algorithm_and_the_command_agree(run, command, tmp_path, job):
     given = arguments(Pit(tmp_path, benched(2, 10, 70, 6), 115, cell=1, radius=60))[job.command]
 
     def files(side):
-        return {
-            name: tmp_path / f"{side}.{end}"
-            for name, end in (("raster", "tif"), ("figure", "png"))
-            if getattr(job, name)
-        }
+        endings = {job.raster_name: job.raster and "tif", "figure": job.figure and "png"}
+        return {name: tmp_path / f"{side}.{ending}" for name, ending in endings.items() if ending}
 
-    code, out, error = command(job.command, "--json", **given, **files("command"), output=tmp_path / "out.gpkg")
+    flags = dict(given)
+    words = [flags.pop(next(iter(job.subject.parameters)).lower())] if job.subject else []
+    if job.layers:
+        flags["output"] = tmp_path / "out.gpkg"
+    code, _, error = command(job.command, *words, **flags, **files("command"))
     assert code == 0, error
-    names = {layer.name: "output" if layer is job.layers[0] else layer.name for layer in job.layers}
-    made = run(job.algorithm, **given, **files("qgis"), **dict.fromkeys(names.values(), "TEMPORARY_OUTPUT"))
-    assert json.loads(out)[job.layers[0].name]
-    for table, name in names.items():
-        rows = [[plain_value(value) for value in each.attributes()] for each in made[name.upper()].getFeatures()]
-        assert rows == [pytest.approx(list(row.values()), rel=1e-5, abs=1e-6) for row in json.loads(out)[table]]
+    sinks = {job.parameter_of(layer): "TEMPORARY_OUTPUT" for layer in job.layers}
+    made = run(job.algorithm, **given, **files("qgis"), **sinks)
+    for layer in job.layers:
+        written = [[row[each.name] for each in layer.fields] for row in read_rows(flags["output"], layer.name)]
+        features = made[job.parameter_of(layer)].getFeatures()
+        rows = [[plain_value(value) for value in each.attributes()] for each in features]
+        assert rows == [pytest.approx(row, rel=1e-5, abs=1e-6) for row in written]
+        assert rows or layer is not job.layers[0]
     assert (tmp_path / "qgis.png").exists() == bool(job.figure)
-    if job.command == "cut":
+    if job.command in ("cut", "grid", "kinematic-map"):
         with rasterio.open(tmp_path / "command.tif") as ours, rasterio.open(tmp_path / "qgis.tif") as theirs:
             assert ours.read() == pytest.approx(theirs.read())

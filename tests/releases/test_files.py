@@ -27,10 +27,6 @@ LACKING_LAYER, LACKING_FIELDS = "fences", {"sections": "n_gaps", "checks": "reta
 REDRAWN = ("setbacks", "standoffs")
 
 on_both_files = pytest.mark.parametrize("folder", ["whole", "lacking"], indirect=True)
-refused_in_qgis = pytest.mark.xfail(strict=True, reason="ResultsFile refuses a file that lacks a layer of the schema")
-on_both_files_in_qgis = pytest.mark.parametrize(
-    "folder", ["whole", pytest.param("lacking", marks=refused_in_qgis)], indirect=True
-)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -156,13 +152,13 @@ def test_the_command_resurveys(folder, command):
     assert_resurveyed(folder / "results.gpkg", folder / "new.gpkg")
 
 
-@on_both_files_in_qgis
+@on_both_files
 def test_the_toolbox_resurveys(folder, project):
     run_algorithm("resurvey", results=folder / "results.gpkg", dem=folder / "dem.tif", output=folder / "new.gpkg")
     assert_resurveyed(folder / "results.gpkg", folder / "new.gpkg")
 
 
-@on_both_files_in_qgis
+@on_both_files
 def test_the_report_and_the_map_show_the_stored_results(folder, project):
     def printed(algorithm, **more):
         run_algorithm(
@@ -224,7 +220,7 @@ def wait_for(dock):
     assert dock.problems == []
 
 
-@on_both_files_in_qgis
+@on_both_files
 def test_the_dock_shows_the_project(folder, project, dock):
     from qgis.PyQt.QtCore import QObject
 
@@ -247,6 +243,23 @@ def test_the_dock_shows_the_project(folder, project, dock):
     assert dock.problems == []
 
 
+def test_a_layer_of_the_users_under_a_name_that_results_have_since_taken_is_kept(folder, command, project):
+    from osgeo import ogr
+
+    from highwall.processing.results_file import ResultsFile
+
+    results = folder / "results.gpkg"
+    file = ogr.Open(str(results), 1)
+    table = file.CreateLayer(LACKING_LAYER, geom_type=ogr.wkbNone, options=["OVERWRITE=YES"])
+    table.CreateField(ogr.FieldDefn("height", ogr.OFTReal))
+    table.CreateFeature(ogr.Feature(table.GetLayerDefn()))
+    del table, file
+    assert ResultsFile(str(results)).rows(next(each for each in LAYERS if each.name == LACKING_LAYER)) == []
+    code, _, error = command("run", **inputs_in(folder), output=results)
+    assert (code, len(read_rows(results, LACKING_LAYER))) == (2, 1)
+    assert f"a layer of yours named '{LACKING_LAYER}'" in error
+
+
 def rows_of(results, section, fields):
     """One section's rows in each layer, with these fields only. The dock may mark them stale."""
     return {
@@ -260,7 +273,7 @@ def rows_of(results, section, fields):
     }
 
 
-@on_both_files_in_qgis
+@on_both_files
 def test_a_click_and_a_rerun_in_the_dock_add_to_the_old_results(folder, dock):
     import numpy as np
 

@@ -43,7 +43,7 @@ def test_a_crack_cuts_off_the_far_corner():
 
 
 def test_hoek_and_brays_worked_wedge_with_water():
-    """Rock Slope Engineering (1981), the wedge stability calculation sheet: 1.3562 saturated, 1.98 drained."""
+    """Hoek and Bray (1981), the wedge stability calculation sheet: 1.3562 saturated, 1.98 drained."""
     planes = normal(45, 105), normal(70, 235), normal(65, 185), normal(12, 195)
     shape = wedges(*planes, 130 / wedges(*planes, 1.0).corners[2][2])  # 130 ft is the wedge's whole height
     strengths = JointStrength(30, 500), JointStrength(20, 1000)

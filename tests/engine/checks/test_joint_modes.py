@@ -149,14 +149,21 @@ def test_a_water_table_and_bolts_act_on_the_wedge(tmp_path):
     assert check(run(pit, *planes, supports=bolts), "wedge")["fos"] == pytest.approx(1.3, rel=0.01)
 
 
+def goodman_and_brays_slope(folder, *joint, friction=38.15, **more):
+    pit = Pit(folder, [*face(93.3, 56.57), (261.6, 105.3)], 33, cell=1, radius=270)
+    materials = ROCK.replace("26,", "25,").replace("30,20", f"{friction},0")
+    return run(pit, (60, 180, *joint), materials=materials, line=((-30, 0), (250, 0)), **more)
+
+
+@pytest.mark.xfail(strict=True, reason="their base steps up by 5.7 degrees, and only 10, 20 and 30 are tried")
 def test_goodman_and_brays_slope_as_a_dem(tmp_path):
-    pit = Pit(tmp_path, [*face(93.3, 56.57), (261.6, 105.3)], 33, cell=1, radius=270)
-    materials = ROCK.replace("26,", "25,").replace("30,20", "38.15,0")
-    toppled = run(pit, (60, 180, 10), columns="spacing", materials=materials, line=((-30, 0), (250, 0)))
-    # Their stepped base, at 5.7 degrees to the columns' own, gives 1.0. The check tries the usual 10 to 30.
-    assert check(toppled, "toppling")["fos"] == pytest.approx(1.0, abs=0.1)
+    toppled = goodman_and_brays_slope(tmp_path, 10, columns="spacing")
     assert toppled["sections"][0]["mode"] == "toppling"
-    unmeasured = run(pit, (60, 180), materials=materials.replace("38.15", "25"), line=((-30, 0), (250, 0)))
+    assert check(toppled, "toppling")["fos"] == pytest.approx(1.0, rel=0.03)
+
+
+def test_columns_that_could_topple_need_a_spacing(tmp_path):
+    unmeasured = goodman_and_brays_slope(tmp_path, friction=25)
     assert (check(unmeasured, "toppling")["verdict"], unmeasured["sections"][0]["verdict"]) == (
         "not_assessed",
         "incomplete",
