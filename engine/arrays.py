@@ -2,6 +2,7 @@
 
 from typing import Union
 
+import numpy as np
 from numpy import array_split, maximum, minimum
 from numpy import ndarray as Array
 
@@ -19,3 +20,12 @@ def clamp(values: Array, low: Values, high: Values) -> Array:
 def batches(rows: Array, most: int) -> list[Array]:
     """``rows`` in as few nearly equal parts as hold at most ``most`` each; none where there are no rows."""
     return list(array_split(rows, -(-len(rows) // most))) if len(rows) else []
+
+
+def runs(mask: Array) -> list[list[int]]:
+    """The start and the end of each run of true values, as in a slice.
+
+    >>> runs(np.array([True, False, True, True]))
+    [[0, 1], [2, 4]]
+    """
+    return np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2).tolist()

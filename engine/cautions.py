@@ -42,6 +42,8 @@ class Concern(Enum):
     NOT_ASSESSED = auto()
     SCATTER = auto()
     BRITTLE = auto()
+    STANDING = auto()
+    PASS_NOT_EARNED = auto()
     UNCALIBRATED = auto()
     ROCKS_ESCAPE = auto()
 

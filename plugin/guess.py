@@ -12,6 +12,7 @@ from ..processing.sources import file_of
 #: For each input: words in the layer's name, and a pattern that one of its fields must match.
 _SIGNS = {
     "materials": ("material", r"^(gsi|model)$"),
+    "faults": (r"^(?!.*joint).*(?<!de)fault", r"^dip(dir|azi)|^strike"),
     "joints": ("joint|discontinuit|structur", r"^dip(dir|azi)|^strike"),
     "stations": ("station|rating|rmr|gsi", r"^(rqd|rmr\d\d|jn)$"),
     "samples": ("sample|lab", r"^(ucs|sigmaci)"),
@@ -34,7 +35,7 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
         each
         for each in layers
         if isinstance(each, QgsVectorLayer)
-        and not {"section", "verdict", "set_name", "product_version"} & set(each.fields().names())
+        and not {"section", "verdict", "set_name", "product_version", "point_z"} & set(each.fields().names())
     ]
     found: dict[str, QgsMapLayer | None] = {
         "dem": max(
@@ -49,7 +50,9 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
             for each in vectors
             if each not in found.values() and any(re.search(pattern, plain(field)) for field in each.fields().names())
         ]
-        found[name] = next((each for each in fitting if _named(each, words)), fitting[0] if fitting else None)
+        # Nothing but its name tells a layer of faults from one of joints.
+        unnamed = fitting[0] if fitting and name != "faults" else None
+        found[name] = next((each for each in fitting if _named(each, words)), unnamed)
     for name, words, kinds in (
         ("boundary", "permit|boundary|lease|licen[cs]e", (_POLYGON, _LINE)),
         ("domains", "domain", (_POLYGON,)),

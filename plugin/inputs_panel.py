@@ -112,5 +112,9 @@ def inputs_panel(study: Study) -> QWidget:
             tr("Sections (lengths in the DEM's unit)"),
             settings_form(study, ("spacing", "reach", "z_unit", "min_face_height", "max_gap")),
         ),
-        group(tr("Joints"), settings_form(study, (*JOINT_OPTIONS, "lateral_limit", "tolerated_share")), collapsed=True),
+        group(
+            tr("Joints"),
+            settings_form(study, (*JOINT_OPTIONS, "least_joints", "lateral_limit", "tolerated_share")),
+            collapsed=True,
+        ),
     )

@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.figures.palette import VERDICT_COLOURS
-from ..engine.report.wording import bench_table, design_in_words, rockfall_in_words
+from ..engine.report.wording import bench_table, design_in_words, earlier_checks, leans_on, rockfall_in_words
 from ..engine.results import schema
 from ..engine.results.geopackage import stored_section
 from ..engine.results.layer import Row
@@ -211,18 +211,16 @@ class SectionPanel(QWidget):
 
         row = study.sections.get(study.current or "", {})
         warnings = (row.get("warnings") or "").splitlines()
-        self._warnings.setVisible(bool(warnings))
+        remarks = list(filter(None, [leans_on(row), earlier_checks([row])])) if row else []
+        self._warnings.setVisible(bool(warnings or remarks))
         line = row.get("geometry")
         shown = (study.state.results, {**row, "stale": None, "geometry": line.wkb if line else None})
         if shown != self._shown:
             self._shown = shown
-            self._warnings.setPlainText(
-                "\n".join(
-                    tr("Warning {} of {}: {}").format(n, len(warnings), text) for n, text in enumerate(warnings, 1)
-                )
-            )
+            numbered = [tr("Warning {} of {}: {}").format(n, len(warnings), text) for n, text in enumerate(warnings, 1)]
+            self._warnings.setPlainText("\n".join([*remarks, *numbered]))
             self._warnings.setToolTip(
-                Qt.convertFromPlainText("\n\n".join(warnings), Qt.WhiteSpaceMode.WhiteSpaceNormal)
+                Qt.convertFromPlainText("\n\n".join([*remarks, *warnings]), Qt.WhiteSpaceMode.WhiteSpaceNormal)
             )
             self._show_views(row)
 

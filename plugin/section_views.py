@@ -206,7 +206,7 @@ class SectionViews(QSplitter):
                 brief=True,
             )
         )
-        if len(stored.joints):
+        if len(stored.joints) or stored.majors:
             self._net.plot(lambda figure: draw_kinematics(figure.add_subplot(), stored, chosen))
         else:
             self._net.plot(message(tr("No joints are attached.")))

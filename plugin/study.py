@@ -15,13 +15,13 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..engine.arrays import Array
 from ..engine.errors import InputError
-from ..engine.report.wording import tally
+from ..engine.report.wording import run_in_words
 from ..engine.results import schema
 from ..engine.results.journal import discard_journal
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables, run_row
-from ..engine.run.pit_run import run_pit
-from ..engine.site.lines import Line, free_names, line_at, section_lines
+from ..engine.run.pit_run import pit_lines, run_pit
+from ..engine.site.lines import Line, free_names, line_at
 from ..engine.site.site import Site
 from ..processing.algorithm import checkpoint_of
 from ..processing.labels import tr
@@ -265,7 +265,7 @@ class Study(QObject):
         self._check(
             self._all,
             tr("Checking every section"),
-            lambda site, checkpoint: drawn + section_lines(site, checkpoint, taken),
+            lambda site, checkpoint: drawn + pit_lines(site, checkpoint, taken),
             replacing=list(self.sections),
         )
 
@@ -320,7 +320,7 @@ class Study(QObject):
                 load_results(self.project, path)
             self._layers_changed()
             if not show:
-                self.noted.emit(f"{tally(list(self.sections.values()))}.")
+                self.noted.emit(run_in_words(tables))
             for note in tables["runs"][0]["notes"].splitlines():
                 if note not in self._told and "planes read as dip and dip direction" not in note:
                     self._told.add(note)

@@ -19,14 +19,14 @@ from qgis.core import (
 from ..engine.errors import InputError
 from ..engine.files import refuse_overwriting
 from ..engine.jobs.pit import RESURVEY_INPUTS, RESURVEY_SETTINGS, RUN_REQUIRED, check_results_output
-from ..engine.report.wording import tally
+from ..engine.report.wording import run_in_words
 from ..engine.results.geopackage import write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
 from ..engine.results.schema import LAYERS
 from ..engine.run.pit_run import run_pit
 from ..engine.run.resurvey import NEEDED, Resurvey
-from ..engine.site.lines import Line, section_lines
+from ..engine.site.lines import Line
 from ..engine.site.site import Site
 from .algorithm import Algorithm, Parameters, checkpoint_of
 from .labels import tr
@@ -84,7 +84,7 @@ class AnalysePit(Algorithm):
     ) -> tuple[Site, Tables]:
         site = self.site(feedback)
         feedback.setProgressText(tr("Finding the sections"))
-        return site, self.run_lines(site, partial(section_lines, site, checkpoint_of(feedback)), feedback)
+        return site, self.run_lines(site, partial(pit_lines, site, checkpoint_of(feedback)), feedback)
 
     def run_lines(self, site: Site, find_lines: Callable[[], list[Line]], feedback: QgsProcessingFeedback) -> Tables:
         def on_line(done: int, sections: list[Row]) -> None:
@@ -112,7 +112,7 @@ class AnalysePit(Algorithm):
         write_results(self._output, tables, partial(write_layer, crs=site.system.wkt))
         self._written, self._load = True, self.parameterAsBoolean(parameters, "LOAD", context)
         counts = Counter(row["verdict"] for row in tables["sections"])
-        feedback.pushInfo(f"{tally(tables['sections'])}.")
+        feedback.pushInfo(run_in_words(tables))
         self._results = {
             "OUTPUT": self._output,
             **{f"{layer.name.upper()}_LAYER": uri_of(self._output, layer) for layer in SHOWN},

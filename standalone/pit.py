@@ -11,11 +11,11 @@ from ..engine.jobs.pit import check_results_output
 from ..engine.results.geopackage import check_results, write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
-from ..engine.run.pit_run import Mapper, run_pit
+from ..engine.run.pit_run import Mapper, pit_lines, run_pit
 from ..engine.run.resurvey import NEEDED, Resurvey
 from ..engine.settings.settings import Settings
 from ..engine.site.inputs import Inputs
-from ..engine.site.lines import Line, section_lines
+from ..engine.site.lines import Line
 from ..engine.site.site import Site
 from .files import open_inputs, read_results
 from .workers import mapper_of
@@ -38,7 +38,7 @@ def run_files(
         check_results_output(path, [sources["dem"]])
     with mapper_of(workers, scheduler) as mapper, open_inputs(sources) as inputs:
         site = Site(Inputs(**inputs), settings)
-        tables = _tables(site, section_lines(site), path, mapper, progress)
+        tables = _tables(site, pit_lines(site), path, mapper, progress)
     if path is not None:
         write_results(path, tables, partial(write_layer, crs=site.system.wkt))
     return tables

@@ -2,38 +2,24 @@
 
 Vectors are (east, north, up) along the last axis, from the wedge's toe. Moments are not checked.
 
-The resultant R of the weight, the seismic force, the water and any support is shared between the joints, whose
-normals n1 and n2 point into the wedge. With p = -R . n for each, and k = n1 . n2:
-
-    N1 = (p1 - k p2) / (1 - k^2),  N2 = (p2 - k p1) / (1 - k^2)
-    FS = (tau1(N1 / A1) A1 + tau2(N2 / A2) A2) / (R . d)
-
-where A is a joint's area and d points down the line of intersection. Where one N is negative, the wedge slides on the
-other joint alone. Forces are kN, lengths metres and pressures kPa. It holds for a rigid wedge on plane joints whose
-line of intersection daylights.
+``rigid`` gives the equations of its balance. Forces are kN, lengths metres and pressures kPa. It holds for a rigid
+wedge on plane joints whose line of intersection daylights.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Values
 from ..rock.joint_strength import JointStrength
+from .rigid import UP, Movement, dot, level_directions, move, unit
 
-CONTACTS = ("both joints", "the first joint", "the second joint", "neither joint")
-_BOTH, _NEITHER = CONTACTS.index("both joints"), CONTACTS.index("neither joint")
-UP = np.array([0.0, 0.0, 1.0])
-
-
-def _dot(first: Array, second: Array) -> Array:
-    return (first * second).sum(axis=-1)
-
-
-def _unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+#: By ``Movement.contact``.
+CONTACTS = ("neither joint", "the first joint", "the second joint", "both joints")
+#: Degrees from the line of intersection at which a seismic force is tried. The worst lies within 0.3% of one of them.
+_SHAKEN_AT = np.arange(-90.0, 91, 15)
 
 
 def _column(values: Values) -> Array:
@@ -56,11 +42,6 @@ class Wedges:
     kept: Array
     crack_depth: Array
     crest_loss: Array
-
-    @property
-    def outward(self) -> Array:
-        """Horizontal, along the trend of the line of intersection."""
-        return _unit(self.corners[2] * [-1, -1, 0])
 
     def joint_lengths(self) -> tuple[Array, Array]:
         """How long each joint must be: the longer of its trace on the face and its run into the wall."""
@@ -90,22 +71,20 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     # The three edges from the toe: each joint's trace on the face, then the line of intersection.
     edges = [np.cross(first, face), np.cross(second, face), np.cross(first, second)]
     sizes = [np.linalg.norm(edge, axis=-1) for edge in edges]
-    edges = [_unit(edge) * _column(np.where(_dot(edge, upper) < 0, -1, 1)) for edge in edges]
-    climbs = [_dot(edge, upper) for edge in edges]
+    edges = [unit(edge) * _column(np.where(dot(edge, upper) < 0, -1, 1)) for edge in edges]
+    climbs = [dot(edge, upper) for edge in edges]
     exists = (np.min(sizes, axis=0) > 1e-6) & (np.min(climbs, axis=0) > 1e-4) & (edges[0][..., 2] > 1e-4)
-    exists &= (_dot(edges[2], face) < -1e-9) & (edges[2][..., 2] > 0)
+    exists &= (dot(edges[2], face) < -1e-9) & (edges[2][..., 2] > 0)
     level = height * climbs[0] / np.maximum(edges[0][..., 2], 1e-4)
     # Each edge ends on the upper slope: a and b at the crest, and c at the far corner.
     a, b, c = (edge * _column(level / np.maximum(climb, 1e-4)) for edge, climb in zip(edges, climbs))
 
     # The crack cuts off the far corner: a share of each of the three edges that meet there.
-    inward = _unit(face * [-1, -1, 0])
-    crest = np.maximum(_dot(a, inward), _dot(b, inward))
-    far = _dot(c, inward)
+    inward = unit(face * [-1, -1, 0])
+    crest = np.maximum(dot(a, inward), dot(b, inward))
+    far = dot(c, inward)
     beyond = np.maximum(far - crest - crack, 0)
-    cut_line, cut_a, cut_b = (
-        beyond / np.maximum(far - start, 1e-12) for start in (0, _dot(a, inward), _dot(b, inward))
-    )
+    cut_line, cut_a, cut_b = (beyond / np.maximum(far - start, 1e-12) for start in (0, dot(a, inward), dot(b, inward)))
     foot = c * _column(1 - cut_line)
     top_a = c + (a - c) * _column(cut_a)
     top_b = c + (b - c) * _column(cut_b)
@@ -116,24 +95,17 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     return Wedges(
         exists=exists,
         corners=(a, b, c),
-        normals=(first * _column(np.sign(_dot(first, b))), second * _column(np.sign(_dot(second, a))), -inward),
+        normals=(first * _column(np.sign(dot(first, b))), second * _column(np.sign(dot(second, a))), -inward),
         areas=(
             area(a, c) * (1 - cut_line * cut_a),
             area(b, c) * (1 - cut_line * cut_b),
             area(top_a - foot, top_b - foot),
         ),
-        volume=np.abs(_dot(np.cross(a, b), c)) / 6 * (1 - cut_line * cut_a * cut_b),
+        volume=np.abs(dot(np.cross(a, b), c)) / 6 * (1 - cut_line * cut_a * cut_b),
         kept=1 - cut_line,
         crack_depth=(top_a + top_b)[..., 2] / 2 - foot[..., 2],
         crest_loss=np.maximum(far - beyond - crest, 0),
     )
-
-
-class Sliding(NamedTuple):
-    """``contact`` indexes ``CONTACTS``. FS is infinite where there is no wedge or nothing drives it."""
-
-    fos: Array
-    contact: Array
 
 
 def slide(
@@ -143,10 +115,11 @@ def slide(
     *,
     pressures: tuple[Values, Values, Values] = (0.0, 0.0, 0.0),
     kh: Values = 0.0,
-    force: Array | None = None,
-    passive_force: Array | None = None,
-) -> Sliding:
-    """``kh`` acts along the trend of the intersection. Forces are kN; a passive one adds to the strength.
+    surcharge: Values = 0.0,
+    force: Values = 0.0,
+    passive_force: Values = 0.0,
+) -> Movement:
+    """``kh`` acts in the worst level direction. Forces are kN; a passive one adds to the strength.
 
     The dry wedge of Kumsar, Aydan and Ulusay (2000), for which SWedge is reported to give 0.712:
 
@@ -155,34 +128,19 @@ def slide(
     >>> round(float(slide(wedge, (JointStrength(30), JointStrength(30)), unit_weight=26).fos), 2)
     0.71
     """
-    total = _column(unit_weight * wedge.volume) * (_column(kh) * wedge.outward - UP)
+    weight = _column(unit_weight * wedge.volume)
+    load = -(weight + _column(surcharge)) * UP
     for pressure, area, normal in zip(pressures, wedge.areas, wedge.normals):
-        total = total + _column(pressure * area) * normal
-    total = total + (0 if force is None else force)
-    passive = np.zeros(3) if passive_force is None else passive_force
-    held = total + passive
-    normals = wedge.normals[:2]
-    down = -_unit(wedge.corners[2])
+        load = load + _column(pressure * area) * normal
+    scaled = [strength.at_scale(length) for strength, length in zip(strengths, wedge.joint_lengths())]
 
     def resistance(joint: int, normal_force: Array) -> Array:
         area = np.maximum(wedge.areas[joint], 1e-12)
-        return strengths[joint].at_scale(wedge.joint_lengths()[joint]).shear_strength(normal_force / area) * area
+        return scaled[joint].shear_strength(normal_force / area) * area
 
-    cosine = _dot(*normals)
-    pressed = [-_dot(held, normal) for normal in normals]
-    both = [(pressed[i] - cosine * pressed[1 - i]) / np.maximum(1 - cosine**2, 1e-12) for i in (0, 1)]
-    resisting = resistance(0, both[0]) + resistance(1, both[1])
-    direction = down
-    contact = np.where((both[0] >= 0) & (both[1] >= 0), _BOTH, _NEITHER)
-    for joint in (0, 1):
-        # Where the other joint would have to pull, the wedge parts from it and slides on this one alone.
-        alone = (both[1 - joint] < 0) & (pressed[joint] > 0)
-        shear = _unit(total - _column(_dot(total, normals[joint])) * normals[joint])
-        contact = np.where(alone, joint + 1, contact)
-        resisting = np.where(alone, resistance(joint, pressed[joint]), resisting)
-        direction = np.where(alone[..., None], shear, direction)
-    driving = _dot(total, direction)
-    resisting = np.maximum(resisting - _dot(passive, direction), 0)
-    fos = np.where(driving > 1e-9, resisting / np.maximum(driving, 1e-9), np.inf)
-    fos = np.where(contact == _NEITHER, 0.0, fos)
-    return Sliding(np.where(wedge.exists, fos, np.inf), contact)
+    directions = np.zeros((1, *load.shape))
+    if np.any(kh):
+        down_dips = [unit(normal * [1, 1, 0] * np.sign(normal[..., 2:])) for normal in wedge.normals[:2]]
+        directions = np.concatenate([level_directions(-wedge.corners[2], _SHAKEN_AT), down_dips])
+    found = move(wedge.normals[:2], resistance, load + weight * _column(kh) * directions, force, passive_force).worst()
+    return found._replace(fos=np.where(wedge.exists, found.fos, np.inf))

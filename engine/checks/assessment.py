@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..cautions import Caution, Concern
 from ..errors import never_stop
@@ -14,8 +16,9 @@ from ..section.section import Section
 from ..settings.settings import LOAD_CASES, SCALES
 from ..site.lines import Cut
 from ..slices.frame import Frame
-from .check import Check, governing, open_checks, verdict_of
-from .finding import Finding, State
+from .block import BLOCK
+from .check import Check, governing, open_checks, shown_fos, verdict_of
+from .finding import Finding, State, greatest
 from .mode import Mode
 from .modes import MODES
 from .rock_mass import ROCK_MASS
@@ -49,10 +52,23 @@ class Assessment:
     checks: list[Check] = field(default_factory=list)
     exposures: list[FaceExposure] = field(default_factory=list)
     fallen: Catchment | None = None
+    #: The static checks with no water that are below FS 1, on a wall that is standing.
+    unstable: list[Check] = field(default_factory=list)
 
     @property
     def verdict(self) -> str:
-        return verdict_of(self.checks)
+        verdict = verdict_of(self.checks)
+        return "incomplete" if verdict == "pass" and self.lacks else verdict
+
+    @property
+    def lacks(self) -> list[str]:
+        """What a pass needs beyond its checks, and it has not."""
+        return self.section.lacks if self.section else []
+
+    @property
+    def least_cohesion(self) -> float | None:
+        """kPa that would hold it dry at FS 1, where it has less."""
+        return greatest(check.finding.least_cohesion for check in self.unstable)
 
     @property
     def summary(self) -> str:
@@ -60,7 +76,7 @@ class Assessment:
         worst, unanswered = governing(self.checks), open_checks(self.checks)
         if worst is None or (self.verdict == "incomplete" and unanswered):
             return f"Not assessed: {self.cut.status}" if not unanswered else _left_open(unanswered)[0]
-        return worst.summary
+        return f"Not passed: {self.lacks[0]}" if self.verdict == "incomplete" else worst.summary
 
     def least_fos(self, load_case: str, mode: Mode | None = None) -> float | None:
         """At any scale, of one mode or of all."""
@@ -89,6 +105,16 @@ class Assessment:
         if self.section is not None:
             found += [*self.section.cautions, *self.section.fabric.cautions]
         found += [Caution(Concern.NOT_ASSESSED, f"{words}.") for words in _left_open(open_checks(self.checks))]
+        found += [Caution(Concern.PASS_NOT_EARNED, f"It cannot pass: {words}.") for words in self.lacks]
+        if self.unstable:
+            least = min(check.finding.fos or 0.0 for check in self.unstable)
+            words = (
+                f"The wall is standing, yet its dry, static FS is {shown_fos(least, 1)}. Either the inputs are more "
+                "pessimistic than the rock, or it is about to fall."
+            )
+            if self.least_cohesion is not None:
+                words += f" A cohesion of {math.ceil(self.least_cohesion)} kPa would hold it at FS 1."
+            found.append(Caution(Concern.STANDING, words))
         if wall and self.setback and wall.faces[-1].crest[0] + self.setback > wall.ground[-1, 0] - _AT_THE_END:
             words = "Surfaces below the required FS reach the end of the section, so the setback may be greater."
             found.append(Caution(Concern.SECTION_TOO_SHORT, words))
@@ -130,7 +156,7 @@ def each_check(
             loaded, lacking = section.at_residual(settings.residual)
             frame = Frame(loaded.model, 1)
         frame = frame.loaded(case.kh, section.crack(case, settings))
-        searches: dict[object, list[Finding]] = {}
+        searches: dict[object, list[Any]] = {}
         for scale in scales:
             if scale not in scales_of(section.wall):
                 continue
@@ -166,7 +192,21 @@ def assess(cut: Cut, section: Section, checkpoint: Callable[[], None] = never_st
         return not check.mode.has_fos, LOAD_CASES.index(check.load_case), SCALES.index(check.scale), mode
 
     checks = sorted(each_check(section, checkpoint), key=order)
-    return Assessment(cut, section, checks, _exposures(section), section.rockfall.fallen)
+    unstable = _unstable(section, checks, checkpoint) if section.is_surveyed else []
+    return Assessment(cut, section, checks, _exposures(section), section.rockfall.fallen, unstable)
+
+
+def _unstable(section: Section, checks: list[Check], checkpoint: Callable[[], None]) -> list[Check]:
+    """Where there is water, the static checks that are below FS 1 are made again without it."""
+    below = [check for check in checks if check.load_case == "static" and check.finding.is_below(1)]
+    dry = section.dry
+    if not below or dry is section:
+        return below
+    static = replace(dry.settings, kh=0.0, wet_fill=0.0, residual="none", trials=0, allowed_probability=None)
+    modes = list(dict.fromkeys(check.mode for check in below))
+    again = each_check(replace(dry, settings=static), checkpoint, sorted({check.scale for check in below}), modes)
+    # Blocks are solved once for the pit, and know their own dry state.
+    return [c for c in again if c.finding.is_below(1) and (c.mode is not BLOCK or c.finding.least_cohesion is not None)]
 
 
 def _exposures(section: Section) -> list[FaceExposure]:

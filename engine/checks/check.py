@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..settings.settings import SCALES
 from .finding import Finding, State
 from .mode import Mode
 
@@ -90,11 +91,18 @@ def shown_share(share: float) -> str:
 
 
 def governing(checks: Sequence[Check]) -> Check | None:
-    """The check with the lowest ratio to its required FS, among the failed ones if there are any."""
+    """The check with the lowest ratio to its required FS, among the failed ones if there are any.
+
+    Of two that fall equally short, that of the larger scale governs.
+    """
     ranked = [check for check in checks if check.ratio is not None or check.verdict == "fail"]
     return min(
         ranked,
-        key=lambda check: (check.verdict != "fail", np.inf if check.ratio is None else round(check.ratio, 9)),
+        key=lambda check: (
+            check.verdict != "fail",
+            np.inf if check.ratio is None else round(check.ratio, 4),
+            -SCALES.index(check.scale),
+        ),
         default=None,
     )
 

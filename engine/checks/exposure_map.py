@@ -6,14 +6,13 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from shapely.geometry import Polygon
 
 from ..arrays import Array
 from ..errors import InputError, require_range
 from ..joints.kinematics import MODES, Kinematics
 from ..joints.survey import Survey
 from ..site.site import Site
-from ..tables.places import parts
+from ..site.zones import covered_by
 from ..terrain.overview import fill_holes
 
 WINDOW = 512
@@ -91,16 +90,6 @@ class ExposureMap:
         bands = self._tables[-1][:, aspect, slope]
         for number in sorted(set(self._tables) - {-1}, reverse=True):
             centres = np.stack(np.meshgrid(column + 0.5 + np.arange(columns), row + 0.5 + np.arange(rows)), axis=-1)
-            inside = np.any([_inside(part, grid.to_map(centres)) for part in parts(site.domains[number].area)], axis=0)
+            inside = covered_by(site.domains[number].area, grid.to_map(centres).reshape(-1, 2)).reshape(known.shape)
             bands = np.where(inside, self._tables[number][:, aspect, slope], bands)
         return np.where(known, bands, np.float32(NODATA))
-
-
-def _inside(polygon: Polygon, points: Array) -> Array:
-    from matplotlib.path import Path
-
-    rings = [
-        Path(np.array(ring.coords)).contains_points(points.reshape(-1, 2))
-        for ring in (polygon.exterior, *polygon.interiors)
-    ]
-    return (np.sum(rings, axis=0) == 1).reshape(points.shape[:-1])

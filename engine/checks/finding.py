@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 import numpy as np
@@ -47,7 +48,31 @@ class Finding:
     failing_reach: float | None = None
     #: For rockfall: the least share of its rocks that any bench holds.
     retained: float | None = None
+    #: The cohesion in kPa that would hold every mechanism of this kind at FS 1, where any is below that.
+    least_cohesion: float | None = None
 
     def is_below(self, required: float) -> bool:
         """Whether it has a factor of safety, and that is less than ``required``."""
         return self.fos is not None and self.fos < required
+
+
+def greatest(values: Iterable[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)
+
+
+def weakest(findings: Sequence[Finding], required: float) -> Finding:
+    """The one with the lowest FS, with the support, reach and cohesion of them all.
+
+    One that has no answer stands unless another fails. Of two with the same FS, the first is taken.
+    """
+    solved = [each for each in findings if each.fos is not None]
+    unanswered = [each for each in findings if each.state in (State.NOT_ASSESSED, State.NOT_CONVERGED)]
+    if not solved or (unanswered and not any(each.is_below(required) for each in solved)):
+        return (unanswered or findings)[0]
+    forces = [each.support_force for each in solved]
+    return replace(
+        min(solved, key=lambda each: round(each.fos or 0, 6)),
+        support_force=None if None in forces else greatest(forces),
+        failing_reach=greatest(each.failing_reach for each in solved),
+        least_cohesion=greatest(each.least_cohesion for each in solved),
+    )

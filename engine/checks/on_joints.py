@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -10,7 +10,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..cautions import Caution, Concern
+from ..rock.joint_strength import JointStrength
 from ..sampling import Hypercube, Risk, risk_of
+from ..section.fabric import Family
 from ..section.scales import Slope
 from .finding import Finding, State
 from .scenario import Scenario
@@ -20,9 +22,9 @@ Subject = TypeVar("Subject")
 SAME_FOS = 1e-6
 
 
-def without_joints(scenario: Scenario) -> list[Finding]:
+def without_joints(scenario: Scenario) -> Finding:
     """The finding of a mode that needs joints, on a section that has none to use."""
-    return [Finding("", State.NOT_ASSESSED, reason=scenario.fabric.missing)]
+    return Finding("", State.NOT_ASSESSED, reason=scenario.fabric.missing)
 
 
 def rests_on_means(scenario: Scenario, found: Finding) -> bool:
@@ -64,6 +66,12 @@ def worst_risk(
 def worst(fos: Array, size: Array) -> int:
     """The flat index of the lowest FS. Of blocks with the same FS, the largest matters most."""
     return int(np.where(fos <= fos.min() * (1 + SAME_FOS), size, -1).argmax())
+
+
+def stacked(families: Sequence[Family]) -> tuple[Array, Array, Array, JointStrength]:
+    """The dips, dip directions, lengths and strengths of some sets or major structures."""
+    dip, direction, length = np.array([(each.dip, each.dip_direction, each.length) for each in families]).T
+    return dip, direction, length, JointStrength(*np.array([list(vars(each.strength).values()) for each in families]).T)
 
 
 def finite(value: float) -> float | None:

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Array, Values
 from ..blocks.planar import PlaneBlocks, daylight, plane_blocks
+from ..joints.orientation import bearing_gap
 from ..rock.joint_strength import JointStrength
 from ..section.anisotropy import Bridged
-from ..section.scales import middles
+from ..section.scales import HIGHEST_BENCH, OVERALL_SHARE, middles, scales_of, x_at_height
 from ..terrain.wall import Wall
 from .scenario import Scenario
 
@@ -33,13 +34,14 @@ class Exits:
     """Places on the profile where a plane may leave the wall, with one value of each array for each.
 
     A block belongs to the scale while its crack is between ``nearest_crack`` and ``furthest_crack``.
-    ``direction`` is the dip direction of the slope that it leaves.
+    ``direction`` is the dip direction of the slope that it leaves, and ``face`` the number of its face.
     """
 
     x: Array
     nearest_crack: Array
     furthest_crack: Array
     direction: Array
+    face: Array
 
     def __getitem__(self, rows: object) -> Exits:
         return Exits(*(values[rows] for values in vars(self).values()))
@@ -47,8 +49,8 @@ class Exits:
 
 def exits_at(wall: Wall, scale: str) -> Exits:
     """From each toe, and from points up each face."""
-    count, rows = len(wall.faces), []
-    edges = [*middles(wall), wall.ground[-1, 0], wall.ground[-1, 0]]
+    rows, end = [], float(wall.ground[-1, 0])
+    edges, has_inter_ramp = [*middles(wall), end, end], "inter_ramp" in scales_of(wall)
     run, rise = np.diff(wall.ground, axis=0).T
     bends, turns = wall.ground[1:-1, 0], np.diff(np.arctan2(rise, run))
     for number, face in enumerate(wall.faces):
@@ -57,23 +59,39 @@ def exits_at(wall: Wall, scale: str) -> Exits:
         hollows = bends[concave[np.argsort(-turns[concave])[:_HOLLOWS]]]
         for x in np.union1d(hollows, toe + (crest - toe) * _UP_THE_FACE):
             first = number + int(x > edges[number])  # the first face whose middle the block undercuts
-            if scale == "bench" or count == 1:
-                rows.append((x, x, edges[first + 1], face.direction))
-            elif scale == "overall" and first == 0:
-                rows.append((x, edges[count - 1], edges[count], wall.direction))
-            elif scale == "inter_ramp" and first < count - 1:
-                rows.append((x, edges[first + 1], edges[count - 1 if first == 0 else count], wall.direction))
-    return Exits(*np.array(rows).reshape(-1, 4).T)
+            bench = min(edges[first + 1], x_at_height(wall, x, HIGHEST_BENCH))
+            overall = x_at_height(wall, x, OVERALL_SHARE * wall.height)
+            overall = overall if has_inter_ramp else min(overall, bench)
+            near, far = {"bench": (x, bench), "inter_ramp": (bench, overall), "overall": (overall, end)}[scale]
+            if far > near:
+                rows.append((x, near, far, face.direction if scale == "bench" else wall.direction, number))
+    return Exits(*np.array(rows).reshape(-1, 5).T)
+
+
+def can_slide(scenario: Scenario, exits: Exits, dip: Array, direction: Array, length: Array, limit: float) -> Array:
+    """Exits x planes: whether a block is free at its sides, within the lateral limit or else on a nose."""
+    wall, noses = scenario.wall, scenario.section.noses
+    free = bearing_gap(direction, exits.direction[:, None]) <= limit
+    angle = np.radians(np.clip(dip, *_DIPS))
+    for first in np.unique(exits.face).astype(int):
+        last = first if scenario.scale == "bench" else len(wall.faces) - 1
+        run, height = np.subtract(wall.faces[last].crest, wall.faces[first].toe)
+        depth = np.minimum(height / np.tan(angle) - run, length * np.cos(angle))
+        free[exits.face == first] |= noses.frees(first, last, direction, depth)
+    return free
 
 
 def trial_blocks(
     scenario: Scenario, exits: Exits, dip: Array, length: Values, strength: PathStrength, fill: Values
 ) -> tuple[PlaneBlocks, Array]:
-    """Blocks as exits x cracks, on one joint for each exit; and their FS, infinite for those that cannot form."""
+    """Blocks as exits x cracks, on one joint for each exit; and their FS, infinite for those that cannot form.
+
+    A joint with a negative dip falls into the wall.
+    """
     frame, limits = scenario.frame, scenario.section.limits
     origin = scenario.wall.ground[0, 0]
     exit_x, nearest, furthest = exits.x - origin, exits.nearest_crack - origin, exits.furthest_crack - origin
-    dip = np.clip(dip, *_DIPS)
+    dip = np.where(dip < 0, dip, np.clip(dip, *_DIPS))
     joint_end = exit_x + length * np.cos(np.radians(dip))
     furthest = np.minimum(np.minimum(furthest, daylight(frame, exit_x, dip)), joint_end)
     forms = furthest > nearest

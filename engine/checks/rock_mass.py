@@ -18,6 +18,8 @@ from .scenario import Scenario
 
 #: The reach of a failure is found to this share of the wall's height.
 _REACH_TOLERANCE = 0.02
+#: The cohesion that holds a wall is sought in at most so many searches, until FS is this close to 1.
+_COHESION_STEPS, _AT_THE_LIMIT = 6, 0.003
 
 
 def limits_at(section: Section, scale: str) -> SearchLimits:
@@ -34,7 +36,11 @@ def _check(scenario: Scenario) -> list[Finding]:
             result = replace(result, cautions=(*result.cautions, caution))
         scenario.searches[limits] = [_finding(scenario, each) for each in (result, result.fallback) if each is not None]
     return [
-        replace(finding, failing_reach=_failing_reach(scenario, finding, limits))
+        replace(
+            finding,
+            failing_reach=_failing_reach(scenario, finding, limits),
+            least_cohesion=_least_cohesion(scenario, finding, limits),
+        )
         if scenario.wants_reach and finding.is_below(scenario.required)
         else finding
         for finding in scenario.searches[limits]
@@ -70,6 +76,23 @@ def _failing_reach(scenario: Scenario, finding: Finding, limits: SearchLimits) -
         trial = (fails + stands) / 2
     # The furthest surface lies between the last that failed and the first that stood: take the safer end.
     return stands if fails > crest else fails
+
+
+def _least_cohesion(scenario: Scenario, finding: Finding, limits: SearchLimits) -> float | None:
+    """The main material's own cohesion, and the more that every material would need for the search to give FS 1."""
+    section, result = scenario.section, finding.slices
+    if scenario.load_case.name != "static" or section.dry is not section or not finding.is_below(1):
+        return None
+    method, added = Method.SPENCER if finding.method == Method.SARMA else Method(finding.method), 0.0
+    for _ in range(_COHESION_STEPS):
+        if result is None or result.fos is None or abs(result.fos - 1) < _AT_THE_LIMIT:
+            break
+        lengths, stresses = np.array([(row.base_length, row.shear_stress) for row in result.slices]).T
+        added += (1 - result.fos) * float(np.average(stresses, weights=lengths))
+        found = _search(replace(scenario, frame=scenario.frame.cemented(added)), method, limits)
+        result = found.fallback or found
+    row = section.main.row
+    return added + ((row.cohesion or 0.0) if row.model == "mohr_coulomb" else 0.0)
 
 
 def _finding(scenario: Scenario, result: Result) -> Finding:

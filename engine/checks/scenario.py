@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from ..section.section import Section
 from ..settings.settings import LoadCase, Settings
 from ..slices.frame import Frame
 from ..terrain.wall import Wall
-from .finding import Finding
 
 #: Metres: the level of the water table in a dry wall.
 _DRY = -1e9
@@ -33,7 +33,7 @@ class Scenario:
     checkpoint: Callable[[], None]
     #: Whether to seek how far behind the crest the wall falls short, which only the setback needs.
     wants_reach: bool = True
-    searches: dict[object, list[Finding]] = field(default_factory=dict)
+    searches: dict[object, list[Any]] = field(default_factory=dict)
 
     @property
     def settings(self) -> Settings:

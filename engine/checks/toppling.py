@@ -118,11 +118,13 @@ def _slopes_for(scenario: Scenario, family: Family, candidates: list[Slope]) -> 
 
 
 def _check(scenario: Scenario) -> list[Finding]:
-    return without_joints(scenario) if scenario.fabric.missing else [_worst_columns(scenario)]
+    return [without_joints(scenario) if scenario.fabric.missing else _worst_columns(scenario)]
 
 
 def _worst_columns(scenario: Scenario) -> Finding:
     candidates, limit = slopes(scenario.wall, scenario.scale), scenario.settings.lateral_limit + _WIDER
+    if not candidates:
+        return Finding(METHOD, State.NO_MECHANISM, reason="no slope is of this scale")
     families = [*scenario.fabric.families, *filter(None, map(_overturned, scenario.fabric.families))]
     found = Finding(METHOD, State.NO_MECHANISM, reason=f"no steep set dips into the wall, within {limit:g}° of square")
     support, reach, unmeasured, near_misses = 0.0, -np.inf, [], []

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Values
+from ..blocks.rigid import UP, Movement
 from ..blocks.support import force_needed
-from ..blocks.wedge import CONTACTS, UP, Sliding, Wedges, slide, wedges
+from ..blocks.wedge import CONTACTS, Wedges, slide, wedges
 from ..cautions import Caution, Concern
 from ..figures.palette import WEDGE_COLOUR
 from ..joints.orientation import normal
@@ -19,17 +20,15 @@ from ..sampling import Hypercube
 from ..section.fabric import Family
 from ..section.scales import Slope, slopes
 from ..terrain.coordinates import heading
-from .finding import Finding, State
+from .finding import Finding, State, weakest
 from .mode import Mode
-from .on_joints import SAME_FOS, finite, with_scatter_caution, without_joints, worst, worst_risk
+from .on_joints import SAME_FOS, finite, stacked, with_scatter_caution, without_joints, worst, worst_risk
 from .scenario import Scenario
 
 METHOD = "vector_wedge"
 #: The ground behind a crest is taken to rise at no more than this share of the plunge of the line of intersection.
 #: Ground that rose more steeply than the line would never close the wedge.
 _STEEPEST_UPPER = 0.8
-#: A wedge that short joints shrink below this share of a slope of several faces belongs to a smaller scale.
-_LEAST_SHARE = 0.5
 #: A wedge that is wider than this many heights is more like a slab along a wall that must be straight.
 _WIDEST = 5
 #: With ``wedge_crack``: the shares of a wedge's depth behind the crest at which a crack is tried.
@@ -68,13 +67,13 @@ class _Loaded:
         lift = self.slope.height - self.shapes.corners[0][:, 2]
         return self.slope.toe[0] + lift / math.tan(math.radians(self.slope.angle)), self.slope.toe[1] + lift
 
-    def slide(self, support: Values = 0.0) -> Sliding:
+    def slide(self, support: Values = 0.0) -> Movement:
         """With ``support`` kN of active bolting added to what is there."""
         scenario, shapes = self.scenario, self.shapes
         plunge = math.radians(scenario.settings.bolt_plunge)
         bolt = self.inward * math.cos(plunge) - UP * math.sin(plunge)
         active, passive = (self._bolt_force(kind)[:, None] * bolt for kind in (False, True))
-        force = active + np.reshape(support, (-1, 1)) * bolt - self._surcharge()[:, None] * UP
+        force = active + np.reshape(support, (-1, 1)) * bolt
         water = scenario.section.model.water_unit_weight
         pressures = shapes.filled_pressures(self.fill, water)
         if scenario.section.model.water_line is not None:
@@ -86,6 +85,7 @@ class _Loaded:
             scenario.section.main.unit_weight.value,
             pressures=pressures,
             kh=scenario.load_case.kh,
+            surcharge=self._surcharge(),
             force=force,
             passive_force=passive,
         )
@@ -94,6 +94,13 @@ class _Loaded:
         """kN, for the wedge that needs most."""
         weight = self.shapes.volume * self.scenario.section.main.unit_weight.value
         return float(force_needed(lambda force: self.slide(force).fos, self.scenario.required, weight).max())
+
+    def least_cohesion(self, sliding: Movement) -> float:
+        """kPa on the joints that they rest on, for the wedge that needs most to reach FS 1."""
+        areas = [self.shapes.areas[joint] * (sliding.contact >> joint & 1) for joint in (0, 1)]
+        own = sum(strength.cohesion * area for strength, area in zip(self.strengths, areas))
+        needed = (own + (1 - np.minimum(sliding.fos, 1)) * sliding.driving) / np.maximum(sum(areas), 1e-9)
+        return float(needed[(sliding.fos < 1) & (sliding.contact > 0)].max(initial=-np.inf))
 
     def _heads(self) -> list[Array]:
         """Mean height of the water table above each joint, and its equivalent on the crack."""
@@ -151,31 +158,46 @@ def _load(
     shapes = wedges(*normals, face, upper, slope.height * share, slope.width * share)
     if crack < 1:
         shapes = wedges(*normals, face, upper, slope.height * share, crack * shapes.crest_loss)
-    tall = share >= (_LEAST_SHARE if slope.last > slope.first else 0.0)
+    tall = share * slope.height >= slope.least_height
     return _Loaded(scenario, slope, replace(shapes, exists=shapes.exists & tall), strengths, fill)
 
 
-def _stacked(families: list[Family]) -> tuple[Array, Array, JointStrength]:
-    normals = normal(np.array([each.dip for each in families]), np.array([each.dip_direction for each in families]))
-    strength = JointStrength(*np.array([list(vars(each.strength).values()) for each in families]).T)
-    return normals, np.array([each.length for each in families]), strength
-
-
 def _check(scenario: Scenario) -> list[Finding]:
-    return without_joints(scenario) if scenario.fabric.missing else [_worst_wedge(scenario)]
+    fabric, majors = scenario.fabric, scenario.section.majors
+    of_fabric = without_joints(scenario) if fabric.missing else _of_fabric(scenario)
+    pairs = [*itertools.combinations(majors, 2), *itertools.product(majors, fabric.families)]
+    if not pairs:
+        return [of_fabric]
+    return [replace(weakest([_worst_wedge(scenario, pairs)[0], of_fabric], scenario.required), risk=of_fabric.risk)]
 
 
-def _worst_wedge(scenario: Scenario) -> Finding:
+def _of_fabric(scenario: Scenario) -> Finding:
     pairs = list(itertools.combinations(scenario.fabric.families, 2))
     if not pairs:
         return Finding(METHOD, State.NO_MECHANISM, reason="only one joint set is attached")
-    normals, lengths, strengths = zip(*(_stacked([pair[side] for pair in pairs]) for side in (0, 1)))
+    found, critical = _worst_wedge(scenario, pairs)
+    if critical is None:
+        return found
+
+    def trials(pair: tuple[Family, Family], cube: Hypercube, fill: Array) -> Array:
+        normals, strengths = zip(*(family.draw(cube, scenario.settings) for family in pair))
+        return _load(scenario, critical, normals, (pair[0].length, pair[1].length), strengths, fill).slide().fos
+
+    candidates = slopes(scenario.wall, scenario.scale)
+    found = with_scatter_caution(scenario, found, "wedge", candidates, "intersections could slide")
+    return replace(found, risk=worst_risk(scenario, pairs, trials))
+
+
+def _worst_wedge(scenario: Scenario, pairs: list[tuple[Family, Family]]) -> tuple[Finding, Slope | None]:
+    """And the slope that it is in, or else the steepest."""
+    dips, directions, lengths, strengths = zip(*(stacked([pair[side] for pair in pairs]) for side in (0, 1)))
+    normals = normal(dips[0], directions[0]), normal(dips[1], directions[1])
     candidates = slopes(scenario.wall, scenario.scale)
     found = Finding(
         METHOD, State.NO_MECHANISM, reason="no two sets meet in a line that daylights, within their lengths"
     )
-    critical, support = max(candidates, key=lambda slope: slope.angle), 0.0
-    reach = -np.inf
+    critical = max(candidates, key=lambda slope: slope.angle, default=None)
+    support, reach, cohesion = 0.0, -np.inf, -np.inf
     for slope in candidates:
         for crack in _CRACKS if scenario.settings.wedge_crack else [1.0]:
             loaded = _load(scenario, slope, normals, lengths, strengths, scenario.load_case.fill, crack)
@@ -187,27 +209,15 @@ def _worst_wedge(scenario: Scenario) -> Finding:
                 support = max(support, loaded.support_needed())
                 backs = loaded.toes[0] + loaded.shapes.corners[2] @ loaded.inward * loaded.shapes.kept
                 reach = max(reach, backs[sliding.fos < scenario.required].max())
+                cohesion = max(cohesion, loaded.least_cohesion(sliding))
             if sliding.fos[row] < (np.inf if found.fos is None else found.fos * (1 - SAME_FOS)):
                 critical, found = slope, _finding(loaded, sliding, row, pairs[row])
-
-    def trials(pair: tuple[Family, Family], cube: Hypercube, fill: Array) -> Array:
-        drawn_normals, drawn_strengths = zip(*(family.draw(cube, scenario.settings) for family in pair))
-        return (
-            _load(scenario, critical, drawn_normals, (pair[0].length, pair[1].length), drawn_strengths, fill)
-            .slide()
-            .fos
-        )
-
-    found = with_scatter_caution(scenario, found, "wedge", candidates, "intersections could slide")
-    return replace(
-        found,
-        support_force=None if found.fos is None else finite(support),
-        failing_reach=finite(reach),
-        risk=worst_risk(scenario, pairs, trials),
-    )
+    support_force = None if found.fos is None else finite(support)
+    found = replace(found, support_force=support_force, failing_reach=finite(reach), least_cohesion=finite(cohesion))
+    return found, critical
 
 
-def _finding(loaded: _Loaded, sliding: Sliding, row: int, pair: tuple[Family, Family]) -> Finding:
+def _finding(loaded: _Loaded, sliding: Movement, row: int, pair: tuple[Family, Family]) -> Finding:
     shapes, slope = loaded.shapes, loaded.slope
     foot = shapes.corners[2][row] * shapes.kept[row]
     points = [(0.0, 0.0), (foot @ loaded.inward, foot[2])]

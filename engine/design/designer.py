@@ -64,7 +64,7 @@ class Designer:
             template.height, min(template.angle + ANGLE_MARGIN, 89), max(template.width - WIDTH_MARGIN, 0.1)
         )
         try:
-            section = prepare(self.site, blank.cut(built, self.site.metres("min_face_height"))[0])
+            section = prepare(self.site, blank.cut(built, self.site.metres("min_face_height"))[0], is_surveyed=False)
         except InputError as error:
             return str(error)
         if not faces_only:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,9 +16,11 @@ from ..joints.orientation import line, line_of, normal, plane_of
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
 from .canvas import literal, new_figure
-from .palette import PLANAR_COLOUR, SET_COLOURS, TOPPLING_COLOUR, WEDGE_COLOUR
+from .palette import FAULT, PLANAR_COLOUR, SET_COLOURS, TOPPLING_COLOUR, WEDGE_COLOUR
 
 _GRID = np.linspace(-1, 1, 241)
+#: The most major structures that are drawn, and that are named.
+_MOST_MAJORS, _MOST_NAMED = 40, 8
 
 
 def project(vectors: Array) -> Array:
@@ -48,8 +52,12 @@ def draw_stereonet(
     face: tuple[float, float] | None = None,
     friction: float | None = None,
     limit: float = 20.0,
+    majors: Sequence[tuple[str, float, float]] = (),
 ) -> None:
-    """``face`` is (dip, dip direction). With it and ``friction``, the critical zones are shaded."""
+    """``face`` is (dip, dip direction). With it and ``friction``, the critical zones are shaded.
+
+    ``majors`` are the name, dip and dip direction of major structures, beside any in the survey.
+    """
     rim = axes.add_patch(Circle((0, 0), 1, fill=False, linewidth=0.9))
     vectors, inside = _net_vectors()
 
@@ -151,6 +159,15 @@ def draw_stereonet(
             )
     if len(sets) > 1:
         axes.plot([], [], "o", color="black", markerfacecolor="white", markersize=3.5, label="Sets meet")
+    typed = survey[survey.is_major][:_MOST_MAJORS]
+    majors = [*majors, *(("", *plane) for plane in zip(typed.dip, typed.dip_direction))]
+    for number, (name, dip, direction) in enumerate(majors):
+        label = "" if number else "Major structures"
+        axes.plot(*_great_circle(dip, direction).T, color=FAULT, linewidth=1.1, linestyle=(0, (5, 1.5)), label=label)
+        pole = project(normal(dip, direction))
+        axes.plot(*pole, "*", color=FAULT, markersize=7)
+        if len(majors) <= _MOST_NAMED:
+            axes.annotate(literal(name[:18]), pole, (4, 3), textcoords="offset points", fontsize=6, color=FAULT)
     axes.plot([0, 0], [1, 1.04], color="black", linewidth=0.9)
     axes.text(0, 1.06, "N", ha="center", fontsize=8)
     axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.16), aspect="equal")
@@ -185,10 +202,14 @@ def draw_rose(axes: Axes, survey: Survey, face_direction: float | None = None) -
 
 
 def joints_figure(
-    survey: Survey, face: tuple[float, float] | None = None, friction: float | None = None, limit: float = 20.0
+    survey: Survey,
+    face: tuple[float, float] | None = None,
+    friction: float | None = None,
+    limit: float = 20.0,
+    majors: Sequence[tuple[str, float, float]] = (),
 ) -> Figure:
     figure = new_figure(9.5, 4.4)
     grid = figure.add_gridspec(1, 2, width_ratios=[3, 2])
-    draw_stereonet(figure.add_subplot(grid[0]), survey, face, friction, limit)
+    draw_stereonet(figure.add_subplot(grid[0]), survey, face, friction, limit, majors)
     draw_rose(figure.add_subplot(grid[1], projection="polar"), survey, face and face[1])
     return figure

@@ -94,7 +94,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
     try:
         cut = with_template(site, place.cut, place.blank, design.template)
         wall = cast("Wall", cut.wall)  # a template always leaves one
-        section = prepare(site, wall)
+        section = prepare(site, wall, is_surveyed=False)
     except InputError as error:
         return {
             "sector": place.sector,

@@ -13,7 +13,7 @@ from ..results.geopackage import check_output
 #: The inputs that a pit run cannot do without.
 RUN_REQUIRED = ("dem", "materials")
 #: The stored inputs and settings that a resurvey may replace, beside the DEM.
-RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "contacts")
+RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "contacts", "faults")
 RESURVEY_SETTINGS = ("z_unit", "crs")
 
 

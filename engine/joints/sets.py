@@ -52,7 +52,7 @@ def describe_sets(survey: Survey) -> list[JointSet]:
     sets, weights = [], survey.weights
     for name in sorted(set(survey.set_name) - {""}, key=lambda name: (len(name), name)):
         rows = survey.set_name == name
-        count = int(rows.sum())
+        count = round(float(survey.readings[rows].sum()))
         mean, share = mean_axis(survey.normals[rows], weights[rows])
         fisher_k = cone = None
         if count > 1 and share < 1 - 1e-12:
@@ -77,13 +77,14 @@ def describe_sets(survey: Survey) -> list[JointSet]:
 def with_sets(survey: Survey, count: int | None = None, taken: Collection[str] = ()) -> Survey:
     """Mapped set names stand, unless a count is asked for. Other joints are named J1, J2 ... by size.
 
-    Names in ``taken`` are passed over. Without a count, a joint that is near no set keeps an empty name.
+    Names in ``taken`` are passed over. Without a count, a joint that is near no set keeps an empty name,
+    as does every major structure.
     """
-    rows = np.flatnonzero((survey.set_name == "") | (count is not None))
+    rows = np.flatnonzero(((survey.set_name == "") | (count is not None)) & ~survey.is_major)
     if not len(rows):
         return survey
-    if count is not None and not 1 <= count <= len(np.unique(survey.normals.round(9), axis=0)):
-        raise InputError(f"{count} sets were asked for, but there are {len(survey)} planes and fewer that differ.")
+    if count is not None and not 1 <= count <= len(np.unique(survey.normals[rows].round(9), axis=0)):
+        raise InputError(f"{count} sets were asked for, but there are {len(rows)} planes and fewer that differ.")
     normals, weights, names = survey.normals[rows], survey.weights[rows], survey.set_name.copy()
     labels = _find(normals, weights) if count is None else _find_count(normals, weights, count)
     sizes = np.bincount(labels[labels >= 0], minlength=1)

@@ -22,6 +22,9 @@ class Survey:
     position: Array
     station: Array
     set_name: Array
+    #: As the sheet's ``type`` has it, and whether that names a major structure.
+    kind: Array
+    is_major: Array
     friction_angle: Array
     cohesion: Array
     roughness_angle: Array
@@ -33,20 +36,17 @@ class Survey:
     scanline_plunge: Array
     #: Metres, above the sheet's own datum.
     elevation: Array
+    #: How many readings a row stands for.
+    count: Array
 
     @classmethod
     def of(cls, dip: Array, dip_direction: Array) -> Survey:
         """Bare orientations."""
         count = len(dip)
-        names = [np.full(count, "", dtype=object) for _ in range(2)]
-        blanks = [np.full(count, np.nan) for _ in fields(cls)[5:]]
-        return cls(
-            np.asarray(dip, dtype=float),
-            np.asarray(dip_direction, dtype=float),
-            np.full((count, 2), np.nan),
-            *names,
-            *blanks,
-        )
+        values = {each.name: np.full(count, np.nan) for each in fields(cls)}
+        values.update({name: np.full(count, "", dtype=object) for name in ("station", "set_name", "kind")})
+        values.update(dip=np.asarray(dip, dtype=float), dip_direction=np.asarray(dip_direction, dtype=float))
+        return cls(**{**values, "position": np.full((count, 2), np.nan), "is_major": np.zeros(count, dtype=bool)})
 
     def __len__(self) -> int:
         return len(self.dip)
@@ -59,8 +59,13 @@ class Survey:
         return normal(self.dip, self.dip_direction)
 
     @property
+    def readings(self) -> Array:
+        """How many each row stands for: 1, unless the sheet gives a count."""
+        return np.nan_to_num(self.count, nan=1.0)
+
+    @property
     def weights(self) -> Array:
-        """Terzaghi's (1965) correction for joints that a scanline seldom cuts, averaging 1 where one is known."""
+        """Each row's readings, times Terzaghi's (1965) correction for joints that a scanline seldom cuts."""
         known = np.isfinite(self.scanline_trend)
         weights = np.ones(len(self))
         if known.any():
@@ -69,7 +74,7 @@ class Survey:
                 np.abs((scanline * self.normals[known]).sum(axis=1)), np.sin(np.radians(LEAST_BIAS_ANGLE))
             )
             weights[known] = found / found.mean()
-        return weights
+        return weights * self.readings
 
     def turned(self, degrees: float) -> Survey:
         """With every bearing increased, as from magnetic or grid north to true north."""

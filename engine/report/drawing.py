@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from shapely.geometry import LineString, box
 
 from ..checks.modes import MODES
 from ..checks.rockfall import ROCKFALL
 from ..figures.canvas import literal, new_figure
 from ..figures.histogram import draw_histogram
-from ..figures.palette import SET_COLOURS, STANDOFF, VERDICT_COLOURS
+from ..figures.palette import FAULT, SET_COLOURS, STANDOFF, VERDICT_COLOURS
 from ..figures.section import Drawing, draw_ground
 from ..figures.stereonet import draw_rose, draw_stereonet
 from ..joints.orientation import apparent_dip
 from ..joints.sets import describe_sets
 from ..results.stored_model import Mechanism, StoredSection
+from ..tables.places import lines
 
 
 def draw_section(
@@ -58,6 +60,7 @@ def draw_section(
             max([faces[-1].crest[0] + 0.6 * height, *(each.surface[:, 0].max() + 0.1 * height for each in shown)]),
         )
     _joint_traces(drawing, stored, floor, height, right)
+    _fault_traces(drawing, stored, (left, right), floor)
     for number, x in enumerate(x for x in stored.permit if left < x < right):
         axes.axvline(
             x / units.length,
@@ -96,6 +99,17 @@ def draw_section(
         axes.set_xlabel("")
     drawing.legend(legend_columns)
     return drawing
+
+
+def _fault_traces(drawing: Drawing, stored: StoredSection, span: tuple[float, float], floor: float) -> None:
+    """Each located fault where the section cuts it, named at the highest point that is shown."""
+    window, label = box(span[0], floor, span[1], stored.file.model.ground[:, 1].max() + 1), "Faults"
+    for fault in stored.majors:
+        for shown in (part for line in fault.lines for part in lines(LineString(line).intersection(window))):
+            drawing.line(shown, color=FAULT, linewidth=1, linestyle=(0, (5, 1.5)), label=label, zorder=4)
+            x, y = shown[shown[:, 1].argmax()]
+            drawing.text(x, y, fault.name, xytext=(0, 3), ha="center", color=FAULT)
+            label = ""
 
 
 def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height: float, right: float) -> None:
@@ -149,7 +163,8 @@ def draw_kinematics(axes: Axes, stored: StoredSection, chosen: Mechanism | None 
         steepest = max(stored.faces, key=lambda each: each.angle)
         shown = steepest if chosen.face is None else stored.faces[chosen.face]
         face = (shown.angle, shown.direction)
-    draw_stereonet(axes, stored.joints, face, stored.friction, stored.lateral_limit)
+    majors = [(each.name, each.dip, each.dip_direction) for each in stored.majors]
+    draw_stereonet(axes, stored.joints, face, stored.friction, stored.lateral_limit, majors)
 
 
 def section_figure(stored: StoredSection, chosen: Mechanism | None = None) -> Figure:

@@ -47,6 +47,6 @@ def sheet_figure(
     place.plot(*lines[stored.file.name].xy, color=VERDICT_COLOURS["fail"], linewidth=2)
     place.set(xticks=[], yticks=[], xlim=bounds[::2], ylim=bounds[1::2])
     place.set_ylabel("Location (north up)", fontsize=7)
-    if len(stored.joints):
+    if len(stored.joints) or stored.majors:
         draw_kinematics(figure.add_axes(box(78, 0, _ROW, _ROW)), stored)
     return figure, words

@@ -7,6 +7,7 @@ from collections import Counter
 from ..checks.check import shown_fos, shown_share
 from ..checks.modes import MODES
 from ..results.layer import Row
+from ..results.rows import Tables
 
 
 def number(value: float | None, decimals: int = 1) -> str:
@@ -107,6 +108,41 @@ def hazard_in_words(row: Row) -> str:
     )
     return f"{row['road']} rates {rating}" + (
         "" if row.get("annual_risk") is None else f"; annual risk {row['annual_risk']:.2e}"
+    )
+
+
+def leans_on(section: Row) -> str:
+    """The defaults behind a verdict, as a sentence."""
+    return f"Assumes: {section['assumptions']}." if section["assumptions"] else ""
+
+
+def blocks_in_words(blocks: list[Row], stretches: list[Row], run: Row) -> str:
+    """How many blocks fail, and how many of those no section reports. Empty where none fails."""
+    failing = [row for row in blocks if row["verdict"] == "fail"]
+    if not failing:
+        return ""
+    largest = max(failing, key=lambda row: row["volume"])
+    words = (
+        f"{len(failing)} block(s) on located structures fail; the largest, on {largest['structures']}, is "
+        f"{largest['volume']:,.0f} cubic {unit_names(run)[0]} at FS {shown_fos(largest['fos'], largest['required'])}."
+    )
+    apart = sum(not any(row["geometry"].intersects(each["geometry"]) for each in stretches) for row in failing)
+    return f"{words} {apart} of them lie at no section; see the blocks layer." if apart else words
+
+
+def run_in_words(tables: Tables) -> str:
+    """The tally of a whole run, and its failing blocks."""
+    blocks = blocks_in_words(tables["blocks"], tables["stretches"], tables["runs"][0])
+    return f"{tally(tables['sections'])}. {blocks}".strip()
+
+
+def earlier_checks(sections: list[Row]) -> str:
+    """A warning for verdicts of the first release, which are known by having no assumptions."""
+    if all(row["assumptions"] is not None or row["status"] != "ok" for row in sections):
+        return ""
+    return (
+        "An earlier Highwall, which did not check faults, seams or noses, gave verdicts here. "
+        "Run them again before relying on them."
     )
 
 

@@ -38,6 +38,8 @@ JOINTS = layer_of("joints", "Joints", "Point", "a plane", """
     scanline_plunge real (degrees)
     elevation real In z_unit
     z_unit text m, or blank where the sheet gives no unit, for which a pit run takes the DEM's height unit
+    type text As in the sheet
+    count real How many readings the row stands for
 """)  # fmt: skip
 
 SAMPLES = layer_of("samples", "Samples", "Point", "a sample", """
@@ -76,6 +78,7 @@ def import_joints(sheet: Sheet, crs: str | None = None, convention: str | None =
         **vars(survey),
         "row": read.rows,
         "set": survey.set_name,
+        "type": survey.kind,
         "jcs": survey.jcs / _KPA_IN_MPA,
         # The DEM is not known here, so an elevation with no unit stays as typed.
         "elevation": read.elevations.values,

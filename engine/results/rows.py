@@ -28,6 +28,7 @@ from ..terrain.wall import Wall
 from ..units import HEIGHT_UNITS, POUND_FORCE, length_unit_name
 from . import schema
 from .bench_rows import bench_rows, design_fields, given_line_rows, line_3d, over, rockfall_fields, rockfall_rows
+from .block_rows import block_rows, fault_rows
 from .layer import Row
 from .set_rows import set_rows
 from .setback_line import setback_rows, standoff_rows
@@ -158,6 +159,7 @@ def _section_row(found: Assessment, site: Site) -> Row:
     if found.section is not None:
         data, main = found.section.data, found.section.main
         row.update(setback=over(found.setback, system.length), criteria=found.section.criterion.name)
+        row.update(assumptions="; ".join(found.section.assumptions), least_cohesion=found.least_cohesion)
         row.update(structure_distance=over(found.section.structure_distance, system.length))
         row.update(
             domain=data.domain or None, material=main.row.name, n_joints=len(data.joints), n_samples=len(data.samples)
@@ -307,9 +309,11 @@ def result_tables(site: Site, lines: Iterable[Tables]) -> Tables:
         }
         for each in site.samples
     ]
+    tables["blocks"] = block_rows(site, _force_unit(site.system)[1])
+    tables["fault_traces"] = fault_rows(site)
     tables["bench_lines"] = given_line_rows(site)
     tables["used_stations"] = station_rows(site.evidence.stations)
-    tables["stored_inputs"] = stored_inputs(site.inputs, site.settings)
+    tables["stored_inputs"] = stored_inputs(site)
     tables["runs"] = [run_row(site)]
     tables = completed([tables])
     for line in lines:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from ..checks.modes import MODES
 from .layer import layer_of
 
-FORMAT_VERSION = 1
+#: Version 2 has more modes, layers and fields. A file of version 1 is read as it is, and gains them when added to.
+FORMAT_VERSION = 2
 
 _MODE_NAMES = ", ".join(f"`{name}`" for name in MODES)
 _FOS_OF_EACH_MODE = "\n".join(
@@ -15,7 +16,7 @@ _FOS_OF_EACH_MODE = "\n".join(
 SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     name text The section's name. A line across two walls gives two rows, marked (1) and (2)
     status text `ok`, or why the section was not analysed
-    verdict text `fail` if any check fails, else `incomplete` if any lacked data or an answer, else `pass`
+    verdict text `fail` if any check fails, else `incomplete` if any is open or the data earn no pass, else `pass`
     summary text The reason for the verdict, in words
     mode text The governing check's mode: {_MODE_NAMES}
     scale text Its scale: `bench`, `inter_ramp` or `overall`
@@ -66,6 +67,8 @@ SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     origin text `placed`, `layer` (from your section lines) or `drawn` (on the map, or moved or renamed since)
     stale integer 1 where the dock has found that the inputs or settings have changed since
     run integer The row of `runs` that made it
+    assumptions text The defaults that the verdict leans on, parted by semicolons
+    least_cohesion real Where the dry, static FS is below 1: the cohesion that would hold it at FS 1 (kPa)
 """)  # fmt: skip
 
 STRETCHES = layer_of("stretches", "Wall verdicts", "Polygon", "a section's stretch of wall, one spacing wide", """
@@ -89,11 +92,11 @@ CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load cas
     required real The factor of safety needed, or the share
     verdict text `pass`, `fail`, `no_mechanism`, `not_assessed` or `not_converged`
     summary text The check in words, with the reason where it has no FS
-    joints text The joint or sets that it moves on
-    detail text The joints that a wedge rests on, or the number of toppling columns
+    joints text The joint, sets or structures that it moves on
+    detail text The planes that a wedge or a block rests on, or the number of toppling columns
     first_face integer The lowest face that it undercuts, counted from the floor
     last_face integer The highest
-    volume real Of a wedge (length unit cubed); of other modes, for a unit length of wall
+    volume real Of a wedge or a block (length unit cubed); of other modes, for a unit length of wall
     crest_loss real How far behind the crest it reaches (length unit)
     support_force real More support that lifts each such block to the required FS (force unit); per length as `volume`
     probability real The probability that FS is below 1
@@ -105,6 +108,37 @@ CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load cas
     surfaces_tried integer Surfaces that the search tried
     rejected text How many it rejected, by reason
     warnings text One to a line
+""")  # fmt: skip
+
+BLOCKS = layer_of("blocks", "Blocks", "Polygon", "a block that located structures cut from the DEM", """
+    structures text The faults, seams and sets that bound it
+    volume real (length unit cubed)
+    height real From its lowest point to its highest (height unit)
+    movement text The planes that it slides on, or that it lifts off
+    load_case text The one in which it falls furthest short
+    fos real Its factor of safety in that case
+    required real The factor of safety that it needs
+    verdict text `pass` or `fail`
+    scale text As in `checks`
+    fos_static real In the static case; null where nothing moves it
+    fos_seismic real The same in the seismic case
+    fos_wet real The same in the wet case
+    support_force real More support that lifts it to the required FS (force unit)
+    least_cohesion real As in `sections`
+    is_whole integer 0 where it closes beyond the survey, so that its volume is an estimate
+""")  # fmt: skip
+
+FAULTS = layer_of("fault_traces", "Fault traces", "LineStringZ", "a line along which a fault meets the DEM", """
+    name text The fault
+    dip real (degrees)
+    dip_direction real (degrees from true north)
+    point_x real The point that its plane was put through
+    point_y real The point that its plane was put through
+    point_z real Its elevation (height unit)
+    misfit real Where the plane was fitted to a trace: the root mean square of the distances from it (m)
+    friction_angle real As checked (degrees)
+    cohesion real (kPa)
+    extent real Its length; null where it persists (m)
 """)  # fmt: skip
 
 PROFILES = layer_of("profiles", "Profiles", "LineStringZ", "the ground along a section", """
@@ -331,6 +365,8 @@ LAYERS = (
     HAZARDS,
     SETBACKS,
     STANDOFFS,
+    FAULTS,
+    BLOCKS,
     CHANGES,
     SLIP_SURFACES,
     BENCHES,

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 from shapely.geometry import Point
 
 from ..arrays import Array
+from ..joints.major import USUAL_FACE, outstanding
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
 from ..terrain.coordinates import MapSystem
@@ -16,6 +17,7 @@ from .layer import Row
 
 def set_rows(survey: Survey, domains: Array, domain_names: list[str], system: MapSystem | None) -> list[Row]:
     """``domains`` has a number for each joint, or -1."""
+    survey = replace(survey, set_name=np.where(outstanding(survey, USUAL_FACE), "", survey.set_name))
     groups = [("site", "", np.ones(len(survey), dtype=bool))]
     groups += [("domain", name, domains == number) for number, name in enumerate(domain_names)]
     groups += [("station", name, survey.station == name) for name in dict.fromkeys(survey.station) if name]

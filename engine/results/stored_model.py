@@ -15,6 +15,7 @@ from ..checks.rock_mass import ROCK_MASS, limits_at
 from ..errors import InputError
 from ..joints.survey import Survey
 from ..section.geology import spans_in
+from ..section.located import Trace
 from ..section.section import Section
 from ..section_file.file import SectionFile, parse_section, section_content
 from ..site.site import Site
@@ -23,7 +24,7 @@ from ..terrain.wall import Face
 from ..units import IMPERIAL, METRIC, length_unit_name
 from .strength_rows import chart_content
 
-_MOST_PLANES = 2000
+_MOST_PLANES, _MOST_MAJORS = 2000, 40
 
 
 def stored_content(found: Assessment, section: Section, site: Site) -> dict[str, Any]:
@@ -45,7 +46,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
                 keys.append("materials")
             variants[f"{scale} {case.name}"] = {key: variant[key] for key in keys}
     fabric, course = section.fabric, section.rockfall.course
-    joints = section.data.joints[:: -(-len(section.data.joints) // _MOST_PLANES) or 1]
+    joints = fabric.survey[:: -(-len(fabric.survey) // _MOST_PLANES) or 1]
     edges = [x for span in spans_in(wall, site.boundary) for x in span] if site.boundary else []
     content["checks"] = {
         "variants": variants,
@@ -76,6 +77,11 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
         "planes": [
             [round(dip, 2), round(direction, 2), name]
             for dip, direction, name in zip(joints.dip.tolist(), joints.dip_direction.tolist(), joints.set_name)
+        ],
+        "majors": [[each.name, each.dip, each.dip_direction, []] for each in fabric.majors[:_MOST_MAJORS]]
+        + [
+            [each.name, each.dip, each.dip_direction, [line.round(3).tolist() for line in each.lines]]
+            for each in section.located.traces
         ],
         "friction": None if fabric.missing else float(np.median(fabric.strength.friction_angle)),
         "lateral_limit": settings.lateral_limit,
@@ -147,6 +153,11 @@ class StoredSection:
         self.strength: dict[str, Any] = extras["strength"]
         #: Its ground with any berms and ditches, some rocks' paths, its fences and the x of its stand-off.
         self.rockfall: dict[str, Any] | None = extras["rockfall"]
+        #: The major structures. Those from the joint sheet have no place, and so no lines.
+        self.majors = [
+            Trace(name, dip, direction, [np.array(line) for line in lines])
+            for name, dip, direction, lines in extras.get("majors", ())
+        ]
         dips, directions, names = ([plane[i] for plane in extras["planes"]] for i in range(3))
         self.joints = replace(Survey.of(np.array(dips), np.array(directions)), set_name=np.array(names, dtype=object))
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
+from ..checks.block import BLOCK
 from ..checks.modes import MODES
 from ..checks.rockfall import ROCKFALL
-from ..figures.palette import OFF_DESIGN, STANDOFF, VERDICT_COLOURS
+from ..figures.palette import FAULT, OFF_DESIGN, STANDOFF, VERDICT_COLOURS
 from .layer import Layer
 from .qml import Rule, dots, fill, hatch, labels, line, marker, style
 from .schema import LAYERS
@@ -25,6 +26,7 @@ ELSE '' END"""
 _CHANGE_LABEL = """
 if(abs("crest_retreat") >= 0.5, 'retreat ' || format_number("crest_retreat", 1) || '\\n', '')
 || if("changed" = 1, "old_verdict" || ' to ' || "verdict", '')"""
+_FAULT_LABEL = """"name" || ' ' || round("dip") || '/' || lpad(round("dip_direction"), 3, '0')"""
 _HAS_STATIONS = """aggregate(@layer, 'count', "count", "group_kind" = 'station') > 0"""
 
 
@@ -124,6 +126,24 @@ def _styles() -> dict[str, str]:
                 ('coalesce("outside_permit", 0) = 0', "Setback line", [line("#000000", 0.45, "dash")]),
                 ('"outside_permit" = 1', "Setback outside the permit", [line("#000000", 1.5), line("#FF5FA2", 0.8)]),
             ],
+        ),
+        "fault_traces": style(
+            "line",
+            [("", "Fault", [line("#FFFFFF", 1.0), line(FAULT, 0.6)])],
+            labels(_FAULT_LABEL, 7, colour=FAULT, priority=8, placement=2, placementFlags=10),
+        ),
+        "blocks": style(
+            "fill",
+            [
+                (""""verdict" = 'fail'""", "Block that fails", [fill(BLOCK.colour, 110), line(BLOCK.colour, 0.6)]),
+                (""""verdict" = 'pass'""", "Block that passes", [line(BLOCK.colour, 0.25, "dash")]),
+            ],
+            labels(
+                """if("verdict" = 'fail', 'FS ' || format_number("fos", 2), NULL)""",
+                7,
+                colour=BLOCK.colour,
+                placement=0,
+            ),
         ),
         "failure_zones": style("fill", [("", "Ground that critical surfaces take", [dots("#A04000")])]),
         "changes": style(

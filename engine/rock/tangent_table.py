@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -57,6 +58,12 @@ class TangentTable:
         table._directional[list(foliated)] = len(rows) + 1 + len(_INCLINATIONS) * np.arange(len(foliated))
         table.weak_inclinations = [sense * plane.inclination for each in foliated.values() for plane in each.planes]
         return table
+
+    def cemented(self, cohesion: float) -> TangentTable:
+        """With this many more kPa on every chord."""
+        other = copy.copy(self)
+        other._cohesion = self._cohesion + cohesion
+        return other
 
     def rows(self, material: Array, rise: Array, run: Array) -> Array:
         """What to pass as ``material`` for faces that lie along (run, rise)."""

@@ -150,9 +150,10 @@ class Outline:
                 replace(self.site.inputs, dem=self.ground.cut(shell), bench_lines=None),
                 replace(self.site.settings, wall="surveyed"),
             )
+            site.faults = self.site.faults  # where they were put on the ground, before it was cut
             reruns = defaultdict(list)
             for line in section_lines(site, checkpoint):
-                for found in run_tasks(tasks_of(site, cut_line(site, line), checkpoint), checkpoint):
+                for found in run_tasks(tasks_of(site, cut_line(site, line, whole=True), checkpoint), checkpoint):
                     if (toe := self._toe_if_cut(found.cut.wall)) is not None:
                         reruns[places[np.abs(feet - toe).argmin()].sector].append(found)
             failing = {}

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
+
+from shapely.geometry import LineString, Point
 
 from ..checks.assessment import Assessment
 from ..errors import InputError, never_stop
 from ..results.journal import Journal
 from ..results.layer import Row
 from ..results.rows import Tables, assessment_rows, completed, result_tables
-from ..site.lines import Line, cut_line
+from ..section.pit_blocks import Block, pit_blocks
+from ..site.lines import Line, cut_line, free_names, line_at, section_lines
 from ..site.site import Site
 from .tasks import INTERNAL_ERROR, Task, run_tasks, tasks_of
 
@@ -37,6 +42,7 @@ def run_pit(
     """
     if not site.materials:
         raise InputError("No materials are given; add a materials table.")
+    pit_blocks(site, checkpoint)
     journal = Journal(output, site) if output and len(lines) > 1 else None
     done: dict[int, Tables] = {}
     handed_out: deque[tuple[int, str]] = deque()
@@ -48,7 +54,7 @@ def run_pit(
     def tasks() -> Iterator[list[Task]]:
         for number, line in enumerate(lines):
             checkpoint()
-            cuts = cut_line(site, line)
+            cuts = cut_line(site, line, whole=True)
             key = journal.key(cuts) if journal else ""
             kept = journal.get(key) if journal else None
             if kept is None:
@@ -68,6 +74,29 @@ def run_pit(
     if resumed:
         site.notes.append(f"Resumed a stopped run, which had finished {resumed} of the {len(lines)} lines.")
     return result_tables(site, (done[number] for number in range(len(lines))))
+
+
+def pit_lines(site: Site, checkpoint: Callable[[], None] = never_stop, taken: Collection[str] = ()) -> list[Line]:
+    """The section lines of a run. Where they are placed, a failing block that lies between them gets one of its own."""
+    lines = section_lines(site, checkpoint, taken)
+    if site.inputs.sections is not None:
+        return lines
+    permit = site.boundary and site.centre.shape_on_ground(site.boundary)
+    for block in pit_blocks(site, checkpoint).blocks:
+        if block.ratio >= 1 or (permit and not permit.intersects(block.outline)):
+            continue
+        gaps = [LineString(site.centre.to_ground(each.points)).distance(Point(block.ends[0, :2])) for each in lines]
+        if min(gaps) > site.metres("spacing") / 2 and not any(_crosses(site, each, block) for each in lines):
+            name = next(free_names([*taken, *(each.name for each in lines)]))
+            with suppress(InputError):  # no wall is there, and the block stands in its layer alone
+                lines.append(replace(line_at(site, name, *site.centre.to_map(block.ends[0, :2])), origin="placed"))
+    return lines
+
+
+def _crosses(site: Site, line: Line, block: Block) -> bool:
+    """Whether it runs through the block, within two spacings of its foot."""
+    on_ground = LineString(site.centre.to_ground(line.points))
+    return on_ground.intersects(block.outline.intersection(Point(block.ends[0, :2]).buffer(2 * site.metres("spacing"))))
 
 
 def _line_tables(site: Site, assessments: list[Assessment]) -> Tables:

@@ -32,7 +32,9 @@ def tasks_of(site: Site, cuts: list[Cut], checkpoint: Callable[[], None] = never
     for cut in cuts:
         try:
             shaped = designed(site, cut, checkpoint)
-            tasks.append((shaped, prepare(site, shaped.wall) if shaped.wall else None))
+            tasks.append(
+                (shaped, prepare(site, shaped.wall, is_surveyed=shaped.template is None) if shaped.wall else None)
+            )
         except Cancelled:
             raise
         except Exception as error:  # one bad section must not stop the rest

@@ -1,15 +1,17 @@
-"""The attached joints of one section with their strengths, singly and as sets."""
+"""The attached joints of one section with their strengths: its fabric, singly and as sets, and its major structures."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..cautions import Caution, Concern
+from ..errors import InputError
 from ..joints.kinematics import Kinematics
+from ..joints.major import outstanding
 from ..joints.orientation import normal, scattered
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
@@ -43,6 +45,8 @@ class Family:
     members: JointStrength
     #: Degrees of the 95% confidence cone on the mean.
     cone: float = 0.0
+    #: Where its joints were mapped, with NaN for those that hold for the whole site.
+    positions: Array = field(default_factory=lambda: np.full((1, 2), np.nan))
 
     @cached_property
     def strength(self) -> JointStrength:
@@ -76,13 +80,20 @@ class Family:
 class Fabric:
     """``missing`` says why the joints cannot be assessed, and is empty when they can."""
 
-    def __init__(self, joints: Survey, materials: list[MaterialRow], settings: Settings) -> None:
+    def __init__(self, joints: Survey, materials: list[MaterialRow], settings: Settings, face_height: float) -> None:
         """The first of ``materials`` that has a joint friction angle fills the joints' blanks."""
-        self.survey = survey = _filled(joints, materials)
+        material = next((each for each in materials if each.joint_friction_angle is not None), materials[0])
+        is_major = joints.is_major | outstanding(joints, face_height, material.joint_length)
+        self.survey = survey = _filled(joints[~is_major], material)
         self.cautions: list[Caution] = []
+        self.families: list[Family] = []
+        #: Each alone, with nothing borrowed from a set.
+        self.majors = self._majors(joints[is_major], material)
         self.missing = ""
         if not len(survey):
-            self.missing = "no joints are attached"
+            self.missing = (
+                "only major structures are attached, and no joints" if is_major.any() else "no joints are attached"
+            )
             return
         blank = np.isnan(survey.friction_angle)
         if blank.all():
@@ -120,6 +131,34 @@ class Fabric:
         plane = f"{survey.dip[row]:.0f}/{survey.dip_direction[row]:03.0f}"
         return f"{survey.set_name[row]} ({plane})" if survey.set_name[row] else f"joint {plane}"
 
+    def _majors(self, survey: Survey, material: MaterialRow) -> list[Family]:
+        """With no friction of its own, one takes that of the material's joints, but not their cohesion or roughness."""
+        majors: dict[tuple[float, ...], Family] = {}
+        for row in range(len(survey)):
+            dip, direction = float(survey.dip[row]), float(survey.dip_direction[row])
+            name = f"{survey.kind[row] if survey.is_major[row] else 'long joint'} {dip:.0f}/{direction:03.0f}"
+            friction, (cohesion, roughness, jrc, jcs) = (
+                survey.friction_angle[row],
+                np.nan_to_num([getattr(survey, each)[row] for each in _PARAMETERS[1:]]),
+            )
+            if np.isnan(friction):
+                if material.joint_friction_angle is None:
+                    raise InputError(f"the {name} has no friction angle; give it one")
+                friction = material.joint_friction_angle
+                words = f"The {name} has no friction angle, and took the joints' {friction:g}°. It may be far weaker."
+                self.cautions.append(Caution(Concern.ASSUMED_VALUE, words))
+            values = friction, cohesion, roughness, jrc if jcs else 0.0, jcs
+            length, strength = (
+                float(np.nan_to_num(survey.length[row], nan=np.inf)),
+                JointStrength(*np.array(values)[:, None]),
+            )
+            key = dip, direction, length, *values
+            positions = (
+                np.vstack([survey.position[[row]], majors[key].positions]) if key in majors else survey.position[[row]]
+            )
+            majors[key] = Family(name, dip, direction, None, None, length, length, strength, positions=positions)
+        return list(majors.values())
+
     def _families(self) -> list[Family]:
         survey, families = self.survey, []
         for each in describe_sets(survey):
@@ -135,6 +174,7 @@ class Fabric:
                     float(self.lengths[rows].mean()),
                     self.strength[rows],
                     each.cone or 0.0,
+                    survey.position[rows],
                 )
             )
         scattered_sets = {family.name for family in families if family.fisher_k is not None}
@@ -164,12 +204,13 @@ class Fabric:
                     float(self.lengths[row]),
                     float(self.lengths[row]),
                     self.strength[[row]],
+                    positions=survey.position[[row]],
                 )
             )
         return families
 
 
-def _filled(survey: Survey, materials: list[MaterialRow]) -> Survey:
+def _filled(survey: Survey, row: MaterialRow) -> Survey:
     """Blanks take their set's mean spacing or longest length, then the values of the wall's material."""
     values = {name: getattr(survey, name).copy() for name in (*_PARAMETERS, "spacing", "length")}
     for name in set(survey.set_name) - {""}:
@@ -177,7 +218,6 @@ def _filled(survey: Survey, materials: list[MaterialRow]) -> Survey:
             rows = survey.set_name == name
             if np.isfinite(column[rows]).any():
                 column[rows & np.isnan(column)] = typical(column[rows])
-    row = next((each for each in materials if each.joint_friction_angle is not None), materials[0])
     for name, column in values.items():
         default = getattr(row, f"joint_{name}")
         column[np.isnan(column)] = np.nan if default is None else default

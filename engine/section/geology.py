@@ -15,13 +15,18 @@ from ..errors import InputError
 from ..materials.wall_material import WallMaterial
 from ..site.site import Site, domain_numbers
 from ..site.zones import Domain
+from ..slices.along_seam import Seam
 from ..slices.model import Region
 from ..tables.material_sheet import MaterialRow
-from ..tables.places import parts
+from ..tables.places import lines, parts
 from ..terrain.grid import Grid
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
 from .field_data import FieldData
+from .major_structures import THICKEST_SEAM, band_levels
+
+#: The share of the wall's height within which a limit of a band lies on it: twice the error of drawing a raster.
+_ON_A_CONTACT = 0.004
 
 
 def spans_in(wall: Wall, area: BaseGeometry) -> list[tuple[float, float]]:
@@ -91,7 +96,7 @@ class Geology:
                 ]
             else:
                 shapes.append((each, shape))
-        shapes = [(each, _areas(shape)) for each, shape in shapes if shape.area > 1e-6 * wall.height**2]
+        shapes = [(each, _areas(shape)) for each, shape in shapes if shape.area > 1e-9 * wall.height**2]
         names = [each.name for each, _ in shapes]
         self.materials = [
             replace(each, name=f"{each.name} ({each.row.domain})")
@@ -105,9 +110,16 @@ class Geology:
             for part in parts(shape)
             for ring in _rings(part)
         )
+        self.seams = self._seams(pieces)
         toe, crest = wall.faces[0].toe, wall.faces[-1].crest
         behind = box(toe[0], toe[1], crest[0] + wall.height / 2, crest[1])
+        self._shapes = [shape for _, shape in shapes]
         self.main = self.materials[int(np.argmax([shape.intersection(behind).area for _, shape in shapes]))]
+
+    def material_under(self, x: float) -> WallMaterial:
+        """Half a metre into the ground."""
+        point = Point(x, float(self._wall.ground_at(x)) - 0.5)
+        return self.materials[int(np.argmin([shape.distance(point) for shape in self._shapes]))]
 
     def _under(self, line: Array) -> BaseGeometry:
         line = np.column_stack([line[:, 0], np.maximum(line[:, 1], self._bottom + 1e-3)])
@@ -127,14 +139,12 @@ class Geology:
         ]
 
     def _rows(self, domain: Domain | None) -> list[MaterialRow]:
-        """The bands that apply here in table order, then the one material that fills the rest."""
-        site = self._site
-        here = {domain.name.lower(), domain.material.lower()} - {""} if domain else set()
-        claimed = {name.lower() for each in site.domains for name in (each.name, each.material)}
-        own = [row for row in site.materials if (row.domain or row.name).lower() in here]
-        general = [row for row in site.materials if not row.domain and row.name.lower() not in claimed]
-        bands = [row for row in own + general if row.is_band]
-        fills = [row for row in own if not row.is_band] or [row for row in general if not row.is_band]
+        """The bands that apply here in table order, then the one material that fills the rest.
+
+        Thin bands come first, so that a seam is not lost inside a bed that is listed above it.
+        """
+        bands, fills = self._site.materials_in(domain)
+        bands.sort(key=lambda row: not self._is_thin(row))
         if len(fills) > 1:
             note = (
                 f"{', '.join(row.name for row in fills)} have no domain, top or "
@@ -144,6 +154,30 @@ class Geology:
             if caution not in self.cautions:
                 self.cautions.append(caution)
         return bands + fills[:1]
+
+    def _is_thin(self, row: MaterialRow) -> bool:
+        x = np.linspace(*self._wall.ground[[0, -1], 0], 50)
+        top, bottom = band_levels(self._site, row, self._wall.map_points(x), self._wall.ground_at(x))
+        return bool(np.any(np.isfinite(top - bottom))) and bool(np.nanmax(top - bottom) <= THICKEST_SEAM)
+
+    def _seams(self, pieces: dict[MaterialRow, list[BaseGeometry]]) -> list[Seam]:
+        """The top and the bottom of each band, wherever the band is there."""
+        seams = []
+        for row, found in pieces.items():
+            own = [
+                number
+                for number, each in enumerate(self.materials)
+                if each.row.name == row.name and each.row.domain == row.domain
+            ]
+            if not row.is_band or not own:
+                continue
+            near = unary_union([_areas(piece) for piece in found]).buffer(_ON_A_CONTACT * self._wall.height, 2)
+            limits = self._limits(row.bottom, row.bottom_depth, row.bottom_surface)
+            limits += self._limits(row.top, row.top_depth, row.top_surface)
+            for limit in limits:
+                for line in lines(LineString(limit).intersection(near)):
+                    seams.append(Seam(row.name, line[np.argsort(line[:, 0])], self.materials[own[-1]].envelope))
+        return seams
 
     def _band(self, row: MaterialRow) -> BaseGeometry:
         band = self._under(np.array([[-1.0, self._roof], [self._wall.ground[-1, 0] + 1, self._roof]]))
@@ -155,9 +189,9 @@ class Geology:
 
     def _limits(self, level: float | None, depth: float | None, surface: str) -> list[Array]:
         ground, grid = self._wall.ground, self._site.contact(surface)
-        lines = [] if level is None else [np.array([[ground[0, 0], level], [ground[-1, 0], level]])]
-        lines += [ground - [0, depth]] if depth is not None else []
-        return lines + ([surface_under(self._wall, grid, self.cautions)] if surface and grid else [])
+        found = [] if level is None else [np.array([[ground[0, 0], level], [ground[-1, 0], level]])]
+        found += [ground - [0, depth]] if depth is not None else []
+        return found + ([surface_under(self._wall, grid, self.cautions)] if surface and grid else [])
 
     def _skin(self, depth: float) -> BaseGeometry:
         """Within ``depth`` of the blasted ground, which runs from the lowest toe to the top crest."""

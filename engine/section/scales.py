@@ -1,22 +1,28 @@
 """Bench, inter-ramp and overall scale, on a measured wall.
 
-A mechanism's scale is set by how many faces it undercuts, counted at their middles: one or none is a
-bench, all of them the overall wall, and anything between is inter-ramp. A wall of one face is held
-to both the bench and the overall criterion, and a wall of two has no inter-ramp scale.
+Scale goes by height. A mechanism that takes two thirds of the wall's height is overall. One that undercuts the middle
+of at most one face, and is no more than 30 m high, is a bench. Any other is inter-ramp. A mechanism may be both a bench
+and overall, as on a wall of one face, and is then held to both criteria.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..slices.model import Window
 from ..terrain.coordinates import bearing_of, heading
 from ..terrain.wall import Wall
 
+#: The share of a wall's height from which a mechanism is overall, less a hundredth for the survey's error.
+OVERALL_SHARE = 2 / 3 - 0.01
+#: Metres: the highest bench, with half a metre for the survey's error.
+HIGHEST_BENCH = 30.5
+#: A wedge or a column that is lower than this share of a slope of several faces lies within one of them.
+_LEAST_SHARE = 0.5
 #: Ground outside the faces that rises by this share of the wall's height is searched as a slope of its own.
 _OUTER_SLOPE = 0.2
 #: The upper part of a face is a slope of its own if it is this many degrees steeper than the whole, and is at least
@@ -28,7 +34,8 @@ _STEEPER, _STEEP_SHARE, _STEEP_CELLS = 5, 0.4, 3
 class Slope:
     """Faces ``first`` to ``last`` (from 0) as one plane, with the ground behind as another.
 
-    ``width`` is how far that ground runs before the next face.
+    ``width`` is how far that ground runs before the next face. A mechanism in it that is lower than ``least_height``
+    belongs to a smaller scale.
     """
 
     first: int
@@ -39,11 +46,42 @@ class Slope:
     direction: float
     width: float
     upper_angle: float
+    least_height: float = 0.0
+
+
+def scale_by_height(height: float, wall_height: float, faces: int) -> str:
+    """The largest scale of a mechanism that undercuts so many faces.
+
+    >>> scale_by_height(60, 63.5, 1), scale_by_height(35, 90, 1), scale_by_height(15, 60, 1)
+    ('overall', 'inter_ramp', 'bench')
+    """
+    if height >= OVERALL_SHARE * wall_height:
+        return "overall"
+    return "bench" if faces <= 1 and height <= HIGHEST_BENCH else "inter_ramp"
 
 
 def scales_of(wall: Wall) -> list[str]:
-    """The scales that a wall has."""
-    return ["bench", "inter_ramp", "overall"] if len(wall.faces) > 2 else ["bench", "overall"]
+    """The scales that a wall has. With no inter-ramp scale, all that is not a bench is overall."""
+    has_tall_face = min(max(face.height for face in wall.faces), OVERALL_SHARE * wall.height) > HIGHEST_BENCH
+    return ["bench", "inter_ramp", "overall"] if len(wall.faces) > 2 or has_tall_face else ["bench", "overall"]
+
+
+def belongs(wall: Wall, scale: str, start: Values, end: Values) -> Array:
+    """Whether mechanisms that leave the ground at one x, and enter it at another, are of a scale."""
+    height = wall.ground_at(end) - wall.ground_at(start)
+    undercut = np.searchsorted(middles(wall), end, "right") - np.searchsorted(middles(wall), start)
+    is_bench, is_overall = (undercut <= 1) & (height <= HIGHEST_BENCH), height >= OVERALL_SHARE * wall.height
+    if "inter_ramp" not in scales_of(wall):
+        is_overall = is_overall | ~is_bench
+    return {"bench": is_bench, "inter_ramp": ~is_bench & ~is_overall, "overall": is_overall}[scale]
+
+
+def x_at_height(wall: Wall, start: float, height: float) -> float:
+    """Where the ground has first risen so far from an x; the end of the profile if it never does."""
+    x = np.append(start, wall.ground[wall.ground[:, 0] > start, 0])
+    rise = wall.ground_at(x) - wall.ground_at(x[0])
+    after = int((rise >= height).argmax())
+    return float(np.interp(height, rise[after - 1 : after + 1], x[after - 1 : after + 1])) if after else float(x[-1])
 
 
 def middles(wall: Wall) -> Array:
@@ -52,10 +90,18 @@ def middles(wall: Wall) -> Array:
 
 
 def _pairs(wall: Wall, scale: str) -> list[tuple[int, int]]:
-    count = len(wall.faces)
-    if scale == "inter_ramp":
-        return [(i, j) for i in range(count) for j in range(i + 1, count) if (i, j) != (0, count - 1)]
-    return [(0, count - 1)] if scale == "overall" else [(i, i) for i in range(count)]
+    """The runs of faces, from the first to the last, in which mechanisms of a scale are sought."""
+    faces, count = wall.faces, len(wall.faces)
+    if scale == "bench":
+        return [(i, i) for i in range(count)]
+    heights = {(i, j): faces[j].crest[1] - faces[i].toe[1] for i in range(count) for j in range(i, count)}
+    larger = [(i, j) for (i, j), height in heights.items() if j > i or height > HIGHEST_BENCH]
+    overall = [pair for pair, height in heights.items() if height >= OVERALL_SHARE * wall.height]
+    if scale == "overall":
+        return overall if "inter_ramp" in scales_of(wall) else sorted({*overall, *larger})
+    # A tall face holds mechanisms of every scale. So may two of three equal faces, which are just overall.
+    smaller = [(i, j) for i, j in larger if (i, j) not in overall or i == j]
+    return smaller or [(i, j) for i, j in larger if j == i + 1]
 
 
 def faces_undercut(wall: Wall, start: float, end: float) -> tuple[int, int]:
@@ -68,10 +114,21 @@ def faces_undercut(wall: Wall, start: float, end: float) -> tuple[int, int]:
 def windows(wall: Wall, scale: str) -> tuple[Window, ...]:
     """Together the scales cover every exit and entry on the profile."""
     edges = [float(wall.ground[0, 0]), *middles(wall).tolist(), float(wall.ground[-1, 0])]
-    if scale == "bench" or len(wall.faces) == 1:
-        return tuple(Window((start, end), (start, end)) for start, end in zip(edges, edges[2:]))
-    found = [Window((edges[i], edges[i + 1]), (edges[j + 1], edges[j + 2])) for i, j in _pairs(wall, scale)]
-    if scale == "overall":  # slopes too gentle to be faces, below and above the wall, are not benches
+    found = []
+    for i, j in _pairs(wall, scale):
+        whole = (edges[i], edges[j + 2])
+        if i < j:
+            found.append(Window((edges[i], edges[i + 1]), (edges[j + 1], edges[j + 2])))
+        elif scale != "overall" and wall.faces[i].height > (highest := _highest(wall, scale)):
+            # On a tall face, spans of the scale's height, each half way up the last.
+            spare = wall.faces[i].height - highest
+            for rise in np.linspace(0, spare, math.ceil(2 * spare / highest) + 1):
+                start = x_at_height(wall, wall.faces[i].toe[0], rise) if rise else whole[0]
+                end = x_at_height(wall, wall.faces[i].toe[0], rise + highest) if rise < spare else whole[1]
+                found.append(Window((start, end), (start, end)))
+        else:
+            found.append(Window(whole, whole))
+    if scale == "overall" and len(wall.faces) > 1:  # slopes too gentle to be faces, below and above, are not benches
         outside = [(edges[0], wall.faces[0].toe[0]), (wall.faces[-1].crest[0], edges[-1])]
         found += [
             Window(span, span)
@@ -81,36 +138,49 @@ def windows(wall: Wall, scale: str) -> tuple[Window, ...]:
     return tuple(found)
 
 
+def _highest(wall: Wall, scale: str) -> float:
+    """Metres: the highest mechanism of a scale."""
+    return {"bench": HIGHEST_BENCH, "inter_ramp": OVERALL_SHARE * wall.height, "overall": np.inf}[scale]
+
+
 def slopes(wall: Wall, scale: str) -> list[Slope]:
-    """The plane slopes that stand for the wall at one scale."""
+    """The plane slopes that stand for the wall at one scale. Of a face that is too tall for it, the top part does."""
     found = []
     for first, last in _pairs(wall, scale):
-        faces = wall.faces[first : last + 1]
-        toe, crest = faces[0].toe, faces[-1].crest
-        if crest[1] <= toe[1]:
+        if wall.faces[last].crest[1] <= wall.faces[first].toe[1]:
             continue
-        angle = faces[0].angle if first == last else math.degrees(math.atan2(crest[1] - toe[1], crest[0] - toe[0]))
-        direction = float(bearing_of(np.sum([face.height * heading(face.direction) for face in faces], axis=0)))
-        width = wall.width_above(last)
-        x = np.linspace(crest[0], min(crest[0] + min(width or np.inf, crest[1] - toe[1]), wall.ground[-1, 0]), 12)[1:-1]
-        upper = (
-            math.degrees(math.atan(np.polyfit(x - x[0], wall.ground_at(x), 1)[0])) if np.ptp(x) > 2 * wall.cell else 0.0
-        )
-        found.append(
-            Slope(
-                first,
-                last,
-                toe,
-                crest[1] - toe[1],
-                angle,
-                direction,
-                np.inf if width is None else width,
-                min(upper, angle / 2),
-            )
-        )
-        if scale == "bench" and (part := _steep_part(wall, found[-1])) is not None:
-            found.append(part)
+        whole = _slope(wall, first, last)
+        for slope in filter(None, (whole, _steep_part(wall, whole) if first == last else None)):
+            spare = slope.height - _highest(wall, scale)
+            if first == last and spare > 0:
+                toe = x_at_height(wall, slope.toe[0], spare), slope.toe[1] + spare
+                slope = replace(slope, toe=toe, height=slope.height - spare)
+            least = _lowest(wall, scale, slope)
+            if slope.height >= least:
+                found.append(replace(slope, least_height=least))
     return found
+
+
+def _lowest(wall: Wall, scale: str, slope: Slope) -> float:
+    """Metres: the lowest mechanism of a scale in one of its slopes."""
+    if scale == "bench":
+        return 0.0
+    above_a_bench = HIGHEST_BENCH if slope.first == slope.last else min(_LEAST_SHARE * slope.height, HIGHEST_BENCH)
+    if scale == "inter_ramp":
+        return above_a_bench
+    return min(OVERALL_SHARE * wall.height, np.inf if "inter_ramp" in scales_of(wall) else above_a_bench)
+
+
+def _slope(wall: Wall, first: int, last: int) -> Slope:
+    faces = wall.faces[first : last + 1]
+    toe, crest = faces[0].toe, faces[-1].crest
+    angle = faces[0].angle if first == last else math.degrees(math.atan2(crest[1] - toe[1], crest[0] - toe[0]))
+    direction = float(bearing_of(np.sum([face.height * heading(face.direction) for face in faces], axis=0)))
+    width = wall.width_above(last)
+    x = np.linspace(crest[0], min(crest[0] + min(width or np.inf, crest[1] - toe[1]), wall.ground[-1, 0]), 12)[1:-1]
+    upper = math.degrees(math.atan(np.polyfit(x - x[0], wall.ground_at(x), 1)[0])) if np.ptp(x) > 2 * wall.cell else 0.0
+    width = np.inf if width is None else width
+    return Slope(first, last, toe, crest[1] - toe[1], angle, direction, width, min(upper, angle / 2))
 
 
 def _steep_part(wall: Wall, slope: Slope) -> Slope | None:
@@ -125,13 +195,4 @@ def _steep_part(wall: Wall, slope: Slope) -> Slope | None:
     if angles[best] < face.angle + _STEEPER:
         return None
     toe = (float(x[best]), float(face.crest[1] - rise[best]))
-    return Slope(
-        slope.first,
-        slope.last,
-        toe,
-        float(rise[best]),
-        float(angles[best]),
-        slope.direction,
-        slope.width,
-        slope.upper_angle,
-    )
+    return replace(slope, toe=toe, height=float(rise[best]), angle=float(angles[best]))

@@ -14,20 +14,22 @@ from ..materials.wall_material import WallMaterial
 from ..settings.criteria import Criterion
 from ..settings.settings import LoadCase, Settings
 from ..site.site import Site
+from ..slices.along_seam import Seam
 from ..slices.model import Anchor, Crack, Model, SearchLimits, Surcharge
 from ..terrain.benches import STEEPEST_LOOSE
+from ..terrain.noses import Noses
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
+from . import needs
 from .anisotropy import hoek_brown_cautions, with_weak_planes
-from .fabric import Fabric
+from .fabric import Fabric, Family
 from .field_data import FieldData, attach
 from .geology import Geology, spans_in, surface_under
+from .located import Located
 from .rockfall import Rockfall
 
 #: A bolted area is modelled as about this many rows over the wall's height, which spreads its pressure evenly enough.
 _MOST_BOLT_ROWS = 24
-#: Metres. A structure is near a wall if it is within the wall's height of it, or within this.
-_LEAST_STRUCTURE_REACH = 30.0
 #: A mechanism shallower than this many metres, or than this share of the tallest face, is within a survey's error.
 _LEAST_DEPTH, _LEAST_DEPTH_SHARE = 2.0, 0.15
 
@@ -51,6 +53,28 @@ class Section:
     #: Metres from the wall to the nearest structure.
     structure_distance: float | None
     cautions: list[Caution]
+    noses: Noses
+    located: Located
+    #: The contacts, seams and faults that run along the wall.
+    seams: list[Seam]
+    #: What stands between it and a pass, whatever its checks find.
+    lacks: list[str]
+    assumptions: list[str]
+    #: Whether the wall stands there, and is not a design.
+    is_surveyed: bool
+
+    @property
+    def majors(self) -> list[Family]:
+        """The major structures that are tried at the worst place."""
+        return [*self.fabric.majors, *self.located.unplaced]
+
+    @property
+    def dry(self) -> Section:
+        """With no water table, pond or pore pressure. It is the section itself where that has none."""
+        materials = tuple(replace(each, ru=0.0) for each in self.model.materials)
+        if self.model.water_line is None and not any(each.ru for each in self.model.materials):
+            return self
+        return replace(self, model=replace(self.model, water_line=None, materials=materials))
 
     def crack(self, case: LoadCase, settings: Settings) -> Crack | None:
         """A wet case needs a crack to fill, whatever the setting."""
@@ -72,14 +96,19 @@ class Section:
         materials = [material if isinstance(each, str) else each for material, each in zip(self.materials, after)]
         model = replace(self.model, materials=tuple(material.material for material in materials))
         reason = f"for its residual strength, {'; '.join(dict.fromkeys(lacking))}" if lacking else ""
-        return replace(self, materials=materials, model=model), reason
+        envelopes = {material.row.name: material.envelope for material in materials}
+        seams = [
+            each if each in self.located.seams else replace(each, envelope=envelopes[each.name]) for each in self.seams
+        ]
+        return replace(self, materials=materials, model=model, seams=seams), reason
 
 
-def prepare(site: Site, wall: Wall) -> Section:
+def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
     """Gather from the site all that belongs to one wall."""
     data = attach(site, wall)
     geology = Geology(site, wall, data)
-    fabric = Fabric(data.joints, [each.row for each in (geology.main, *geology.materials)], site.settings)
+    rows = [each.row for each in (geology.main, *geology.materials)]
+    fabric = Fabric(data.joints, rows, site.settings, _usual_face_height(wall))
     cautions = [*data.cautions, *geology.cautions]
     materials = [
         with_weak_planes(each, fabric, wall, cautions) if each.row.weak_sets else each for each in geology.materials
@@ -107,9 +136,14 @@ def prepare(site: Site, wall: Wall) -> Section:
     )
     deviation = site.optional_metres("water_sd") or 0.0
     distance = _structure_distance(site, wall)
-    reach = site.optional_metres("structure_reach")
-    near = distance is not None and distance <= (max(wall.height, _LEAST_STRUCTURE_REACH) if reach is None else reach)
-    criterion = site.structure_criterion if near else site.criterion
+    criterion = site.criterion_at(distance, wall.height)
+    noses = Noses.beside(site.grid, wall) if is_surveyed else Noses.none(wall)
+    located = Located(site, wall, noses, is_surveyed=is_surveyed)
+    lacks = needs.too_few_joints(site, fabric)
+    if is_surveyed:
+        lacks += [*needs.unseen_wall(wall), *needs.tips_with_no_material(site, wall, geology)]
+    if not located.is_complete:
+        lacks.append("the faults cut too many blocks to try them all; give their lengths, or leave out the far ones")
     return Section(
         wall=wall,
         data=data,
@@ -124,7 +158,19 @@ def prepare(site: Site, wall: Wall) -> Section:
         criterion=criterion,
         structure_distance=distance,
         cautions=cautions,
+        noses=noses,
+        located=located,
+        seams=[*geology.seams, *located.seams],
+        lacks=lacks,
+        assumptions=needs.assumptions(site, fabric, materials, model.water_line is not None),
+        is_surveyed=is_surveyed,
     )
+
+
+def _usual_face_height(wall: Wall) -> float:
+    """Half of the wall's rise is in faces at least this high, so that a small step counts for little."""
+    heights = np.sort([face.height for face in wall.faces])
+    return float(heights[np.searchsorted(np.cumsum(heights), heights.sum() / 2)])
 
 
 def _structure_distance(site: Site, wall: Wall) -> float | None:

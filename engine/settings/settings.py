@@ -292,6 +292,15 @@ class Settings:
         None, "Permit setback", "The least distance from a crest to the boundary. Default 0.", "length"
     )
 
+    least_joints: int = declared(
+        20,
+        "Readings that a pass needs",
+        "Of joints with a position, at each section. Rows with no position are design sets, and suffice.",
+        "integer",
+        0,
+        10_000,
+    )
+
     def __post_init__(self) -> None:
         for option in OPTIONS:
             option.check(getattr(self, option.name))
@@ -317,7 +326,7 @@ class Settings:
     def load_cases(self) -> list[LoadCase]:
         cases = [LoadCase("static", 0.0, 0.0), LoadCase("seismic", self.kh, 0.0), LoadCase("wet", 0.0, self.wet_fill)]
         cases = [case for case in cases if case.name == "static" or case.kh or case.fill]
-        return cases + [LoadCase("residual", 0.0, 0.0)] * (self.residual != "none")
+        return cases if self.residual == "none" else [*cases, LoadCase("residual", 0.0, 0.0)]
 
     @property
     def trial_count(self) -> int:

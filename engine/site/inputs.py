@@ -119,6 +119,12 @@ class Inputs:
     criteria_table: Sheet | None = field(
         default=None, metadata=_slot("table", "Criteria table", "Your own criteria, with their source.", basic=False)
     )
+    faults: Sheet | None = field(
+        default=None,
+        metadata=_slot(
+            "table", "Faults", "Major structures with a place: points or a table with their dips, or their traces."
+        ),
+    )
 
     def fingerprints(self) -> list[dict[str, str]]:
         """The source of each input, and a digest that changes when its content does."""

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from shapely.geometry import Point, Polygon
+from shapely.geometry import LineString, Point, Polygon
 
 from ..arrays import Array
+from ..cautions import Caution, Concern
 from ..errors import InputError, never_stop
+from ..joints.orientation import bearing_gap
 from ..tables import places
 from ..tables.sheet import Sheet
 from ..tables.table import Column, Table
 from ..terrain.placement import MOST_SECTIONS, WallFinder, section_name
-from ..terrain.profile import cut_profile
+from ..terrain.profile import Profile, cut_profile
 from ..terrain.template import Template
 from ..terrain.wall import Wall, find_walls
+from ..terrain.whole_wall import whole_line
 from .site import Site
 
 #: Metres from a click within which a wall is sought.
@@ -116,12 +119,35 @@ def free_names(taken: Collection[str]) -> Iterator[str]:
     return (name for number in itertools.count() if (name := section_name(number)) not in stems)
 
 
-def cut_line(site: Site, line: Line) -> list[Cut]:
-    """One cut for each wall that the line crosses."""
+def _walls_under(site: Site, points: Array) -> tuple[Profile, list[Wall]]:
+    profile = cut_profile(site.grid, points, site.metres("max_gap"))
+    marks = site.bench_lines.crossings(profile.path) if site.bench_lines else None
+    return profile, find_walls(site.grid, profile, site.metres("min_face_height"), marks)
+
+
+def _whole_walls(site: Site, points: Array, profile: Profile, walls: list[Wall]) -> list[Wall]:
+    """The same walls, followed beyond the ends of their line."""
+    longer = whole_line(site.grid, points, profile, walls, site.metres("min_face_height"), site.metres("max_gap"))
+    if len(longer) == len(points):
+        return walls
+    found, whole = _walls_under(site, longer)[1], []
+    for wall in walls:
+        middle = Point(wall.map_points(np.array((wall.faces[0].toe[0] + wall.faces[-1].crest[0]) / 2)))
+        same_way = [each for each in found if bearing_gap(each.direction, wall.direction) < 90]
+        own = min(same_way, key=lambda each: LineString(each.line).distance(middle), default=wall)
+        if own.height > wall.height + site.metres("min_face_height"):
+            words = "The line stops short of the wall's toe or crest, so the DEM was followed beyond it."
+            own = replace(own, cautions=(*own.cautions, Caution(Concern.ENDS_ON_A_FACE, words)))
+        whole += [] if own in whole else [own]
+    return whole
+
+
+def cut_line(site: Site, line: Line, *, whole: bool = False) -> list[Cut]:
+    """One cut for each wall that the line crosses. A verdict needs the ``whole`` of each, beyond the line's ends."""
     try:
-        profile = cut_profile(site.grid, line.points, site.metres("max_gap"))
-        marks = site.bench_lines.crossings(profile.path) if site.bench_lines else None
-        walls = find_walls(site.grid, profile, site.metres("min_face_height"), marks)
+        profile, walls = _walls_under(site, line.points)
+        if whole:
+            walls = _whole_walls(site, line.points, profile, walls)
     except InputError as error:
         return [Cut(line.name, line.points, line.origin, status=str(error))]
     if len(walls) == 1:

@@ -12,15 +12,17 @@ from ..errors import InputError
 from ..joints.sets import with_sets
 from ..joints.survey import Survey
 from ..materials.evidence import Evidence
-from ..settings.criteria import choose_criteria
+from ..settings.criteria import Criterion, choose_criteria
 from ..settings.settings import Settings
 from ..tables.joint_sheet import read_joints
+from ..tables.material_sheet import MaterialRow
 from ..tables.sheet import Sheet
 from ..terrain.coordinates import Locality, MapSystem
 from ..terrain.grid import Grid
 from ..terrain.template import Template
 from . import bench_inputs, zones
 from .bench_inputs import Lines
+from .faults import Fault, read_faults
 from .inputs import Inputs
 
 #: Metres, for the length settings that have a default.
@@ -29,6 +31,8 @@ _DEFAULTS = {
     "width_tolerance": 1.0, "permit_setback": 0.0,
 }  # fmt: skip
 _LEAST_SPACING = 1.0
+#: Metres. A structure is near a wall if it is within the wall's height of it, or within this.
+_LEAST_STRUCTURE_REACH = 30.0
 
 
 class Site:
@@ -73,6 +77,14 @@ class Site:
             self.notes += notes
         self.joint_domains = domain_numbers(self.domains, self.joints.position)
         self.joints = sets_by_domain(self.joints, self.joint_domains, settings.sets)
+
+        self.faults: list[Fault] = []
+        #: Degrees to add to a mapped bearing.
+        self.turn_to_true_north = turn = (
+            self.centre.convergence if settings.north == "grid" else settings.declination or 0.0
+        )
+        if inputs.faults:
+            self.faults = read_faults(inputs.faults, self.grid, self.centre, settings.convention, turn, self.notes)
 
         evidence = self.evidence = Evidence(vars(inputs), system)
         self.materials, self.samples = evidence.materials, evidence.samples
@@ -139,6 +151,27 @@ class Site:
                     raise InputError(
                         f"{source}: {row.name} names the surface {surface!r}; add a contact raster with that file name."
                     )
+
+    @property
+    def has_groundwater(self) -> bool:
+        levels = self.water, self.settings.water_level, self.settings.water_depth, self.settings.pond_level
+        return any(each is not None for each in levels) or any(row.ru for row in self.materials)
+
+    def criterion_at(self, structure_distance: float | None, wall_height: float) -> Criterion:
+        """For a wall this many metres from the nearest structure, and this high."""
+        reach = self.optional_metres("structure_reach")
+        reach = max(wall_height, _LEAST_STRUCTURE_REACH) if reach is None else reach
+        is_near = structure_distance is not None and structure_distance <= reach
+        return self.structure_criterion if is_near else self.criterion
+
+    def materials_in(self, domain: zones.Domain | None) -> tuple[list[MaterialRow], list[MaterialRow]]:
+        """The bands that apply there, in the table's order; and the rows that could fill the rest."""
+        here = {domain.name.lower(), domain.material.lower()} - {""} if domain else set()
+        claimed = {name.lower() for each in self.domains for name in (each.name, each.material)}
+        own = [row for row in self.materials if (row.domain or row.name).lower() in here]
+        general = [row for row in self.materials if not row.domain and row.name.lower() not in claimed]
+        fills = [row for row in own if not row.is_band] or [row for row in general if not row.is_band]
+        return [row for row in own + general if row.is_band], fills
 
     def contact(self, name: str) -> Grid | None:
         return self.contacts.get(name.lower()) or self.contacts.get(PurePath(name).stem.lower())

@@ -13,12 +13,20 @@ from ..errors import InputError
 from ..settings.settings import Settings
 from ..tables.sheet import Sheet
 from ..tables.table import cell_text
-from .inputs import SLOTS, Inputs
+from .faults import sheet_of_faults
+from .inputs import SLOTS
+from .site import Site
 
 
-def stored_inputs(inputs: Inputs, settings: Settings) -> list[dict[str, Any]]:
-    """Sheets whole, and rasters by their source. The DEM and the lines are left out."""
-    rows = [{"input": "settings", "content": json.dumps(settings.content())}]
+def stored_inputs(site: Site) -> list[dict[str, Any]]:
+    """Sheets whole, and rasters by their source. The DEM and the lines are left out.
+
+    Faults are kept as they were placed, so that one which took its level from the ground stays when that is dug away.
+    """
+    inputs = site.inputs
+    if inputs.faults:
+        inputs = replace(inputs, faults=sheet_of_faults(site.faults, inputs.faults.source, site.turn_to_true_north))
+    rows = [{"input": "settings", "content": json.dumps(site.settings.content())}]
     for slot in SLOTS:
         value = getattr(inputs, slot.name)
         if not value or slot.name in ("dem", "sections"):

@@ -43,6 +43,14 @@ class Pressed:
     passive: bool = False
 
 
+def covered_by(area: BaseGeometry, points: Array) -> Array:
+    """Whether each of many (x, y) rows lies in an area."""
+    from matplotlib.path import Path
+
+    rings = [ring for part in places.parts(area) for ring in (part.exterior, *part.interiors)]
+    return sum(Path(np.array(ring.coords)).contains_points(points).astype(int) for ring in rings) % 2 == 1
+
+
 def read_boundary(sheet: Sheet, system: MapSystem) -> BaseGeometry:
     table = _table(sheet, {})
     shapes = [shape for shape in places.geometries(table, system) if shape is not None]

@@ -66,6 +66,12 @@ class Frame:
         other.kh, other.crack = kh, crack
         return other
 
+    def cemented(self, cohesion: float) -> Frame:
+        """The same frame with this many more kPa of cohesion in every material."""
+        other = copy.copy(self)
+        other.strength = self.strength.cemented(cohesion)
+        return other
+
     def to_local(self, points: Array) -> Array:
         """Rows of (x, y), from the model's coordinates to the frame's."""
         return (np.asarray(points, dtype=float) - self._origin) * [self.sense, 1]

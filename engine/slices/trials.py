@@ -19,7 +19,7 @@ from .surfaces import Arcs, Surfaces
 #: Slices in one batch, so that its arrays stay in the processor's cache.
 _SLICES_IN_CACHE = 14_000
 #: Side forces that slope more than 15 degrees against the movement mark a false root. The limit is our own.
-_LEAST_SIDE_RATIO = -np.tan(np.radians(15))
+LEAST_SIDE_RATIO = -np.tan(np.radians(15))
 #: Share of the relief. With no cohesion FS falls as a surface thins, so a search needs a least depth to stop at.
 _DEFAULT_LEAST_DEPTH = 0.01
 #: Passes of the simpler method, which only ranks the surfaces that the rigorous one left unsolved.
@@ -83,7 +83,7 @@ class Trials:
             solution = solve(slices, self.frame.strength, method)
             if not isinstance(surfaces, Arcs):
                 # On a circle both roots give much the same FS; a search of polylines would home in on the false one.
-                false_root = solution.false_root | (solution.side_ratio < _LEAST_SIDE_RATIO)
+                false_root = solution.false_root | (solution.side_ratio < LEAST_SIDE_RATIO)
                 solution.rejection[false_root] = Rejection.FALSE_ROOT
             rejection[rows] = solution.rejection
             fos[rows] = np.where(solution.rejection == Rejection.NONE, solution.fos, np.inf)

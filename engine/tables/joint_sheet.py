@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..joints.major import names_major_structure
 from ..joints.survey import Survey
 from ..rock.joint_strength import residual_friction_angle
 from ..terrain.coordinates import MapSystem
@@ -35,11 +36,14 @@ _MEASURES = {
     "scanline_trend": Column("scanline scanlineazimuth scanlinebearing traversetrend", "angle", "deg", 0, 360),
     "scanline_plunge": Column("traverseplunge", "angle", "deg", -90, 90),
 }
-_COLUMNS = {
+JOINT_COLUMNS = {
     **POSITION_COLUMNS,
     **_MEASURES,
     **ORIENTATION_COLUMNS,
-    "type": Column("planetype featuretype structure structuretype discontinuitytype"),
+    "type": Column(
+        "planetype featuretype structure structuretype discontinuitytype jointtype defecttype kind tipo typ"
+    ),
+    "count": Column("quantity qty readings numberofreadings cantidad anzahl", "number", low=0, high=1e6),
     "station": Column("site locality localityname location window outcrop estacion spotname"),
     "set": Column("jointset setname setid family familia"),
     "basic_friction_angle": Column("phib", "angle", "deg", 0, 60),
@@ -50,6 +54,8 @@ _COLUMNS = {
 #: where more than this share of its planes, and more than one, are out of range. The figure is our own.
 _MOST_WRONG_SHARE = 0.3
 _LINEATION = re.compile("lineation|slickenline|stria|fold ?axis|^line(ar)?$")
+#: Words that only describe a plane, as in "fault with striae".
+_ON_A_PLANE = re.compile(r"striated|(?<=\w)\s*(\b(with|con|mit|avec)\b|w/|[(,;+]).*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +73,7 @@ class JointSheet:
 
 def joint_table(sheet: Sheet) -> Table:
     """The sheet with its columns matched to those of joints."""
-    return Table(with_header(sheet)[0], _COLUMNS, ELEVATION_COLUMNS)
+    return Table(with_header(sheet)[0], JOINT_COLUMNS, ELEVATION_COLUMNS)
 
 
 def read_joints(
@@ -81,7 +87,7 @@ def read_joints(
 def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: str | None = None) -> JointSheet:
     """The planes with an account of every row. Bearings are from the sheet's own north."""
     sheet, added_rows = with_header(sheet)
-    table = Table(sheet, _COLUMNS, ELEVATION_COLUMNS)
+    table = Table(sheet, JOINT_COLUMNS, ELEVATION_COLUMNS)
     lines = [line - added_rows for line in table.lines]
     read, how = plane_reader(table, convention)
     planes, left_out = _planes(table, read, lines)
@@ -91,7 +97,7 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
         notes.append(f"{sheet.source}: rows left out: {_reasons(left_out)}.")
     notes += table.notes
 
-    measures = {name: values[rows] for name, values in _measures(table).items()}
+    measures = {name: values[rows] for name, values in measures_of(table).items()}
     stations = np.array(table.texts("station"), dtype=object)
     points = _station_positions(stations, positions(table, system))
     nowhere = int(np.isnan(points[rows, 0]).sum())
@@ -99,13 +105,22 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
         notes.append(f"{sheet.source}: {nowhere} of the planes have no position, so they apply to the whole site.")
     heights = _station_elevations(stations, points, elevations(table, notes))[rows]
     dip, dip_direction = np.array(list(planes.values())).T
+    kinds = np.array(table.texts("type"), dtype=object)[rows]
+    major_kinds = sorted(filter(names_major_structure, set(kinds)))
+    is_major = np.array([kind in major_kinds for kind in kinds])
+    if major_kinds:
+        listed = ", ".join(major_kinds)[:200]
+        notes.append(f"{sheet.source}: {is_major.sum()} of the planes are major structures, by their type ({listed}).")
     survey = Survey(
         dip=dip,
         dip_direction=dip_direction,
         position=points[rows],
         elevation=heights.metres(system),
         station=stations[rows],
-        set_name=np.array(table.texts("set"), dtype=object)[rows],
+        set_name=np.where(is_major, "", np.array(table.texts("set"), dtype=object)[rows]),
+        kind=kinds,
+        is_major=is_major,
+        count=table.numbers("count")[rows],
         **measures,
     )
     not_planes = [(line, reason) for reason, its_lines in left_out.items() for line in its_lines]
@@ -118,10 +133,12 @@ def _planes(
     """The dip and dip direction of each row that has them, and the file's other rows by the reason."""
     planes = {}
     left_out: dict[str, list[int]] = {}
-    for row, kind in enumerate(table.texts("type")):
+    for row, (kind, count) in enumerate(zip(table.texts("type"), table.numbers("count"))):
         try:
-            if _LINEATION.search(kind.lower()):
+            if _LINEATION.search(_ON_A_PLANE.sub("", kind.lower())):
                 raise notation.NotationError("a lineation, not a plane")
+            if count == 0:
+                raise notation.NotationError("a count of 0")
             planes[row] = read(row)
         except notation.NotationError as reason:
             left_out.setdefault(str(reason), []).append(lines[row])
@@ -136,7 +153,7 @@ def _reasons(left_out: dict[str, list[int]]) -> str:
     return "; ".join(f"{len(lines)} for {reason} ({some_rows(lines)})" for reason, lines in left_out.items())
 
 
-def _measures(table: Table) -> dict[str, Array]:
+def measures_of(table: Table) -> dict[str, Array]:
     """Each row's strength, size and scanline. Schmidt rebounds give a blank friction angle."""
     measures = {name: table.numbers(name) for name in _MEASURES}
     for name in ("spacing", "length"):

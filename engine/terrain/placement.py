@@ -24,7 +24,7 @@ from .overview import Overview
 
 MOST_SECTIONS = 20_000
 #: Metres. Faces further apart than the widest bench or ramp are separate walls.
-_WIDEST_BENCH = 40.0
+WIDEST_BENCH = 40.0
 #: Metres from toe to crest in plan, beyond which a wall is not followed.
 _LONGEST_WALL = 2500.0
 #: Metres round the boundary that are read too, since a wall may run on beyond it.
@@ -47,11 +47,18 @@ _COVERED_WIDTH, _REFUSED_WIDTH, _CLOSEST = 0.8, 0.25, 0.55
 _EDGE = 5
 #: Metres of one step along a wall, short enough to follow a bend.
 _STEP = 10.0
+#: A corner is a nose if the wall turns by these degrees within these metres to each side. At twice the usual lateral
+#: limit, a plane can then dip out of the corner and out of neither flank.
+_SHARP_CORNER, _FLANK = 38.0, 12.0
+#: Each flank must have this share of the corner's own steep ground, or it is only the end of a wall.
+_LEAST_FLANK = 0.15
+#: The cosine of the greatest turn (12 degrees) between a nose and a section that stands for it.
+_SAME_BEARING = 0.978
 #: Times that a line is turned towards square.
 _TURNS = 3
 #: A line runs this many wall heights, and at least these metres, past the toe and the crest: room for a slip surface.
-_FLOOR_HEIGHTS, _LEAST_FLOOR = 0.5, 15
-_BACK_HEIGHTS, _LEAST_BACK = 1.75, 30
+FLOOR_HEIGHTS, LEAST_FLOOR = 0.5, 15
+BACK_HEIGHTS, LEAST_BACK = 1.75, 30
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,11 @@ class _Crossing:
 
     def at(self, distance: float) -> complex:
         return self.middle + distance * self.uphill
+
+    def stands_for(self, other: _Crossing, half_width: float) -> bool:
+        """Whether it runs beside another, and nearly its way."""
+        is_parallel = (other.uphill / self.uphill).real > _SAME_BEARING
+        return is_parallel and bool(self.covers(np.array(other.middle), np.array(other.uphill), half_width))
 
     def covers(self, places: Array, uphill: Array, half_width: float) -> Array:
         """Which places lie on this wall within ``half_width`` metres to either side, and rise its way."""
@@ -148,7 +160,34 @@ class WallFinder:
             waiting[np.abs(places - places[seed]) < round_the_seed] = 0
             live = waiting > 0
             places, uphill, waiting = places[live], uphill[live], waiting[live]
-        return [self._line(crossing) for crossing in _in_order(chains, spacing)]
+        ordered = _in_order(chains, spacing)
+        for nose in self._noses(ordered, spacing):
+            nearest = min(range(len(ordered)), key=lambda number: abs(ordered[number].middle - nose.middle))
+            is_after = ((nose.middle - ordered[nearest].middle) / ordered[nearest].uphill).imag < 0
+            ordered.insert(nearest + is_after, nose)
+        return [self._line(crossing) for crossing in ordered]
+
+    def _noses(self, placed: list[_Crossing], spacing: float) -> list[_Crossing]:
+        """A crossing along the middle of each convex corner that has none, the sharpest first."""
+        mask = (self._steep != 0) & (self._trend != 0)
+        places, uphill = self._view.places(mask), self._trend[mask]
+        uphill = uphill / np.abs(uphill)
+        left, right = (self._view.at(self._trend, places + side * _FLANK * uphill, 0) for side in (1j, -1j))
+        turn = np.degrees(np.angle(right * np.conj(left)))
+        has_flanks = np.minimum(np.abs(left), np.abs(right)) > _LEAST_FLANK * np.abs(self._trend[mask])
+        waiting = np.where(has_flanks & (turn > _SHARP_CORNER), turn * np.abs(self._trend[mask]), 0)
+        noses: list[_Crossing] = []
+        while placed and waiting.any():
+            self._checkpoint()
+            seed = int(waiting.argmax())
+            middle = left[seed] / abs(left[seed]) + right[seed] / abs(right[seed])
+            nose = self._cross(places[seed], middle, turns=0) if self._inside(places[seed]) else None
+            waiting[np.abs(places - places[seed]) < _FLANK] = 0
+            if nose is not None:
+                waiting[nose.covers(places, uphill, 2 * _FLANK)] = 0
+                if not any(other.stands_for(nose, min(spacing / 2, _FLANK)) for other in (*placed, *noses)):
+                    noses.append(nose)
+        return noses
 
     def section_at(self, x: float, y: float, reach: float) -> Array | None:
         """A line square to the wall nearest to a map point, if one lies within ``reach`` metres."""
@@ -178,14 +217,14 @@ class WallFinder:
         """The signed distance to the wall's last face, uphill (``sense`` +1) or downhill; None if there is no face."""
         distance, face, opposed = self._scan(place, uphill, sense)
         reach = np.abs(distance[face & ~opposed])
-        broken = np.flatnonzero(np.diff(np.append(0.0, reach)) > _WIDEST_BENCH)
+        broken = np.flatnonzero(np.diff(np.append(0.0, reach)) > WIDEST_BENCH)
         reach = reach[: broken[0]] if len(broken) else reach
         return sense * float(reach[-1]) if len(reach) else None
 
-    def _cross(self, place: complex, uphill: complex) -> _Crossing | None:
+    def _cross(self, place: complex, uphill: complex, turns: int = _TURNS) -> _Crossing | None:
         """The wall through or near a place, turning the line until it is square to the wall as a whole."""
         view = self._view
-        for turn in range(_TURNS + 1):
+        for turn in range(turns + 1):
             if uphill == 0:
                 return None
             uphill /= abs(uphill)
@@ -206,7 +245,7 @@ class WallFinder:
             crossing = _Crossing(
                 place + middle * uphill, uphill, along[0] - middle, along[-1] - middle, heights[-1] - heights[0]
             )
-            if turn < _TURNS:
+            if turn < turns:
                 half_width = sideways_reach(crossing.height, view.step)
                 corridor = place + (along + 1j * np.linspace(-half_width, half_width, 9)[:, None]) * uphill
                 gradient = view.at(self._steep, corridor, 0)
@@ -250,8 +289,8 @@ class WallFinder:
         """From the floor to well behind the crest, short of the survey's edge and of any facing wall."""
         ends = []
         for sense, edge, wanted in (
-            (-1, crossing.toe, max(_LEAST_FLOOR, _FLOOR_HEIGHTS * crossing.height)),
-            (1, crossing.crest, max(_LEAST_BACK, _BACK_HEIGHTS * crossing.height)),
+            (-1, crossing.toe, max(LEAST_FLOOR, FLOOR_HEIGHTS * crossing.height)),
+            (1, crossing.crest, max(LEAST_BACK, BACK_HEIGHTS * crossing.height)),
         ):
             distance, _, opposed = self._scan(crossing.at(edge), crossing.uphill, sense)
             ahead = crossing.at(edge) + (distance + 2 * sense * self._view.step) * crossing.uphill

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
 from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..joints.orientation import bearing_gap
@@ -102,7 +102,7 @@ class Wall:
         (toe_x, _), (crest_x, _) = self.faces[0].toe, self.faces[-1].crest
         return math.degrees(math.atan2(self.height, crest_x - toe_x))
 
-    def ground_at(self, x: Array) -> Array:
+    def ground_at(self, x: Values) -> Array:
         """The height of the ground at each x."""
         return np.interp(x, self.ground[:, 0], self.ground[:, 1])
 

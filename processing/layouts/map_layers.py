@@ -129,11 +129,13 @@ class MapLayers:
         self._add(schema.SECTIONS, self._of("sections"), style("line", [rule]))
         for layer in (
             schema.HAZARDS,
+            schema.FAULTS,
             schema.STATIONS,
             schema.SETBACKS,
             schema.STANDOFFS,
             schema.BOUNDARY,
             schema.CHANGES,
+            schema.BLOCKS,
         ):
             self._add(layer, self._of(layer.name), styles.style_of(layer))
 

@@ -8,13 +8,20 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from ...engine.bibliography import cited_in
-from ...engine.checks.check import shown_share
+from ...engine.checks.check import shown_fos, shown_share
 from ...engine.checks.modes import MODES
 from ...engine.checks.rockfall import UNCALIBRATED
 from ...engine.figures.envelope import strength_figure
 from ...engine.figures.stereonet import joints_figure
 from ...engine.joints.sets import with_sets
-from ...engine.report.wording import bench_table, hazard_in_words, number, verdict_in_words
+from ...engine.report.wording import (
+    bench_table,
+    blocks_in_words,
+    earlier_checks,
+    hazard_in_words,
+    number,
+    verdict_in_words,
+)
 from ...engine.results.geopackage import stored_section
 from ...engine.results.layer import Row
 from ...engine.results.stored_model import StoredSection
@@ -30,6 +37,7 @@ from .survey_map import SurveyMap
 
 #: The settings that are stated even at their defaults.
 _ALWAYS_STATED = ("method", "search", "kh", "tension_crack", "north")
+_MOST_BLOCKS = 40
 #: A station's ratings: the heading and the decimals of each.
 _RATINGS = {
     "rqd": ("RQD", 0),
@@ -95,6 +103,7 @@ class Report:
         self._samples()
         self._strengths()
         self._joints()
+        self._major_structures()
         self._criteria()
         self._benches()
         sheets = SectionSheets(self._exhibit, self._map.terrain, self._pages)
@@ -120,8 +129,11 @@ class Report:
             pages.text("These results are for a designed wall. They say nothing of the wall as it stands.", bold=True)
         pages.text(
             "A section fails if any check is below its required factor of safety (FS). "
-            "It is incomplete if a check lacked data or an answer, which is not a pass."
+            "It is incomplete if a check lacked data or an answer, or the data do not earn a pass."
         )
+        blocks = blocks_in_words(exhibit.tables["blocks"], exhibit.tables["stretches"], exhibit.run)
+        for words in filter(None, (blocks, earlier_checks(exhibit.sections))):
+            pages.text(words, bold=True)
         if any(row["stale"] for row in exhibit.sections):
             pages.text(
                 "Stale sections were checked with inputs that have since changed. "
@@ -302,8 +314,9 @@ class Report:
             return
         centre = exhibit.system.around(*exhibit.grid.outline.mean(axis=0))
         survey = true_joints(sheets["joints"], exhibit.system, settings, centre)[0]
+        faults = [(row["name"], row["dip"], row["dip_direction"]) for row in self._faults]
         # Sets found domain by domain are tabled below, and shown on each section's stereonet.
-        figure = joints_figure(survey if "domains" in sheets else with_sets(survey, settings.sets))
+        figure = joints_figure(survey if "domains" in sheets else with_sets(survey, settings.sets), majors=faults)
         figure.set_size_inches(pages.width / MILLIMETRES_AN_INCH, 3.1)
         pages.figure(figure)
         pages.text("Poles and mean planes, on the lower hemisphere with equal area.", 7.5)
@@ -325,6 +338,53 @@ class Report:
             cells,
             [1] * 8,
         )
+
+    @property
+    def _faults(self) -> list[Row]:
+        return list({row["name"]: row for row in self._exhibit.tables["fault_traces"]}.values())
+
+    def _major_structures(self) -> None:
+        pages, blocks = self._pages, self._exhibit.tables["blocks"]
+        if self._faults:
+            pages.heading("Located faults", 10)
+            cells = [
+                [
+                    row["name"],
+                    f"{row['dip']:.0f}/{row['dip_direction']:03.0f}",
+                    f"{row['point_x']:.9g}, {row['point_y']:.9g}, {row['point_z']:.1f}",
+                    "persists" if row["extent"] is None else number(row["extent"], 0),
+                    number(row["friction_angle"]),
+                    number(row["cohesion"], 0),
+                ]
+                for row in self._faults
+            ]
+            header = ["Fault", "Dip/direction", "Through", "Length (m)", "Friction (°)", "Cohesion (kPa)"]
+            pages.table(header, cells, (1.3, 1, 2.8, 1, 1, 1.2))
+        if blocks:
+            pages.heading("Blocks on located structures, the worst first", 10)
+            cells = [
+                [
+                    row["structures"],
+                    number(row["volume"], 0),
+                    number(row["height"], 0),
+                    row["movement"],
+                    row["load_case"],
+                    f"{shown_fos(row['fos'], row['required'])} / {row['required']:.2f} {row['verdict']}",
+                ]
+                for row in blocks[:_MOST_BLOCKS]
+            ]
+            header = [
+                "On",
+                f"Volume (cubic {self._length})",
+                f"Height ({self._height})",
+                "Movement",
+                "Case",
+                "FS / required",
+            ]
+            failing = [row["verdict"] == "fail" for row in blocks[:_MOST_BLOCKS]]
+            pages.table(header, cells, (1.8, 1.4, 1, 2, 0.9, 1.5), failing)
+            if len(blocks) > _MOST_BLOCKS:
+                pages.text(f"The blocks layer has the other {len(blocks) - _MOST_BLOCKS}.", 7.5)
 
     def _criteria(self) -> None:
         pages = self._pages

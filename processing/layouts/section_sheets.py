@@ -12,6 +12,7 @@ from ...engine.report.wording import (
     check_need,
     check_value,
     design_in_words,
+    leans_on,
     number,
     rockfall_in_words,
     verdict_in_words,
@@ -66,6 +67,8 @@ class SectionSheets:
         pages.figure(figure)
         pages.text(f"Section at {scale} when printed at full size, with no vertical exaggeration.", 7)
         self._checks(exhibit.of(name, "checks"))
+        if assumed := leans_on(row):
+            pages.text(assumed, 7, after=0.8)
         for warning in (row["warnings"] or "").splitlines():
             pages.text(f"Warning: {warning}", 7, after=0.8)
         if rockfall := rockfall_in_words(row, exhibit.of(name, "hazards"), exhibit.run):

@@ -92,7 +92,7 @@ def _resurvey(options: argparse.Namespace) -> None:
 
 
 def _report(tables: Tables, output: str) -> None:
-    from ...engine.report.wording import tally
+    from ...engine.report.wording import run_in_words
 
     sections = tables["sections"]
     for note in tables["runs"][0]["notes"].splitlines():
@@ -104,7 +104,7 @@ def _report(tables: Tables, output: str) -> None:
         if warned:
             line += f"  [{warned} {'warning' if warned == 1 else 'warnings'}]"
         print(line)
-    print(f"{tally(sections)}. Written to {output}")
+    print(f"{run_in_words(tables)} Written to {output}")
 
 
 def _export(options: argparse.Namespace) -> None:

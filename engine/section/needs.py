@@ -1,0 +1,101 @@
+"""What a pass needs beyond its checks, and the defaults that any verdict leans on."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import runs
+from ..materials.wall_material import WallMaterial
+from ..site.site import Site
+from ..terrain.profile import simplified
+from ..terrain.wall import Wall
+from ..terrain.whole_wall import ends_on_a_bench
+from ..units import length_unit_name
+from .fabric import Fabric
+from .geology import Geology
+
+#: Degrees between which tipped rock and soil come to rest, with a little for the survey's error.
+_REPOSE = (29.0, 41.0)
+#: A heap against a face is muck, not a tip, while it is lower than this share of the rock that stands above it.
+_MUCK_SHARE = 0.75
+#: A heap is at least this many cells high, or it may be only a step that the grid has blurred.
+_LEAST_CELLS = 3
+#: kPa. Under the first normal stress, no loose material is as strong as the second: it takes 45 degrees and 50 kPa.
+_SHALLOW_STRESS, _STRONGEST_LOOSE = np.array(50.0), 100.0
+
+
+def too_few_joints(site: Site, fabric: Fabric) -> list[str]:
+    """Rows with no position are the engineer's design sets, and suffice."""
+    survey, least = fabric.survey, site.settings.least_joints
+    count = survey.readings.sum() + sum(len(each.positions) for each in fabric.majors)
+    if not len(survey) or np.isnan(survey.position).any() or count >= least:
+        return []
+    return [f"only {count:g} joint reading(s) are attached, and a pass needs {least}; map more, or give design sets"]
+
+
+def unseen_wall(wall: Wall) -> list[str]:
+    """The line has already been carried on as far as the DEM goes."""
+    places = ("in front of the lowest toe", "behind the top crest")
+    return [
+        f"the DEM stops too close {place} to show that the wall ends there; extend the survey"
+        for place, is_short in zip(places, ends_on_a_bench(wall))
+        if is_short
+    ]
+
+
+def tips_with_no_material(site: Site, wall: Wall, geology: Geology) -> list[str]:
+    """Ground at the angle of repose, on the wall or within its height behind, that would be checked as rock."""
+    x = np.unique(np.clip(wall.ground[:, 0], wall.faces[0].toe[0], wall.faces[-1].crest[0] + wall.height))
+    outline = simplified(x, wall.ground_at(x), max(0.5 * wall.cell, 0.4))
+    run, rise = np.diff(outline, axis=0).T
+    angles = np.degrees(np.arctan2(rise, run))
+    is_rock = angles > _REPOSE[1]
+    middles = outline[:-1, 0] + run / 2
+    rocks = {geology.material_under(at).row for at in middles[is_rock & (rise > 1)]}
+    lacks = []
+    for start, end in runs((angles >= _REPOSE[0]) & ~is_rock):
+        height = float(rise[start:end].sum())
+        above = rise[end:][np.cumsum(~is_rock[end:]) == 0].sum()
+        if height < max(site.metres("min_face_height"), _LEAST_CELLS * wall.cell, _MUCK_SHARE * above):
+            continue
+        material = geology.material_under(float(outline[[start, end], 0].mean()))
+        if _is_rock(material) and (material.row in rocks or not _was_put_there(site, material)):
+            size = f"{height / site.system.height:.0f} {length_unit_name(site.system.height)}"
+            lacks.append(
+                f"{size} of ground stands at the angle of repose, like a tip, and would be checked as "
+                f"{material.row.name}; give it a material of its own, by a domain or a band"
+            )
+    return lacks[:1]
+
+
+def _is_rock(material: WallMaterial) -> bool:
+    return bool(material.envelope.shear_strength(_SHALLOW_STRESS) > _STRONGEST_LOOSE)
+
+
+def _was_put_there(site: Site, material: WallMaterial) -> bool:
+    row = material.row
+    claimed = {name.lower() for each in site.domains for name in (each.name, each.material)}
+    return row.is_band or bool(row.domain) or row.name.lower() in claimed
+
+
+def assumptions(site: Site, fabric: Fabric, materials: list[WallMaterial], has_water: bool) -> list[str]:
+    """One short phrase for each."""
+    families, found = [*fabric.families, *fabric.majors], []
+    if any(not np.all(each.members.cohesion + each.members.jrc) for each in families):
+        found.append("no cohesion on joints")
+    if not has_water and not any(each.row.ru for each in materials):
+        found.append("no water table" if site.settings.wet_fill else "dry")
+    rock = [each.row for each in materials if each.row.takes_disturbance]
+    if rock and not any(row.disturbance for row in rock):
+        found.append("no blast damage")
+    if any(np.isinf(each.length) for each in families):
+        found.append("persistent joints")
+    if not site.settings.kh:
+        found.append("no shaking")
+    if not site.faults and not fabric.majors:
+        found.append("no faults")
+    if any(np.isinf(fault.length) for fault in site.faults):
+        found.append("faults run through the whole pit")
+    if unmeasured := [fault.name for fault in site.faults if np.isnan(fault.strength.friction_angle)]:
+        found.append(f"the joints' friction on {', '.join(unmeasured)}")
+    return found

@@ -1,0 +1,293 @@
+"""Every block that a site's located structures cut from its DEM, over the whole pit."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from shapely.geometry import Point, Polygon, box
+from shapely.ops import unary_union
+
+from ..arrays import Array, runs
+from ..blocks.candidates import (
+    Candidate,
+    Meetings,
+    Plane,
+    Spine,
+    on_one_plane,
+    outcrop,
+    sides_of,
+    spines,
+    steepest_way_out,
+)
+from ..blocks.carving import Columns, Sides, carve, span
+from ..blocks.rigid import dot, unit
+from ..errors import never_stop
+from ..joints.major import USUAL_FACE
+from ..joints.orientation import normal
+from ..site.site import Site, domain_numbers
+from ..tables.places import parts
+from ..terrain.placement import WIDEST_BENCH
+from ..terrain.surface import Surface
+from .block_forces import STEEP_GROUND, LoadedBlock, Outcome
+from .fabric import Fabric, Family
+from .major_structures import fault_planes, material_of, seam_planes
+from .scales import scale_by_height
+
+#: Blocks that are cut before the search stops, the steepest first. A search that stopped short lets no section pass.
+MOST_CUTS = 10_000
+#: Cubic metres. Anything smaller is within a survey's error.
+_LEAST_VOLUME = 2.0
+#: Degrees up which water may push a block, and by which it may lessen its friction, when candidates are screened.
+_WATER_LIFT = 20.0
+#: A face may be this much longer than its plane, which is about the error of measuring it.
+_LENGTH_SLACK = 1.02
+#: Metres between the places on a fault's outcrop where a joint of each set is tried.
+_JOINT_STEP = 5.0
+#: Degrees of dip from which a set can overhang a block, or release it at the back.
+_STEEP_SET = 45.0
+#: Shares of the longest possible spine at which a set is tried as the release.
+_RELEASED_AT = (0.9, 0.6, 0.3)
+#: Metres: how far from a block the faces of its wall are sought, and the least rise that is one.
+_FURTHEST_FACE, _LEAST_FACE = 800.0, 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Its ``outline``, ``sides`` and ``ends``, from the lowest, are in metres from the site's centre."""
+
+    structures: tuple[str, ...]
+    outline: Polygon
+    sides: Sides
+    ends: Array
+    volume: float
+    height: float
+    scale: str
+    #: By load case, for those in which it can move.
+    outcomes: dict[str, Outcome]
+    least_cohesion: float | None
+    #: Whether it closes on surveyed ground.
+    is_whole: bool
+
+    @property
+    def name(self) -> str:
+        *others, last = self.structures
+        return f"{', '.join(others)} and {last}" if others else last
+
+    @property
+    def load_case(self) -> str:
+        """The one in which it falls furthest short."""
+        return min(self.outcomes, key=lambda case: self.outcomes[case].fos / self.outcomes[case].required)
+
+    @property
+    def ratio(self) -> float:
+        """Of its FS to the required FS in that case."""
+        return self.outcomes[self.load_case].fos / self.outcomes[self.load_case].required
+
+
+@dataclass(frozen=True, eq=False)
+class PitBlocks:
+    """``outcrops`` holds the lines of each fault, by name. ``is_complete`` is false if the search stopped short."""
+
+    blocks: list[Block] = field(default_factory=list)
+    outcrops: dict[str, list[Array]] = field(default_factory=dict)
+    is_complete: bool = True
+
+
+_FOUND: WeakKeyDictionary[Site, PitBlocks] = WeakKeyDictionary()
+
+
+def pit_blocks(site: Site, checkpoint: Callable[[], None] = never_stop) -> PitBlocks:
+    """They are sought once for a site. A designed wall has none, since the DEM is not its ground."""
+    if site not in _FOUND:
+        planes = [*fault_planes(site), *seam_planes(site)]
+        _FOUND[site] = _Search(site, planes, checkpoint).result() if planes else PitBlocks()
+    return _FOUND[site]
+
+
+class _Search:
+    def __init__(self, site: Site, planes: list[Plane], checkpoint: Callable[[], None]) -> None:
+        self._site, self._planes, self._checkpoint = site, planes, checkpoint
+        self._surface = Surface(site.grid, site.centre, site.boundary, site.metres("max_gap"), checkpoint)
+        self._blocks: list[Block] = []
+        self._cuts = 0
+        settings = site.settings
+        is_wet = settings.wet_fill or site.has_groundwater
+        #: Degrees by which shaking and water may turn the resultant from the vertical.
+        self._tilt = math.degrees(math.atan(settings.kh)) + (_WATER_LIFT if is_wet else 0.0)
+        self._is_wet = bool(is_wet)
+
+    def result(self) -> PitBlocks:
+        site, surface = self._site, self._surface
+        outcrops = {plane.name: outcrop(surface, plane) for plane in self._planes}
+        faults = {fault.name: outcrops[fault.name] for fault in site.faults}
+        if unseen := [name for name, lines in faults.items() if not lines]:
+            site.notes.append(f"These faults meet the surveyed ground nowhere; check them: {', '.join(unseen)}.")
+        if surface.stride > 1:
+            site.notes.append(f"The area is so large that blocks were cut from a {surface.cell:.1f} m grid.")
+        if site.settings.wall != "surveyed":
+            return PitBlocks([], faults)
+
+        meetings = Meetings(surface, self._planes, self._checkpoint)
+        simple = [each for plane in self._planes for each in on_one_plane(surface, plane)] + list(meetings.wedges())
+        self._blocks += filter(None, map(self._cut, self._movable(simple)))
+        sets = self._sets()
+        for plane, family in itertools.product(self._planes, sets):
+            self._with_a_set(plane, outcrops[plane.name], family)
+        for (i, j), found in meetings.spines.items():
+            for spine, family in itertools.product(found, sets):
+                self._with_a_release(self._planes[i], self._planes[j], spine, family)
+        self._blocks += filter(None, map(self._cut, self._movable([*meetings.corners(), *meetings.prisms()])))
+        return PitBlocks(sorted(self._blocks, key=lambda block: block.ratio), faults, self._cuts <= MOST_CUTS)
+
+    def _movable(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        """Those with a way out that the loads could drive them along, the steepest first."""
+        least = -math.sin(math.radians(self._tilt)) + 1e-3
+        plunges = [(steepest_way_out(each.sides.normals)[0], each) for each in candidates]
+        return [each for plunge, each in sorted(plunges, key=lambda pair: -pair[0]) if plunge > least]
+
+    def _cut(self, candidate: Candidate) -> Block | None:
+        self._checkpoint()
+        self._cuts += 1
+        shape = carve(self._surface, candidate.sides, candidate.seeds) if self._cuts <= MOST_CUTS else None
+        if shape is None or shape.volume < _LEAST_VOLUME:
+            return None
+        for plane, face in zip(candidate.planes, shape.faces):
+            reached = np.vstack([face, plane.point]) if plane.is_located else face
+            if np.isfinite(plane.length) and span(reached) > _LENGTH_SLACK * plane.length:
+                return None
+        site, loaded = self._site, LoadedBlock(self._site, self._surface, candidate.planes, shape)
+        outline, floor = _outline(shape.columns), np.vstack(shape.faces)
+        way = steepest_way_out(shape.sides.normals)[1]
+        ends = floor[[dot(floor, way).argmax(), dot(floor, way).argmin()]]
+        wall_height, faces = _wall_at(self._surface, shape.values("places"), ends[0, 2], ends[0, 2] + loaded.height)
+        scale = scale_by_height(loaded.height, wall_height, faces)
+        distance = None if site.structures is None else outline.distance(site.centre.shape_on_ground(site.structures))
+        settings = replace(site.settings, **site.criterion_at(distance, wall_height).values)
+        cases = [case for case in settings.load_cases if case.name != "residual"]
+        found = {case.name: loaded.outcome(case, settings.required(scale, case.name)) for case in cases}
+        outcomes = {name: outcome for name, outcome in found.items() if outcome}
+        if not outcomes:
+            return None
+        return Block(
+            tuple(plane.name for plane in candidate.planes), outline, shape.sides, ends, shape.volume, loaded.height,
+            scale, outcomes, loaded.least_cohesion(), shape.surveyed > 0.99,
+        )  # fmt: skip
+
+    def _sets(self) -> list[Family]:
+        """The site's sets, and its major structures that have no place."""
+        site = self._site
+        fabric = Fabric(site.joints, [material_of(site, row).row for row in site.materials], site.settings, USUAL_FACE)
+        return [family for family in (*fabric.families, *fabric.majors) if family.length > _JOINT_STEP]
+
+    def _is_mapped_at(self, family: Family, point: Array) -> bool:
+        """Whether a section there would attach any of its joints."""
+        site, places = self._site, family.positions
+        domain = domain_numbers(site.domains, site.centre.to_map(point[None, :2]))[0]
+        if np.isnan(places).any() or (domain >= 0 and (domain_numbers(site.domains, places) == domain).any()):
+            return True
+        return bool(np.hypot(*(site.centre.to_ground(places) - point[:2]).T).min() <= site.metres("reach"))
+
+    def _could_fail(self, planes: Iterable[Plane], plunge: float) -> bool:
+        """A bound from friction alone, since a block on a set is kept only if it fails."""
+        settings = replace(self._site.settings, **self._site.structure_criterion.values)
+        required = max(settings.required(scale, "static") for scale in ("bench", "inter_ramp", "overall"))
+        friction = math.tan(math.radians(min(float(plane.strength.friction_angle) for plane in planes)))
+        drive = math.tan(min(math.asin(plunge) + math.radians(self._tilt), 1.5))
+        return self._is_wet or friction < required * drive
+
+    def _keep_if_it_fails(self, block: Block | None) -> bool:
+        """A part of a block that has already failed says nothing new."""
+        if block is None or block.ratio >= 1:
+            return False
+        for other in self._blocks:
+            if other.ratio <= block.ratio * 1.01 and block.structures[0] in other.structures:
+                shared = other.outline.intersection(block.outline).area
+                if shared > 0.9 * block.outline.area:
+                    return True
+        self._blocks.append(block)
+        return True
+
+    def _with_a_set(self, plane: Plane, lines: list[Array], family: Family) -> None:
+        """Wedges between a located plane and a joint through each point of its outcrop, from the lowest."""
+        joint = _joint(family, plane.point)
+        unsigned = [Candidate((plane, joint), signs, np.empty(0)) for signs in sides_of(2)]
+        ways = [
+            each.signs
+            for each in self._movable(unsigned)
+            if (each.signs[1] > 0 or family.dip >= _STEEP_SET)
+            and self._could_fail(each.planes, steepest_way_out(each.sides.normals)[0])
+        ]
+        done: list[tuple[tuple[float, ...], Polygon]] = []
+        for point in self._daylighting(lines, np.cross(plane.normal, joint.normal)) if ways else ():
+            joint = _joint(family, point)
+            found = spines(self._surface, plane, joint) if self._is_mapped_at(family, point) else []
+            spine = min(found, key=lambda each: np.linalg.norm(each.ends - point, axis=1).min(), default=None)
+            if spine is None or not all(spine.closed) or spine.length > min(plane.length, joint.length):
+                continue
+            for signs in ways:
+                if not any(signs == way and area.contains(Point(spine.deepest[:2])) for way, area in done):
+                    block = self._cut(Candidate((plane, joint), signs, spine.seeds))
+                    self._keep_if_it_fails(block)
+                    done += [(signs, block.outline.buffer(1.0))] if block else []
+
+    def _daylighting(self, lines: list[Array], line: Array) -> Iterator[Array]:
+        """Points of an outcrop, a step apart, that lie on a face out of which a line plunges."""
+        points = np.vstack([np.empty((0, 3)), *lines])
+        down = unit(line) * (-1 if line[2] > 0 else 1)
+        gradient = self._surface.gradient(points[:, :2])
+        points = points[(np.hypot(*gradient.T) > STEEP_GROUND) & (dot(gradient, down[:2]) < down[2])]
+        points = points[np.argsort(points[:, 2])]
+        yield from points[np.sort(np.unique(points // _JOINT_STEP, axis=0, return_index=True)[1])]
+
+    def _with_a_release(self, first: Plane, second: Plane, spine: Spine, family: Family) -> None:
+        """Two located planes whose wedge daylights but does not close behind, cut off by a steep set."""
+        longest = min(first.length, second.length)
+        if not spine.closed[0] or (spine.closed[1] and spine.length <= longest) or family.dip < _STEEP_SET:
+            return
+        along = unit(spine.ends[1] - spine.ends[0])
+        if not self._is_mapped_at(family, spine.ends[0]) or not self._could_fail((first, second), along[2]):
+            return
+        reach = min(longest, spine.length, 2 * (self._surface.highest - spine.ends[0, 2]))
+        for share in _RELEASED_AT:
+            planes = first, second, _joint(family, spine.ends[0] + share * reach * along)
+            corners = self._movable(Meetings(self._surface, planes, self._checkpoint).corners())
+            if sum(self._keep_if_it_fails(self._cut(each)) for each in corners):
+                return
+
+
+def _joint(family: Family, point: Array) -> Plane:
+    return Plane(family.name, normal(family.dip, family.dip_direction), point, family.length, family.strength, False)
+
+
+def _outline(columns: Columns) -> Polygon:
+    """Of every third row and column, which is as fine as a map needs."""
+    step = 3 * columns.step
+    strips = [
+        box(row - 0.5, start - 0.5, row + 0.5, end - 0.5)
+        for row, values in enumerate(columns.inside[::3, ::3])
+        for start, end in runs(values)
+    ]
+    largest = max(parts(unary_union(strips)), key=lambda part: part.area, default=box(0, 0, 1, 1))
+    corners = np.array(Polygon(largest.exterior).simplify(0.9).exterior.coords)
+    return Polygon((columns.low + step * corners) @ columns.axes)
+
+
+def _wall_at(surface: Surface, places: Array, low: float, high: float) -> tuple[float, int]:
+    """The height of the wall that holds a block, and how many of its faces have their middles within the block."""
+    places = places[:: len(places) // 500 + 1]
+    uphill = unit(surface.gradient(places).sum(axis=0))
+    distance = np.arange(-_FURTHEST_FACE, _FURTHEST_FACE, max(surface.cell, 1.0))
+    heights = surface.at(places.mean(axis=0) + distance[:, None] * uphill)
+    faces = np.array(runs(np.diff(heights) > STEEP_GROUND * np.diff(distance)), dtype=int).reshape(-1, 2)
+    faces = faces[np.diff(heights[faces]).ravel() > _LEAST_FACE]
+    if not len(faces):
+        return high - low, 1
+    walls = np.cumsum(np.append(0, distance[faces[1:, 0]] - distance[faces[:-1, 1]] > WIDEST_BENCH))
+    levels = heights[faces[walls == walls[np.abs(distance[faces]).min(axis=1).argmin()]]]
+    middles = levels.mean(axis=1)
+    return float(np.ptp(levels)), int(((middles > low) & (middles < high)).sum())
