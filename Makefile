@@ -3,7 +3,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 TWO_WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: setup demo test test-other test-newest lint zip bench bench-growth docs images
+.PHONY: setup demo test sweep test-other test-newest lint zip bench bench-growth docs images
 
 setup:
 	@sh tools/setup.sh
@@ -13,6 +13,11 @@ demo: setup
 
 test: setup
 	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS)
+
+# Random walls: every planted mechanism must fail, and no sound wall may.
+sweep: setup
+	$(ONE_THREAD) $(BIN)/python tools/sweep_walls.py planted; planted=$$?; \
+	$(ONE_THREAD) $(BIN)/python tools/sweep_walls.py sound && exit $$planted
 
 # On the other Debian release, and so the other QGIS.
 test-other:
