@@ -1,12 +1,11 @@
-"""The array types used in annotations, and two small helpers for batches."""
+"""The array types used in annotations, and small helpers for batches."""
 
 from typing import Union
 
-import numpy as np
-from numpy import array_split, maximum, minimum
+from numpy import array_split, concatenate, diff, flatnonzero, maximum, minimum
 from numpy import ndarray as Array
 
-__all__ = ["Array", "Values", "batches", "clamp"]
+__all__ = ["Array", "Values", "batches", "clamp", "runs"]
 
 #: One number for a whole batch, or one for each member of it.
 Values = Union[float, Array]
@@ -25,7 +24,7 @@ def batches(rows: Array, most: int) -> list[Array]:
 def runs(mask: Array) -> list[list[int]]:
     """The start and the end of each run of true values, as in a slice.
 
-    >>> runs(np.array([True, False, True, True]))
+    >>> runs([True, False, True, True])
     [[0, 1], [2, 4]]
     """
-    return np.flatnonzero(np.diff(np.concatenate([[0], mask, [0]]))).reshape(-1, 2).tolist()
+    return flatnonzero(diff(concatenate([[0], mask, [0]]))).reshape(-1, 2).tolist()

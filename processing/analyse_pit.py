@@ -24,7 +24,7 @@ from ..engine.results.geopackage import write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
 from ..engine.results.schema import LAYERS
-from ..engine.run.pit_run import run_pit
+from ..engine.run.pit_run import pit_lines, run_pit
 from ..engine.run.resurvey import NEEDED, Resurvey
 from ..engine.site.lines import Line
 from ..engine.site.site import Site

@@ -25,8 +25,8 @@ _DAYLIGHT, _DAYLIGHT_CELLS = 1.0, 1.25
 _TO_FIND, _TO_MEASURE, _ON_A_FACE = 64, 200, 130
 #: Radians by which the samples are turned from a plane's strike, so that no edge of the block runs along their rows.
 _ASKEW = math.atan((math.sqrt(5) - 1) / 2)
-#: A block must close within this many metres beyond the DEM, and have this share of its volume on surveyed ground.
-BEYOND_THE_DEM, _LEAST_SURVEYED = 150.0, 0.5
+#: A block may close within this many metres beyond the DEM, if it has thinned to this share where the survey ends.
+BEYOND_THE_DEM, _THINNING = 150.0, 0.9
 #: The gradient (60 degrees) beyond which a steeper floor needs no more allowance for coarse sampling.
 _STEEPEST_FLOOR = 1.73
 
@@ -115,7 +115,10 @@ def carve(surface: Surface, sides: Sides, seeds: Array) -> Shape | None:
     heights, places = (columns.top - columns.floor)[columns.inside], columns.places[columns.inside]
     surveyed = surface.is_surveyed(places)
     share = float(heights[surveyed].sum() / heights.sum())
-    if share < _LEAST_SURVEYED or not surveyed[columns.floor[columns.inside].argmin()]:
+    if (
+        heights[~surveyed].max(initial=0) > _THINNING * heights.max()
+        or not surveyed[columns.floor[columns.inside].argmin()]
+    ):
         return None
     faces, areas = zip(*(_face(surface, sides, columns, number) for number in range(len(sides.normals))))
     if min(areas) <= 0:

@@ -34,7 +34,9 @@ def _searches(scenario: Scenario) -> list[SeamSearch]:
     for number, seam in enumerate(seams, len(model.materials)):
         for stretch in buried_stretches(frame, frame.to_local(seam.line), daylight_cover(scenario.wall.cell)):
             scenario.checkpoint()
-            searches.append(SeamSearch(frame, seam, number, stretch, section.limits))
+            searches.append(
+                SeamSearch(frame, seam, number, section.materials.index(section.main), stretch, section.limits)
+            )
     return searches
 
 

@@ -30,6 +30,8 @@ class WallMaterial:
     tests: tuple[Array, Array]
     #: By the name of their joint set.
     weak_planes: tuple[tuple[str, WeakPlane], ...] = ()
+    #: Whether it is a band too thin to fail within itself.
+    is_seam: bool = False
 
     @classmethod
     def of(
@@ -85,4 +87,4 @@ class WallMaterial:
     @property
     def material(self) -> Material:
         """As the method of slices takes it."""
-        return Material(self.name, self.unit_weight.value, self.envelope, self.row.ru or 0.0)
+        return Material(self.name, self.unit_weight.value, self.envelope, self.row.ru or 0.0, self.is_seam)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyproj
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import transform
 
 from ..arrays import Array
 from ..errors import InputError
+from ..tables.places import converted, moved
 from ..terrain.coordinates import MapSystem
 from ..terrain.grid import Grid
 from ..terrain.overview import blurred, fill_holes
@@ -65,7 +65,11 @@ class Projection:
             self._transformer = pyproj.Transformer.from_crs(system.crs, zone, always_xy=True)
 
     def shape(self, shape: BaseGeometry) -> BaseGeometry:
-        return shape if self._transformer is None else transform(self._transformer.transform, shape)
+        if self._transformer is None:
+            return shape
+        return converted(
+            shape, lambda points: np.column_stack([moved(points[:, :2], self._transformer), points[:, 2:]])
+        )
 
     def to_dem(self, points: Array) -> Array:
         return (

@@ -66,8 +66,8 @@ class LoadedBlock:
 
     @cached_property
     def height(self) -> float:
-        """Metres from its lowest point to its highest."""
-        return float(self.shape.values("top").max() - np.vstack(self.shape.faces)[:, 2].min())
+        """Metres from its lowest outcrop to its highest."""
+        return float(self.shape.values("top").max() - self.shape.values("ground").min())
 
     @cached_property
     def _open_ground(self) -> tuple[Array, Array]:

@@ -27,6 +27,8 @@ from .major_structures import THICKEST_SEAM, band_levels
 
 #: The share of the wall's height within which a limit of a band lies on it: twice the error of drawing a raster.
 _ON_A_CONTACT = 0.004
+#: Metres. A slip within a band no thicker than this is smaller than any that is sought, so the band acts as one plane.
+_THIN = 2.05
 
 
 def spans_in(wall: Wall, area: BaseGeometry) -> list[tuple[float, float]]:
@@ -88,6 +90,7 @@ class Geology:
         for row, found in pieces.items():
             shape = unary_union([_areas(piece) for piece in found])
             each = WallMaterial.of(site.evidence, row, wall.height, data.samples, data.stations)
+            each = replace(each, is_seam=self._thickness(row) <= _THIN and row.top_depth is row.bottom_depth is None)
             if row.blast_depth is not None and row.disturbance and row.takes_disturbance:
                 skin = self._skin(row.blast_depth)
                 shapes += [
@@ -144,7 +147,7 @@ class Geology:
         Thin bands come first, so that a seam is not lost inside a bed that is listed above it.
         """
         bands, fills = self._site.materials_in(domain)
-        bands.sort(key=lambda row: not self._is_thin(row))
+        bands.sort(key=lambda row: self._thickness(row) > THICKEST_SEAM)
         if len(fills) > 1:
             note = (
                 f"{', '.join(row.name for row in fills)} have no domain, top or "
@@ -155,10 +158,13 @@ class Geology:
                 self.cautions.append(caution)
         return bands + fills[:1]
 
-    def _is_thin(self, row: MaterialRow) -> bool:
+    def _thickness(self, row: MaterialRow) -> float:
+        """The greatest along the section, in metres."""
+        if not row.is_band:
+            return np.inf
         x = np.linspace(*self._wall.ground[[0, -1], 0], 50)
         top, bottom = band_levels(self._site, row, self._wall.map_points(x), self._wall.ground_at(x))
-        return bool(np.any(np.isfinite(top - bottom))) and bool(np.nanmax(top - bottom) <= THICKEST_SEAM)
+        return float(np.nanmax(top - bottom)) if np.isfinite(top - bottom).any() else np.inf
 
     def _seams(self, pieces: dict[MaterialRow, list[BaseGeometry]]) -> list[Seam]:
         """The top and the bottom of each band, wherever the band is there."""

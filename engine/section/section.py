@@ -100,7 +100,9 @@ class Section:
         seams = [
             each if each in self.located.seams else replace(each, envelope=envelopes[each.name]) for each in self.seams
         ]
-        return replace(self, materials=materials, model=model, seams=seams), reason
+        return replace(
+            self, materials=materials, main=materials[self.materials.index(self.main)], model=model, seams=seams
+        ), reason
 
 
 def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:

@@ -9,6 +9,7 @@ from shapely.geometry import Point, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Array
+from ..blocks.rigid import unit
 from ..errors import InputError
 from ..joints.orientation import normal, plane_of
 from ..rock.joint_strength import JointStrength
@@ -26,6 +27,8 @@ _FURTHEST = 500.0
 #: A trace fixes a plane if it spreads across its own line by this many times its misfit, by this many cells, and by
 #: this share of its spread along it. The dip is then good to a few degrees. The figures are our own.
 _SPREAD_OVER_MISFIT, _SPREAD_CELLS, _SPREAD_SHARE = 3.0, 0.75, 0.01
+#: The change of gradient, as from level ground to 45 degrees, that marks a toe or a crest.
+_CORNER = 1.0
 _COLUMNS = {**JOINT_COLUMNS, "name": Column("fault faultname faultid structurename label id nombre")}
 del _COLUMNS["count"]
 #: The columns that can hold a dip, and those of a strength but for its friction.
@@ -144,7 +147,7 @@ def _on_the_dem(name: str, points: Array, grid: Grid, locality: Locality, notes:
         raise InputError("has no position; give it one, or list it among the joints with the type fault.")
     outline = Polygon(locality.to_ground(grid.outline))
     draped = np.isnan(points[:, 2])
-    points = np.column_stack([points[:, :2], np.where(draped, grid.heights(points[:, :2]), points[:, 2])])
+    points = np.column_stack([points[:, :2], np.where(draped, _draped(points[:, :2], grid, locality), points[:, 2])])
     if len(points) > 1 and np.isnan(points[:, 2]).all():  # a long trace may cross the DEM between its vertices
         between = np.linspace(points[:-1, :2], points[1:, :2], 200).reshape(-1, 2)
         heights = grid.heights(between)
@@ -158,6 +161,21 @@ def _on_the_dem(name: str, points: Array, grid: Grid, locality: Locality, notes:
     if gap > 0:
         notes.append(f"The fault {name} lies {gap:.0f} m off the DEM, and its plane was carried on to it.")
     return points[np.isfinite(points[:, 2])]
+
+
+def _draped(points: Array, grid: Grid, locality: Locality) -> Array:
+    """The DEM's heights. A grid rounds off a toe or a crest, so there the ground on each side is carried on to it."""
+    cell, places = grid.cell_size(locality), locality.to_ground(points)[:, None]
+
+    def heights(offsets: Array) -> Array:
+        return grid.heights(locality.to_map(places + cell * offsets))
+
+    uphill = unit(np.nan_to_num(heights(np.eye(2)) - heights(-np.eye(2))))
+    far_below, below, own, above, far_above = heights(uphill[:, None] * np.array([[-2.5], [-1.5], [0], [1.5], [2.5]])).T
+    from_below, from_above = below + 1.5 * (below - far_below), above + 1.5 * (above - far_above)
+    bend = ((far_above - above) - (below - far_below)) / cell
+    sharp = np.where(bend > 0, np.maximum(from_below, from_above), np.minimum(from_below, from_above))
+    return np.where((np.abs(bend) > _CORNER) & (np.abs(sharp - own) < cell * np.abs(bend) / 2), sharp, own)
 
 
 def _fitted(points: Array, grid: Grid, locality: Locality) -> tuple[float, float, float]:

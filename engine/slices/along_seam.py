@@ -90,12 +90,22 @@ def buried_stretches(frame: Frame, line: Array, cover: float) -> list[tuple[floa
 
 
 class SeamSearch:
-    """One buried stretch of a seam, in the frame's coordinates. ``material`` numbers its strength in the frame."""
+    """One buried stretch of a seam, in the frame's coordinates.
+
+    ``material`` numbers its strength in the frame, and ``host`` that of the wall's main material.
+    """
 
     def __init__(
-        self, frame: Frame, seam: Seam, material: int, stretch: tuple[float, float, bool], limits: SearchLimits
+        self,
+        frame: Frame,
+        seam: Seam,
+        material: int,
+        host: int,
+        stretch: tuple[float, float, bool],
+        limits: SearchLimits,
     ) -> None:
         self.frame, self.seam, self._material, self._limits = frame, seam, material, limits
+        self._host = host
         self._line = frame.to_local(seam.line)
         self._first, self._last, self._comes_out = stretch
         self._low = np.array([self._first, self._first, *_LEAST_ANGLES, 0])
@@ -162,6 +172,8 @@ class SeamSearch:
         seam = np.full_like(slices.material, self._material)
         is_weaker = frame.strength.shear_strength(seam, stress) < frame.strength.shear_strength(slices.material, stress)
         slices.material = np.where(on_seam & (is_weaker | (slices.material == frame.strata.air)), seam, slices.material)
+        if frame.is_seam.any():  # a leg that climbs out of a thin band meets the rock at once, whatever its thickness
+            slices.material[~on_seam & frame.is_seam[slices.material]] = self._host
         if frame.crack is not None and frame.crack.fill:
             x, y = surfaces.x[:, [0, -1]], surfaces.y[:, [0, -1]]
             depth = frame.ground_at(x[:, 1:]) - y[:, 1:]
@@ -185,6 +197,8 @@ class SeamSearch:
             is_real &= slices.area.sum(axis=1) > limits.min_thickness / 2 * length
             is_real &= rows.y.min(axis=1) >= frame.strata.bottom
             is_solved = solution.rejection == Rejection.NONE
+            # Rock that would hang in tension behind the mass cracks instead, and that is another trial.
+            is_solved &= (np.where(on_seam, 0, solution.normal_force) >= 0).all(axis=1)
             if method.is_rigorous:
                 is_solved &= ~solution.false_root & (solution.side_ratio > LEAST_SIDE_RATIO)
             found = np.where(is_solved, solution.fos, np.inf)

@@ -50,6 +50,7 @@ class Frame:
         self.strata = Strata(regions, [material.unit_weight for material in model.materials], ground)
         #: For each material, and last for air.
         self.ru = np.array([material.ru for material in model.materials] + [0.0])
+        self.is_seam = np.array([material.is_seam for material in model.materials] + [False])
         self.anchors = [self._anchor(anchor) for anchor in model.anchors]
         surcharges = [self._pressure_line(surcharge) for surcharge in model.surcharges]
         self.loads = SurfaceLoads.of(ground, self.water, model.water_unit_weight, surcharges)

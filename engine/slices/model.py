@@ -39,12 +39,14 @@ class Material:
     """A rock or soil, with its unit weight in kN/m3.
 
     With ``ru`` (0 to 1), pore pressure is that share of the overburden, in place of the water table's.
+    One that ``is_seam`` is too thin to fail within itself, and is followed by a search of its own.
     """
 
     name: str
     unit_weight: float
     envelope: Envelope
     ru: float = 0.0
+    is_seam: bool = False
 
     def __post_init__(self) -> None:
         require_range("unit_weight", self.unit_weight, 0, above=True)

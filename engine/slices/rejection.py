@@ -10,10 +10,11 @@ class Rejection(IntEnum):
     TOO_SHALLOW = 3
     TOO_DEEP = 4
     KINKED = 5
-    NO_DRIVE = 6
-    M_ALPHA = 7
-    NO_CONVERGENCE = 8
-    FALSE_ROOT = 9
+    IN_A_SEAM = 6
+    NO_DRIVE = 7
+    M_ALPHA = 8
+    NO_CONVERGENCE = 9
+    FALSE_ROOT = 10
 
     @property
     def reason(self) -> str:
@@ -30,6 +31,7 @@ _REASONS = {
     Rejection.TOO_SHALLOW: "too shallow",
     Rejection.TOO_DEEP: "too deep",
     Rejection.KINKED: "too kinked or steep to move",
+    Rejection.IN_A_SEAM: "left to the search along seams",
     Rejection.NO_DRIVE: "nothing drives it",
     Rejection.M_ALPHA: "m-alpha below 0.2",
     Rejection.NO_CONVERGENCE: "did not converge",

@@ -22,6 +22,8 @@ _SLICES_IN_CACHE = 14_000
 LEAST_SIDE_RATIO = -np.tan(np.radians(15))
 #: Share of the relief. With no cohesion FS falls as a surface thins, so a search needs a least depth to stop at.
 _DEFAULT_LEAST_DEPTH = 0.01
+#: A surface with more than this share of its base in seams is left to the search along them.
+_ALONG_A_SEAM = 0.75
 #: Passes of the simpler method, which only ranks the surfaces that the rigorous one left unsolved.
 _RANKING_PASSES = 8
 
@@ -102,6 +104,9 @@ class Trials:
             rejection[depth > self.limits.max_depth] = Rejection.TOO_DEEP
         thin = slices.area.sum(axis=1) <= self.limits.min_thickness * chord
         rejection[(depth < self.min_depth) | thin] = Rejection.TOO_SHALLOW
+        if self.frame.is_seam.any():
+            in_seams = (slices.length * self.frame.is_seam[slices.material]).sum(axis=1)
+            rejection[in_seams > _ALONG_A_SEAM * slices.length.sum(axis=1)] = Rejection.IN_A_SEAM
         rejection[outside_rock(self.frame, slices)] = Rejection.OUTSIDE_ROCK
         return rejection
 

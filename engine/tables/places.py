@@ -59,13 +59,13 @@ def parts(geometry: BaseGeometry) -> list[BaseGeometry]:
     return [] if geometry.is_empty else [geometry]
 
 
-def _flat(geometry: BaseGeometry, convert: Callable[[Array], Array]) -> BaseGeometry:
-    """With each run of (x, y) rows converted. Shapely 1.8 and 2 share no function for this."""
+def converted(geometry: BaseGeometry, convert: Callable[[Array], Array]) -> BaseGeometry:
+    """With each run of its rows of coordinates converted. Shapely 1.8 and 2 share no function for this."""
     if hasattr(geometry, "geoms"):
-        pieces = [_flat(part, convert) for part in geometry.geoms if not part.is_empty]
+        pieces = [converted(part, convert) for part in geometry.geoms if not part.is_empty]
         return type(geometry)(pieces) if pieces else GeometryCollection()
     rings = [geometry.exterior, *geometry.interiors] if geometry.geom_type == "Polygon" else [geometry]
-    first, *holes = (convert(np.array(ring.coords)[:, :2]) for ring in rings)
+    first, *holes = (convert(np.array(ring.coords)) for ring in rings)
     if geometry.geom_type == "Polygon":
         return Polygon(first, holes)
     return Point(first[0]) if geometry.geom_type == "Point" else LineString(first)
@@ -95,13 +95,13 @@ def geometries(table: Table, system: MapSystem | None) -> list[BaseGeometry | No
     found: list[BaseGeometry | None] = []
 
     def convert(points: Array) -> Array:
-        points = moved(points, transformer)
+        points = moved(points[:, :2], transformer)
         if not np.isfinite(points).all():
             raise table.error(len(found), "its position cannot be converted to the DEM's CRS; check the layer's CRS.")
         return points
 
     for each in table.geometries():
-        found.append(None if each is None else _flat(each, convert))
+        found.append(None if each is None else converted(each, convert))
     return found
 
 

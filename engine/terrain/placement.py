@@ -52,8 +52,8 @@ _STEP = 10.0
 _SHARP_CORNER, _FLANK = 38.0, 12.0
 #: Each flank must have this share of the corner's own steep ground, or it is only the end of a wall.
 _LEAST_FLANK = 0.15
-#: The cosine of the greatest turn (12 degrees) between a nose and a section that stands for it.
-_SAME_BEARING = 0.978
+#: The cosine of the greatest turn (20 degrees) between a nose and a section whose place it takes.
+_SAME_BEARING = 0.94
 #: Times that a line is turned towards square.
 _TURNS = 3
 #: A line runs this many wall heights, and at least these metres, past the toe and the crest: room for a slip surface.
@@ -161,14 +161,17 @@ class WallFinder:
             live = waiting > 0
             places, uphill, waiting = places[live], uphill[live], waiting[live]
         ordered = _in_order(chains, spacing)
-        for nose in self._noses(ordered, spacing):
+        for nose in self._noses() if ordered else ():
             nearest = min(range(len(ordered)), key=lambda number: abs(ordered[number].middle - nose.middle))
-            is_after = ((nose.middle - ordered[nearest].middle) / ordered[nearest].uphill).imag < 0
-            ordered.insert(nearest + is_after, nose)
+            if ordered[nearest].stands_for(nose, min(spacing / 3, _FLANK)):
+                ordered[nearest] = nose
+            else:
+                is_after = ((nose.middle - ordered[nearest].middle) / ordered[nearest].uphill).imag < 0
+                ordered.insert(nearest + is_after, nose)
         return [self._line(crossing) for crossing in ordered]
 
-    def _noses(self, placed: list[_Crossing], spacing: float) -> list[_Crossing]:
-        """A crossing along the middle of each convex corner that has none, the sharpest first."""
+    def _noses(self) -> list[_Crossing]:
+        """A crossing along the middle of each convex corner, the sharpest first."""
         mask = (self._steep != 0) & (self._trend != 0)
         places, uphill = self._view.places(mask), self._trend[mask]
         uphill = uphill / np.abs(uphill)
@@ -176,16 +179,22 @@ class WallFinder:
         turn = np.degrees(np.angle(right * np.conj(left)))
         has_flanks = np.minimum(np.abs(left), np.abs(right)) > _LEAST_FLANK * np.abs(self._trend[mask])
         waiting = np.where(has_flanks & (turn > _SHARP_CORNER), turn * np.abs(self._trend[mask]), 0)
+        heights, steepness = self._view.heights[mask], np.abs(self._steep[mask])
         noses: list[_Crossing] = []
-        while placed and waiting.any():
+        while waiting.any():
             self._checkpoint()
             seed = int(waiting.argmax())
             middle = left[seed] / abs(left[seed]) + right[seed] / abs(right[seed])
-            nose = self._cross(places[seed], middle, turns=0) if self._inside(places[seed]) else None
+            # Its tip is where the seed's contour sticks out furthest.
+            is_level = np.abs(heights - heights[seed]) < steepness[seed] * self._view.step
+            near = np.flatnonzero((np.abs(places - places[seed]) < _FLANK) & is_level)
+            setback = (heights[seed] - heights[near]) / steepness[seed]
+            tip = places[near[((places[near] / middle * abs(middle)).real + setback).argmin()]]
+            nose = self._cross(tip, middle, turns=0) if self._inside(tip) else None
             waiting[np.abs(places - places[seed]) < _FLANK] = 0
             if nose is not None:
                 waiting[nose.covers(places, uphill, 2 * _FLANK)] = 0
-                if not any(other.stands_for(nose, min(spacing / 2, _FLANK)) for other in (*placed, *noses)):
+                if not any(other.stands_for(nose, 2 * _FLANK) for other in noses):
                     noses.append(nose)
         return noses
 

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from desktop import in_desktop, installed_zip
+from desktop import QGIS_FOLDERS, in_desktop, installed_zip
 from walls import Pit, benched, read_rows
 
 from highwall.api import analyse_pit
@@ -26,7 +26,10 @@ def test_the_dialog_twice_and_then_in_batch(files, tmp_path):
 
 
 def test_qgis_process(files, tmp_path):
-    program = shutil.which("qgis_process.bin") or "qgis_process"  # Debian 12's wrapper passes a flag that it rejects
+    # Debian 12's wrapper passes a flag that it rejects.
+    program = (
+        shutil.which("qgis_process.bin") if not QGIS_FOLDERS and shutil.which("qgis_process.bin") else "qgis_process"
+    )
     environment, flags = installed_zip(tmp_path), [f"--{name.upper()}={path}" for name, path in files.items()]
     for arguments in (
         ["plugins", "enable", "highwall"],

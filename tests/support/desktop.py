@@ -9,6 +9,10 @@ from pathlib import Path
 
 from walls import ROOT
 
+#: A QGIS from conda-forge lies beside this Python, and finds its own modules by the path that it was started with.
+QGIS_FOLDERS = [str(Path(sys.prefix, "bin"))] if Path(sys.prefix, "bin", "qgis").exists() else []
+QGIS_MODULES = [os.environ.get("PYTHONPATH", "")] if QGIS_FOLDERS else []
+
 
 def installed_zip(folder):
     """The environment of a QGIS that has the plugin from its zip."""
@@ -22,9 +26,9 @@ def installed_zip(folder):
         (folder / "absent" / f"{name}.py").write_text("raise ImportError('not installed')")
     return {
         **os.environ,
-        "PATH": "/usr/bin:/bin",
+        "PATH": os.pathsep.join([*QGIS_FOLDERS, "/usr/bin", "/bin"]),
         "HOME": str(folder),
-        "PYTHONPATH": str(folder / "absent"),
+        "PYTHONPATH": os.pathsep.join([str(folder / "absent"), *QGIS_MODULES]),
         "QGIS_PLUGINPATH": str(folder / "plugins"),
         "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
     }

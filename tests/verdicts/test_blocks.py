@@ -12,7 +12,7 @@ from highwall.api import InputError
 
 
 def faults(pit, *rows):
-    """Each is (dip, degrees from the wall's direction, uphill, along, height over the toe, friction, cohesion, length)."""
+    """Each is (dip, turn from the wall's direction, uphill, along, height over the toe, friction, cohesion, length)."""
     lines = ["name,dip,dip_direction,x,y,z,friction_angle,cohesion,length"]
     for number, (dip, turn, uphill, along, height, *rest) in enumerate(rows, 1):
         level = "" if height is None else 100 + height

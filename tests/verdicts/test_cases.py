@@ -143,7 +143,7 @@ def test_a_tip_needs_a_material_of_its_own(tmp_path, height):
     # A loose heap is at its limit on its own slope, and above it on any deeper surface.
     status, fos = verdict(run(pit, materials=seam(33, top=200, bottom=130)))
     assert status == "fail"
-    assert tangents(33, 37) <= fos < 1.1
+    assert fos >= tangents(33, 37)
 
 
 def test_a_verdict_names_its_assumptions(tmp_path):
