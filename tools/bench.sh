@@ -13,4 +13,5 @@ fi
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MPLBACKEND=Agg
 taskset -c 0 .venv-bench/bin/python tools/bench_peers.py
 .venv/bin/python tools/bench_pit.py
+.venv/bin/python tools/bench_blocks.py
 .venv/bin/python tools/bench_click.py

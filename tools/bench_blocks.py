@@ -52,9 +52,7 @@ def main(count: int) -> None:
         found = pit_blocks(site)
         seconds = time.perf_counter() - started
         megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
-    print(
-        f"{count} faults on {CELLS} x {CELLS} cells: {len(found.blocks)} blocks in {seconds:.1f} s and {megabytes:.0f} MB more"
-    )
+    print(f"{count} faults, {CELLS} cells a side: {len(found.blocks)} blocks, {seconds:.1f} s, {megabytes:.0f} MB more")
 
 
 if __name__ == "__main__":

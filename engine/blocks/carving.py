@@ -22,7 +22,7 @@ from .rigid import UP, dot, unit
 #: and the lip of rock that is left cannot be relied on. This also parts a block from buried ground in front of its toe.
 _DAYLIGHT, _DAYLIGHT_CELLS = 1.0, 1.25
 #: Columns, and points on a face, along a side of the square that is sampled: to find a block, and to measure it.
-_TO_FIND, _TO_MEASURE, _ON_A_FACE = 64, 200, 130
+_TO_FIND, _TO_MEASURE, _ON_A_FACE = 48, 170, 110
 #: Radians by which the samples are turned from a plane's strike, so that no edge of the block runs along their rows.
 _ASKEW = math.atan((math.sqrt(5) - 1) / 2)
 #: A block may close within this many metres beyond the DEM, if it has thinned to this share where the survey ends.
@@ -51,7 +51,9 @@ class Sides:
         floor, roof = np.full(places.shape[:-1], -np.inf), np.full(places.shape[:-1], np.inf)
         for normal, point in zip(self.normals, self.points):
             rise = math.copysign(max(abs(normal[2]), 1e-9), normal[2])
-            level = point[2] - dot(places - point[:2], normal[:2]) / rise
+            level = (
+                point[2] - ((places[..., 0] - point[0]) * normal[0] + (places[..., 1] - point[1]) * normal[1]) / rise
+            )
             floor, roof = (np.maximum(floor, level), roof) if rise > 0 else (floor, np.minimum(roof, level))
         return floor, roof
 

@@ -25,10 +25,11 @@ from ..blocks.candidates import (
     steepest_way_out,
 )
 from ..blocks.carving import Columns, Sides, carve, span
-from ..blocks.rigid import dot, unit
+from ..blocks.rigid import UP, dot, level_directions, move, unit
 from ..errors import never_stop
 from ..joints.major import USUAL_FACE
 from ..joints.orientation import normal
+from ..settings.settings import SCALES
 from ..site.site import Site, domain_numbers
 from ..tables.places import parts
 from ..terrain.placement import WIDEST_BENCH
@@ -48,6 +49,8 @@ _WATER_LIFT = 20.0
 _LENGTH_SLACK = 1.02
 #: Metres between the places on a fault's outcrop where a joint of each set is tried.
 _JOINT_STEP = 5.0
+#: The sine of the least angle (3 degrees) at which a trace must climb a face, for its wedge to close on the wall.
+_LEAST_CLIMB = 0.05
 #: Degrees of dip from which a set can overhang a block, or release it at the back.
 _STEEP_SET = 45.0
 #: Shares of the longest possible spine at which a set is tried as the release.
@@ -192,13 +195,18 @@ class _Search:
             return True
         return bool(np.hypot(*(site.centre.to_ground(places) - point[:2]).T).min() <= site.metres("reach"))
 
-    def _could_fail(self, planes: Iterable[Plane], plunge: float) -> bool:
-        """A bound from friction alone, since a block on a set is kept only if it fails."""
+    def _could_fail(self, candidate: Candidate) -> bool:
+        """A bound from friction alone, which saves cutting a block on a set: it is kept only if it fails."""
+        if self._is_wet:
+            return True
         settings = replace(self._site.settings, **self._site.structure_criterion.values)
-        required = max(settings.required(scale, "static") for scale in ("bench", "inter_ramp", "overall"))
-        friction = math.tan(math.radians(min(float(plane.strength.friction_angle) for plane in planes)))
-        drive = math.tan(min(math.asin(plunge) + math.radians(self._tilt), 1.5))
-        return self._is_wet or friction < required * drive
+        frictions = [math.tan(math.radians(plane.strength.friction_angle)) for plane in candidate.planes]
+        shaken = level_directions(np.array([0.0, 1]), np.arange(0.0, 360, 5))
+        for case in settings.load_cases:
+            found = move(candidate.sides.normals, lambda plane, force: force * frictions[plane], case.kh * shaken - UP)
+            if found.fos.min() < 1.01 * max(settings.required(scale, case.name) for scale in SCALES):
+                return True
+        return False
 
     def _keep_if_it_fails(self, block: Block | None) -> bool:
         """A part of a block that has already failed says nothing new."""
@@ -216,47 +224,50 @@ class _Search:
         """Wedges between a located plane and a joint through each point of its outcrop, from the lowest."""
         joint = _joint(family, plane.point)
         unsigned = [Candidate((plane, joint), signs, np.empty(0)) for signs in sides_of(2)]
-        ways = [
-            each.signs
-            for each in self._movable(unsigned)
-            if (each.signs[1] > 0 or family.dip >= _STEEP_SET)
-            and self._could_fail(each.planes, steepest_way_out(each.sides.normals)[0])
-        ]
-        done: list[tuple[tuple[float, ...], Polygon]] = []
-        for point in self._daylighting(lines, np.cross(plane.normal, joint.normal)) if ways else ():
-            joint = _joint(family, point)
-            found = spines(self._surface, plane, joint) if self._is_mapped_at(family, point) else []
-            spine = min(found, key=lambda each: np.linalg.norm(each.ends - point, axis=1).min(), default=None)
-            if spine is None or not all(spine.closed) or spine.length > min(plane.length, joint.length):
+        for way in self._movable(unsigned):
+            if (way.signs[1] < 0 and family.dip < _STEEP_SET) or not self._could_fail(way):
                 continue
-            for signs in ways:
-                if not any(signs == way and area.contains(Point(spine.deepest[:2])) for way, area in done):
-                    block = self._cut(Candidate((plane, joint), signs, spine.seeds))
+            done: list[Polygon] = []
+            for point in self._daylighting(lines, way.sides.normals):
+                if any(area.contains(Point(point[:2])) for area in done) or not self._is_mapped_at(family, point):
+                    continue
+                joint = _joint(family, point)
+                found = spines(self._surface, plane, joint)
+                spine = min(found, key=lambda each: np.linalg.norm(each.ends - point, axis=1).min(), default=None)
+                if spine is not None and all(spine.closed) and spine.length <= min(plane.length, joint.length):
+                    block = self._cut(Candidate((plane, joint), way.signs, spine.seeds))
                     self._keep_if_it_fails(block)
-                    done += [(signs, block.outline.buffer(1.0))] if block else []
+                    done += [block.outline.buffer(_JOINT_STEP / 2)] if block else []
 
-    def _daylighting(self, lines: list[Array], line: Array) -> Iterator[Array]:
-        """Points of an outcrop, a step apart, that lie on a face out of which a line plunges."""
+    def _daylighting(self, lines: list[Array], normals: Array) -> Iterator[Array]:
+        """Points of an outcrop, a step apart, on a face that two planes cut a wedge from: their line of intersection
+        plunges out of it, and both their traces climb it.
+        """
         points = np.vstack([np.empty((0, 3)), *lines])
-        down = unit(line) * (-1 if line[2] > 0 else 1)
-        gradient = self._surface.gradient(points[:, :2])
-        points = points[(np.hypot(*gradient.T) > STEEP_GROUND) & (dot(gradient, down[:2]) < down[2])]
-        points = points[np.argsort(points[:, 2])]
-        yield from points[np.sort(np.unique(points // _JOINT_STEP, axis=0, return_index=True)[1])]
+        gradient = self._surface.gradient(points[:, :2], _JOINT_STEP / 3)
+        outward = unit(np.column_stack([-gradient, np.ones(len(points))]))
+        line = np.cross(*normals)
+        is_wedge = (np.hypot(*gradient.T) > STEEP_GROUND) & (dot(outward, line) * line[2] <= 0)
+        for own, other in (normals, normals[::-1]):
+            trace = unit(np.cross(own, outward))
+            is_wedge &= trace[:, 2] * np.sign(dot(trace, other)) > _LEAST_CLIMB
+        points = points[is_wedge][np.argsort(points[is_wedge, 2])]
+        if len(points):
+            yield from points[np.sort(np.unique(points // _JOINT_STEP, axis=0, return_index=True)[1])]
 
     def _with_a_release(self, first: Plane, second: Plane, spine: Spine, family: Family) -> None:
         """Two located planes whose wedge daylights but does not close behind, cut off by a steep set."""
-        longest = min(first.length, second.length)
-        if not spine.closed[0] or (spine.closed[1] and spine.length <= longest) or family.dip < _STEEP_SET:
+        if not spine.closed[0] or family.dip < _STEEP_SET or not self._is_mapped_at(family, spine.ends[0]):
             return
-        along = unit(spine.ends[1] - spine.ends[0])
-        if not self._is_mapped_at(family, spine.ends[0]) or not self._could_fail((first, second), along[2]):
+        names, place = (first.name, second.name), Point(spine.deepest[:2])
+        if any(block.structures == names and block.outline.distance(place) < _JOINT_STEP for block in self._blocks):
             return
+        longest, along = min(first.length, second.length), unit(spine.ends[1] - spine.ends[0])
         reach = min(longest, spine.length, 2 * (self._surface.highest - spine.ends[0, 2]))
         for share in _RELEASED_AT:
             planes = first, second, _joint(family, spine.ends[0] + share * reach * along)
             corners = self._movable(Meetings(self._surface, planes, self._checkpoint).corners())
-            if sum(self._keep_if_it_fails(self._cut(each)) for each in corners):
+            if sum(self._keep_if_it_fails(self._cut(each)) for each in corners if self._could_fail(each)):
                 return
 
 

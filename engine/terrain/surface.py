@@ -87,10 +87,11 @@ class Surface:
         heights = ndimage.map_coordinates(self.heights, cells, output=float, order=1, mode="nearest")
         return heights.reshape(points.shape[:-1])
 
-    def gradient(self, points: Array) -> Array:
-        """The rise in a metre east and in a metre north, at (n, 2) points, measured over two cells."""
-        steps = self.cell * np.eye(2)
-        return (self.at(points[:, None] + steps) - self.at(points[:, None] - steps)) / (2 * self.cell)
+    def gradient(self, points: Array, reach: float = 0.0) -> Array:
+        """The rise in a metre east and in a metre north at (n, 2) points, over a cell or ``reach`` metres each way."""
+        reach = max(reach, self.cell)
+        steps = reach * np.eye(2)
+        return (self.at(points[:, None] + steps) - self.at(points[:, None] - steps)) / (2 * reach)
 
     def is_surveyed(self, points: Array) -> Array:
         cells = self._cells(points)
