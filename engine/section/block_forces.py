@@ -13,7 +13,6 @@ from ..arrays import Array, Values
 from ..blocks.candidates import Plane, steepest_way_out
 from ..blocks.carving import Shape, span
 from ..blocks.rigid import UP, Movement, dot, level_directions, move, unit
-from ..blocks.support import force_needed
 from ..rock.joint_strength import JointStrength
 from ..settings.settings import LoadCase
 from ..site.site import Site
@@ -24,6 +23,8 @@ from .major_structures import material_at
 
 #: Degrees from north at which a seismic force is tried.
 _SHAKEN_AT = np.arange(0.0, 360, 3)
+#: Shares of a block's weight that are tried as support. Each is a quarter more than the last.
+_LADDER = np.append(0, 1.25 ** np.arange(-25.0, 14))
 #: The gradient (38 degrees) above which ground is a face, and so is bolted.
 STEEP_GROUND = 0.78
 
@@ -168,15 +169,21 @@ class LoadedBlock:
         found = self._move(load)
         if np.isinf(found.fos):
             return None
-        support = 0.0
-        if found.fos < required:
-            bolt = self._bolt_direction(-steepest_way_out(self.shape.sides.normals)[1])
-            support = float(
-                force_needed(lambda force: self._move(load, force * bolt).fos, required, np.array(self.weight))
-            )
+        support = self._support(load, required) if found.fos < required else 0.0
         names = [plane.name for number, plane in enumerate(self.planes) if found.contact >> number & 1]
         movement = f"slides on {' and '.join(names)}" if names else "lifts off"
-        return Outcome(float(found.fos), movement, required, support if np.isfinite(support) else None)
+        return Outcome(float(found.fos), movement, required, support)
+
+    def _support(self, load: Array, required: float) -> float | None:
+        """The least force that holds it, on a ladder of forces and then on a finer one between two of its rungs."""
+        bolt, forces = self._bolt_direction(-steepest_way_out(self.shape.sides.normals)[1]), self.weight * _LADDER
+        for _ in range(2):
+            held = self._move(load[:: len(load) // 24 + 1, None], forces[:, None] * bolt).fos >= required
+            if not held.any():
+                return None
+            least = float(forces[held.argmax()])
+            forces = np.linspace(forces[max(held.argmax() - 1, 0)], least, len(_LADDER))
+        return least
 
     def least_cohesion(self) -> float | None:
         """kPa on the planes that it rests on that would hold it dry at FS 1, where it has less."""

@@ -156,7 +156,8 @@ class _Search:
     def _cut(self, candidate: Candidate) -> Block | None:
         self._checkpoint()
         self._cuts += 1
-        shape = carve(self._surface, candidate.sides, candidate.seeds) if self._cuts <= MOST_CUTS else None
+        fineness = 1.0 if all(plane.is_located for plane in candidate.planes) else 0.5
+        shape = carve(self._surface, candidate.sides, candidate.seeds, fineness) if self._cuts <= MOST_CUTS else None
         if shape is None or shape.volume < _LEAST_VOLUME:
             return None
         for plane, face in zip(candidate.planes, shape.faces):
