@@ -17,8 +17,8 @@ from scipy import ndimage
 
 from ..arrays import Array, runs
 from ..rock.joint_strength import JointStrength
-from ..terrain.surface import Surface, contour_lines
-from .carving import BEYOND_THE_DEM, Sides, daylight_cover
+from ..terrain.relief import Relief, contour_lines
+from .carving import BEYOND_THE_DEM, Bounds
 from .rigid import ALONG, UP, dot, unit
 
 #: Cells a side on which a plane's outcrop is sought.
@@ -58,9 +58,9 @@ class Candidate:
     seeds: Array
 
     @property
-    def sides(self) -> Sides:
+    def sides(self) -> Bounds:
         normals = np.array([sign * plane.normal for sign, plane in zip(self.signs, self.planes)])
-        return Sides(normals, np.array([plane.point for plane in self.planes]))
+        return Bounds(normals, np.array([plane.point for plane in self.planes]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class Spine:
         return np.vstack([self.deepest, self.ends])
 
 
-def spines(surface: Surface, first: Plane, second: Plane) -> list[Spine]:
+def spines(surface: Relief, first: Plane, second: Plane) -> list[Spine]:
     """The buried stretches of the line where two planes meet."""
     line = np.cross(first.normal, second.normal)
     if np.linalg.norm(line) < _LEAST_SINE:
@@ -88,7 +88,7 @@ def spines(surface: Surface, first: Plane, second: Plane) -> list[Spine]:
     line = unit(line) * (1 if line[2] >= 0 else -1)
     levels = [dot(first.normal, first.point), dot(second.normal, second.point), dot(line, first.point)]
     origin = np.linalg.solve(np.array([first.normal, second.normal, line]), levels)
-    cover = daylight_cover(surface.cell)
+    cover = surface.cover
     box = [
         [*surface.low - BEYOND_THE_DEM, surface.lowest - 3 * cover],
         [*surface.high + BEYOND_THE_DEM, surface.highest],
@@ -110,7 +110,7 @@ def sides_of(count: int) -> Iterator[tuple[float, ...]]:
     return itertools.product((1.0, -1.0), repeat=count)
 
 
-def _depths(surface: Surface, plane: Plane) -> tuple[Array, int]:
+def _depths(surface: Relief, plane: Plane) -> tuple[Array, int]:
     """The plane's depth under every so many cells, and that number."""
     thinning = math.ceil(max(surface.heights.shape) / _OUTCROP_CELLS)
     heights = surface.heights[::thinning, ::thinning]
@@ -122,7 +122,7 @@ def _depths(surface: Surface, plane: Plane) -> tuple[Array, int]:
     return depth, thinning
 
 
-def outcrop(surface: Surface, plane: Plane) -> list[Array]:
+def outcrop(surface: Relief, plane: Plane) -> list[Array]:
     """The lines along which a plane meets the surveyed ground, within its length, as rows of (east, north, up)."""
     depth, thinning = _depths(surface, plane)
     lines = []
@@ -136,11 +136,11 @@ def outcrop(surface: Surface, plane: Plane) -> list[Array]:
     return lines
 
 
-def on_one_plane(surface: Surface, plane: Plane) -> Iterator[Candidate]:
+def on_one_plane(surface: Relief, plane: Plane) -> Iterator[Candidate]:
     """Each patch of ground that stands above the plane, such as a nose."""
     depth, thinning = _depths(surface, plane)
     gradient = math.hypot(*plane.normal[:2]) / max(plane.normal[2], 1e-4)
-    cover = daylight_cover(surface.cell) + (thinning - 1) * surface.cell * gradient
+    cover = surface.cover + (thinning - 1) * surface.cell * gradient
     labels, _ = ndimage.label(depth > cover)
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         depths = np.where(labels[box] == label, depth[box], 0)
@@ -153,7 +153,7 @@ def on_one_plane(surface: Surface, plane: Plane) -> Iterator[Candidate]:
 class Meetings:
     """The spines of every pair of some planes, and the candidates along them."""
 
-    def __init__(self, surface: Surface, planes: Sequence[Plane], checkpoint: Callable[[], None]) -> None:
+    def __init__(self, surface: Relief, planes: Sequence[Plane], checkpoint: Callable[[], None]) -> None:
         self._surface, self.planes, self._checkpoint = surface, planes, checkpoint
         self.spines: dict[tuple[int, int], list[Spine]] = {}
         for i, j in itertools.combinations(range(len(planes)), 2):

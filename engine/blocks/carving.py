@@ -15,12 +15,9 @@ import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array
-from ..terrain.surface import Surface
+from ..terrain.relief import Relief
 from .rigid import UP, dot, unit
 
-#: A plane under less cover than this many metres, or this many cells, daylights. A grid rounds a toe by about so much,
-#: and the lip of rock that is left cannot be relied on. This also parts a block from buried ground in front of its toe.
-_DAYLIGHT, _DAYLIGHT_CELLS = 1.0, 1.25
 #: Columns, and points on a face, along a side of the square that is sampled: to find a block, and to measure it.
 _TO_FIND, _TO_MEASURE, _ON_A_FACE = 48, 170, 110
 #: Radians by which the samples are turned from a plane's strike, so that no edge of the block runs along their rows.
@@ -31,13 +28,8 @@ BEYOND_THE_DEM, _THINNING = 150.0, 0.9
 _STEEPEST_FLOOR = 1.73
 
 
-def daylight_cover(cell: float) -> float:
-    """Metres of cover under which a plane counts as coming out of the ground."""
-    return max(_DAYLIGHT, _DAYLIGHT_CELLS * cell)
-
-
 @dataclass(frozen=True, eq=False)
-class Sides:
+class Bounds:
     """The planes round a block: for each, a row of ``normals`` that points into the block, and a point on it."""
 
     normals: Array
@@ -59,7 +51,7 @@ class Sides:
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
+class Lattice:
     """A lattice of columns ``step`` apart. ``axes`` are the rows' and columns' directions, from ``low`` along them."""
 
     axes: Array
@@ -83,20 +75,27 @@ class Columns:
 class Shape:
     """``faces`` holds, for each plane, points spread evenly over the block's face on it."""
 
-    sides: Sides
-    columns: Columns
+    sides: Bounds
+    columns: Lattice
     volume: float
     faces: tuple[Array, ...]
     areas: tuple[float, ...]
     #: The share of its volume that lies under surveyed ground.
     surveyed: float
 
+    @property
+    def lip(self) -> float:
+        """Square metres over which it is still joined to rock that lies within its planes, as under a buried toe."""
+        columns = self.columns
+        beyond = ndimage.binary_dilation(columns.inside) & ~columns.inside
+        return float(np.maximum(columns.top - columns.floor, 0)[beyond].sum()) * columns.step
+
     def values(self, name: str) -> Array:
         """``places``, ``floor``, ``top`` or ``ground``, for the block's own columns."""
         return getattr(self.columns, name)[self.columns.inside]
 
 
-def carve(surface: Surface, sides: Sides, seeds: Array, fineness: float = 1.0) -> Shape | None:
+def carve(surface: Relief, sides: Bounds, seeds: Array, fineness: float = 1.0) -> Shape | None:
     """The block along ``seeds``, whose first row lies well inside it. None if it is unbounded, or has an idle plane.
 
     With a ``fineness`` of 1 its volume and areas are good to about 0.5%, and with a half to about 1.5%.
@@ -132,11 +131,11 @@ def carve(surface: Surface, sides: Sides, seeds: Array, fineness: float = 1.0) -
 
 
 def _closed_patch(
-    surface: Surface, sides: Sides, axes: Array, window: Array, seed: Array, across: float
-) -> Columns | None:
+    surface: Relief, sides: Bounds, axes: Array, window: Array, seed: Array, across: float
+) -> Lattice | None:
     """The columns round the seed, in a window that is widened until they close. None if they never do."""
     rises = [math.hypot(east, north) / max(up, 1e-9) for east, north, up in sides.normals if up > 0]
-    gradient, least_cover = min([_STEEPEST_FLOOR, *rises]), daylight_cover(surface.cell)
+    gradient, least_cover = min([_STEEPEST_FLOOR, *rises]), surface.cover
     window = window.copy()
     while True:
         size = window[1] - window[0]
@@ -155,7 +154,7 @@ def _closed_patch(
             return None
         is_open = np.array([[core[0].any(), core[:, 0].any()], [core[-1].any(), core[:, -1].any()]])
         if not is_open.any():
-            return Columns(axes, window[0], step, places, floor, top, ground, _with_rim(labels, core, top > floor))
+            return Lattice(axes, window[0], step, places, floor, top, ground, _with_rim(labels, core, top > floor))
         if ((places[core] < surface.low - BEYOND_THE_DEM) | (places[core] > surface.high + BEYOND_THE_DEM)).any():
             return None
         window += is_open * [[-1], [1]] * size.max() / 2
@@ -180,7 +179,7 @@ def _with_rim(labels: Array, core: Array, has_rock: Array) -> Array:
     return joined == joined[core][0]
 
 
-def _face(surface: Surface, sides: Sides, columns: Columns, number: int, fineness: float) -> tuple[Array, float]:
+def _face(surface: Relief, sides: Bounds, columns: Lattice, number: int, fineness: float) -> tuple[Array, float]:
     """Points over the block's face on one plane, and its area."""
     normal, origin = sides.normals[number], sides.points[number]
     strike = unit(np.cross(normal, UP) + np.array([1e-9, 0, 0]))

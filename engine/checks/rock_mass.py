@@ -79,7 +79,7 @@ def _failing_reach(scenario: Scenario, finding: Finding, limits: SearchLimits) -
 
 
 def _least_cohesion(scenario: Scenario, finding: Finding, limits: SearchLimits) -> float | None:
-    """The main material's own cohesion, and the more that every material would need for the search to give FS 1."""
+    """The least cohesion on its surface, and the more that every material would need for FS 1."""
     section, result = scenario.section, finding.slices
     if scenario.load_case.name != "static" or section.dry is not section or not finding.is_below(1):
         return None
@@ -91,8 +91,13 @@ def _least_cohesion(scenario: Scenario, finding: Finding, limits: SearchLimits) 
         added += (1 - result.fos) * float(np.average(stresses, weights=lengths))
         found = _search(replace(scenario, frame=scenario.frame.cemented(added)), method, limits)
         result = found.fallback or found
-    row = section.main.row
-    return added + ((row.cohesion or 0.0) if row.model == "mohr_coulomb" else 0.0)
+    crossed = {row.material for row in finding.slices.slices} if finding.slices else set()
+    own = [
+        each.row.cohesion or 0.0
+        for each in section.materials
+        if each.name in crossed and each.row.model == "mohr_coulomb"
+    ]
+    return max(added, 0.0) + min(own, default=0.0)
 
 
 def _finding(scenario: Scenario, result: Result) -> Finding:

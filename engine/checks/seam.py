@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Array
-from ..blocks.carving import daylight_cover
+from ..section.bent_seams import bent_seams
 from ..section.scales import belongs, faces_undercut
 from ..slices.along_seam import SeamSearch, Tried, buried_stretches
 from ..slices.frame import Frame
 from ..slices.model import Material, Method
+from ..terrain.benches import bare_ground
+from ..terrain.relief import daylight_cover
 from .finding import Finding, State, weakest
 from .mode import Mode
 from .on_joints import finite
@@ -24,15 +27,25 @@ def _required(scenario: Scenario) -> float | None:
 
 def _searches(scenario: Scenario) -> list[SeamSearch]:
     """Each seam's strength joins the model's materials, so that no thickness is too small to be met."""
-    section, seams = scenario.section, scenario.section.seams
+    section = scenario.section
+    seams = [*section.seams, *bent_seams(section)]
     model = section.model
-    added = [Material(seam.name, 1.0, seam.envelope) for seam in seams]
+    added = [
+        Material(seam.name, 1.0, each)
+        for seam in seams
+        for each in (seam.envelope, seam.back[1] if seam.back else seam.envelope)
+    ]
     frame = Frame(replace(model, materials=(*model.materials, *added)), 1).loaded(
         scenario.frame.kh, scenario.frame.crack
     )
     searches = []
-    for number, seam in enumerate(seams, len(model.materials)):
-        for stretch in buried_stretches(frame, frame.to_local(seam.line), daylight_cover(scenario.wall.cell)):
+    origin = frame.to_model(np.zeros(2))
+
+    def rock_at(x: Array) -> Array:
+        return bare_ground(scenario.wall, x + origin[0]) - origin[1]
+
+    for number, seam in zip(itertools.count(len(model.materials), 2), seams):
+        for stretch in buried_stretches(frame, frame.to_local(seam.line), daylight_cover(scenario.wall.cell), rock_at):
             scenario.checkpoint()
             searches.append(
                 SeamSearch(frame, seam, number, section.materials.index(section.main), stretch, section.limits)

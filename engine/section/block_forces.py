@@ -17,20 +17,22 @@ from ..rock.joint_strength import JointStrength
 from ..settings.settings import LoadCase
 from ..site.site import Site
 from ..site.zones import covered_by
-from ..terrain.surface import Surface
+from ..terrain.relief import Relief
 from ..units import WATER_UNIT_WEIGHT
-from .major_structures import material_at
+from .major_structures import crushing_strength, material_at
 
 #: Degrees from north at which a seismic force is tried.
 _SHAKEN_AT = np.arange(0.0, 360, 3)
 #: Shares of a block's weight that are tried as support. Each is a quarter more than the last.
 _LADDER = np.append(0, 1.25 ** np.arange(-25.0, 14))
+#: Rock that is held at its sides bears about this many times its unconfined strength, as under a footing.
+_CONFINED = 3.0
 #: The gradient (38 degrees) above which ground is a face, and so is bolted.
 STEEP_GROUND = 0.78
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Stability:
     """``support`` is the further active force in kN that would give the required FS, if any would."""
 
     fos: float
@@ -44,9 +46,11 @@ class LoadedBlock:
     """Forces are kN, as (east, north, up)."""
 
     site: Site
-    surface: Surface
+    surface: Relief
     planes: Sequence[Plane]
     shape: Shape
+    #: Whether its toe is buried, and must break through a lip of rock.
+    has_lip: bool = False
 
     @cached_property
     def _places(self) -> Array:
@@ -98,7 +102,10 @@ class LoadedBlock:
 
     @cached_property
     def _bolts(self) -> tuple[Array, Array]:
-        """Active and passive: each area's pressure on the faces in it, where the bolts reach beyond the block."""
+        """Active and passive: each area's pressure on the faces in it, where the bolts reach beyond the block.
+
+        The strength of a lip counts as passive.
+        """
         forces = np.zeros((2, 3))
         for support in self.site.supports:
             points, gradient = self._open_ground
@@ -109,6 +116,11 @@ class LoadedBlock:
             )
             areas = self.shape.columns.step**2 * np.hypot(1, steepness[held])
             forces[int(support.passive)] += support.pressure * (areas[:, None] * directions[held]).sum(axis=0)
+        if self.has_lip:
+            toe = self.shape.values("floor").argmin()
+            place, level = self.site.centre.to_map(self._places[toe]), self.shape.values("floor")[toe]
+            strength = crushing_strength(material_at(self.site, place, level, self.shape.values("ground")[toe]))
+            forces[1] -= _CONFINED * strength * self.shape.lip * steepest_way_out(self.shape.sides.normals)[1]
         return forces[0], forces[1]
 
     @cached_property
@@ -160,7 +172,7 @@ class LoadedBlock:
     def _strengths(self) -> list[JointStrength]:
         return [plane.strength.at_scale(span(face)) for plane, face in zip(self.planes, self.shape.faces)]
 
-    def outcome(self, case: LoadCase, required: float) -> Outcome | None:
+    def outcome(self, case: LoadCase, required: float) -> Stability | None:
         """None where nothing moves it. A seismic force acts in the worst level direction."""
         pressures = np.maximum(self._groundwater, self._filled_pressure(case.fill))
         water = (pressures * self.shape.areas) @ self.shape.sides.normals
@@ -172,7 +184,7 @@ class LoadedBlock:
         support = self._support(load, required) if found.fos < required else 0.0
         names = [plane.name for number, plane in enumerate(self.planes) if found.contact >> number & 1]
         movement = f"slides on {' and '.join(names)}" if names else "lifts off"
-        return Outcome(float(found.fos), movement, required, support)
+        return Stability(float(found.fos), movement, required, support)
 
     def _support(self, load: Array, required: float) -> float | None:
         """The least force that holds it, on a ladder of forces and then on a finer one between two of its rungs."""

@@ -19,6 +19,7 @@ from ..slices.along_seam import Seam
 from ..slices.model import Region
 from ..tables.material_sheet import MaterialRow
 from ..tables.places import lines, parts
+from ..terrain.coordinates import heading
 from ..terrain.grid import Grid
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
@@ -29,6 +30,8 @@ from .major_structures import THICKEST_SEAM, band_levels
 _ON_A_CONTACT = 0.004
 #: Metres. A slip within a band no thicker than this is smaller than any that is sought, so the band acts as one plane.
 _THIN = 2.05
+#: A band beside the line is followed if it undercuts this many times as much rock as it does under the line.
+_DEEPER = 1.2
 
 
 def spans_in(wall: Wall, area: BaseGeometry) -> list[tuple[float, float]]:
@@ -113,15 +116,14 @@ class Geology:
             for part in parts(shape)
             for ring in _rings(part)
         )
-        self.seams = self._seams(pieces)
+        self.seams = [*self._seams(pieces), *self._troughs(data)]
         toe, crest = wall.faces[0].toe, wall.faces[-1].crest
         behind = box(toe[0], toe[1], crest[0] + wall.height / 2, crest[1])
         self._shapes = [shape for _, shape in shapes]
         self.main = self.materials[int(np.argmax([shape.intersection(behind).area for _, shape in shapes]))]
 
-    def material_under(self, x: float) -> WallMaterial:
-        """Half a metre into the ground."""
-        point = Point(x, float(self._wall.ground_at(x)) - 0.5)
+    def material_under(self, x: float, depth: float) -> WallMaterial:
+        point = Point(x, float(self._wall.ground_at(x)) - depth)
         return self.materials[int(np.argmin([shape.distance(point) for shape in self._shapes]))]
 
     def _under(self, line: Array) -> BaseGeometry:
@@ -183,6 +185,34 @@ class Geology:
             for limit in limits:
                 for line in lines(LineString(limit).intersection(near)):
                     seams.append(Seam(row.name, line[np.argsort(line[:, 0])], self.materials[own[-1]].envelope))
+        return seams
+
+    def _troughs(self, data: FieldData) -> list[Seam]:
+        """A folded band may dip out of the wall beside the line. Its lowest floor that comes out in the stretch is
+        followed too, as if it lay under the line.
+        """
+        site, wall, seams = self._site, self._wall, []
+        locality, x = wall.path.locality, np.linspace(*wall.ground[[0, -1], 0], 200)
+        offsets = np.linspace(-0.5, 0.5, 13)[:, None, None] * site.metres("spacing") * heading(wall.direction + 90)
+        for row in {
+            row: None for _, _, domain in self._stretches() for row in self._rows(domain) if row.bottom_surface
+        }:
+            points = locality.to_map(locality.to_ground(wall.map_points(x)) + offsets).reshape(-1, 2)
+            top, floors = (
+                each.reshape(len(offsets), -1)
+                for each in band_levels(site, row, points, np.tile(wall.ground_at(x), len(offsets)))
+            )
+            depths = np.nan_to_num(wall.ground_at(x) - floors, nan=-1.0) * (top > floors)
+            comes_out = (depths[:, (x > wall.faces[0].toe[0] - 1) & (x < wall.faces[-1].crest[0])] < wall.cell).any(
+                axis=1
+            )
+            areas = np.where(comes_out, depths[:, x > wall.faces[0].toe[0]].clip(0).sum(axis=1), 0)
+            lowest = int(areas.argmax())
+            if areas[lowest] > _DEEPER * areas[len(offsets) // 2]:
+                known = np.isfinite(floors[lowest])
+                material = WallMaterial.of(site.evidence, row, wall.height, data.samples, data.stations)
+                line = simplified(x[known], floors[lowest, known], 0.002 * wall.height)
+                seams.append(Seam(f"{row.name} beside the line", line, material.envelope))
         return seams
 
     def _band(self, row: MaterialRow) -> BaseGeometry:

@@ -18,6 +18,8 @@ from ..tables.material_sheet import MaterialRow
 #: Metres. A band is a seam, which can bound a block, if it is no thicker than the first and its floor strays from a
 #: plane by no more than the second. Other bands are followed in the sections alone.
 THICKEST_SEAM, _PLANE_WITHIN = 5.0, 1.0
+#: kPa: a mass that crushes under less is weak. It is the top of the range of very weak rock.
+_WEAK_ROCK = 5000.0
 #: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
 RANKING_STRESS = np.array(200.0)
 
@@ -25,6 +27,17 @@ RANKING_STRESS = np.array(200.0)
 def material_of(site: Site, row: MaterialRow) -> WallMaterial:
     """With its blanks filled from the whole site's tests."""
     return WallMaterial.of(site.evidence, row, USUAL_FACE)
+
+
+def crushing_strength(material: WallMaterial) -> float:
+    """The mass's strength in kPa with no confinement: the least sigma1 whose Mohr circle reaches its envelope."""
+    stress = np.geomspace(1, 1e6, 200)
+    return float((stress + material.envelope.shear_strength(stress) ** 2 / stress).min())
+
+
+def is_weak(material: WallMaterial) -> bool:
+    """Whether a block could break through a little of it."""
+    return crushing_strength(material) < _WEAK_ROCK
 
 
 def fault_planes(site: Site) -> list[Plane]:

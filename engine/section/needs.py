@@ -51,14 +51,14 @@ def tips_with_no_material(site: Site, wall: Wall, geology: Geology) -> list[str]
     angles = np.degrees(np.arctan2(rise, run))
     is_rock = angles > _REPOSE[1]
     middles = outline[:-1, 0] + run / 2
-    rocks = {geology.material_under(at).row for at in middles[is_rock & (rise > 1)]}
+    rocks = {geology.material_under(at, 0.5).row for at in middles[is_rock & (rise > 1)]}
     lacks = []
     for start, end in runs((angles >= _REPOSE[0]) & ~is_rock):
         height = float(rise[start:end].sum())
         above = rise[end:][np.cumsum(~is_rock[end:]) == 0].sum()
         if height < max(site.metres("min_face_height"), _LEAST_CELLS * wall.cell, _MUCK_SHARE * above):
             continue
-        material = geology.material_under(float(outline[[start, end], 0].mean()))
+        material = geology.material_under(float(outline[[start, end], 0].mean()), height / 4)
         if _is_rock(material) and (material.row in rocks or not _was_put_there(site, material)):
             size = f"{height / site.system.height:.0f} {length_unit_name(site.system.height)}"
             lacks.append(

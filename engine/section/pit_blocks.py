@@ -24,7 +24,7 @@ from ..blocks.candidates import (
     spines,
     steepest_way_out,
 )
-from ..blocks.carving import Columns, Sides, carve, span
+from ..blocks.carving import Bounds, Lattice, carve, span
 from ..blocks.rigid import UP, dot, level_directions, move, unit
 from ..errors import never_stop
 from ..joints.major import USUAL_FACE
@@ -33,10 +33,10 @@ from ..settings.settings import SCALES
 from ..site.site import Site, domain_numbers
 from ..tables.places import parts
 from ..terrain.placement import WIDEST_BENCH
-from ..terrain.surface import Surface
-from .block_forces import STEEP_GROUND, LoadedBlock, Outcome
+from ..terrain.relief import Relief
+from .block_forces import STEEP_GROUND, LoadedBlock, Stability
 from .fabric import Fabric, Family
-from .major_structures import fault_planes, material_of, seam_planes
+from .major_structures import fault_planes, is_weak, material_of, seam_planes
 from .scales import scale_by_height
 
 #: Blocks that are cut before the search stops, the steepest first. A search that stopped short lets no section pass.
@@ -45,6 +45,8 @@ MOST_CUTS = 10_000
 _LEAST_VOLUME = 2.0
 #: Degrees up which water may push a block, and by which it may lessen its friction, when candidates are screened.
 _WATER_LIFT = 20.0
+#: Metres of weak rock over a toe through which a block is tried.
+_DEEPEST_LIP = 5.0
 #: A face may be this much longer than its plane, which is about the error of measuring it.
 _LENGTH_SLACK = 1.02
 #: Metres between the places on a fault's outcrop where a joint of each set is tried.
@@ -65,13 +67,13 @@ class Block:
 
     structures: tuple[str, ...]
     outline: Polygon
-    sides: Sides
+    sides: Bounds
     ends: Array
     volume: float
     height: float
     scale: str
     #: By load case, for those in which it can move.
-    outcomes: dict[str, Outcome]
+    outcomes: dict[str, Stability]
     least_cohesion: float | None
     #: Whether it closes on surveyed ground.
     is_whole: bool
@@ -115,9 +117,9 @@ def pit_blocks(site: Site, checkpoint: Callable[[], None] = never_stop) -> PitBl
 class _Search:
     def __init__(self, site: Site, planes: list[Plane], checkpoint: Callable[[], None]) -> None:
         self._site, self._planes, self._checkpoint = site, planes, checkpoint
-        self._surface = Surface(site.grid, site.centre, site.boundary, site.metres("max_gap"), checkpoint)
+        self._surface = Relief(site.grid, site.centre, site.boundary, site.metres("max_gap"), checkpoint)
         self._blocks: list[Block] = []
-        self._cuts = 0
+        self._cuts, self._has_lip = 0, False
         settings = site.settings
         is_wet = settings.wet_fill or site.has_groundwater
         #: Degrees by which shaking and water may turn the resultant from the vertical.
@@ -145,7 +147,22 @@ class _Search:
             for spine, family in itertools.product(found, sets):
                 self._with_a_release(self._planes[i], self._planes[j], spine, family)
         self._blocks += filter(None, map(self._cut, self._movable([*meetings.corners(), *meetings.prisms()])))
+        if any(is_weak(material_of(site, row)) for row in site.materials_in(None)[1][:1] or site.materials):
+            self._with_buried_toes()
         return PitBlocks(sorted(self._blocks, key=lambda block: block.ratio), faults, self._cuts <= MOST_CUTS)
+
+    def _with_buried_toes(self) -> None:
+        """In weak rock, a block whose toe is just buried may break out. It is kept only if it fails."""
+        self._surface.cover, self._has_lip = max(_DEEPEST_LIP, self._surface.cover), True
+        meetings = Meetings(self._surface, self._planes, self._checkpoint)
+        noses = [each for plane in self._planes for each in on_one_plane(self._surface, plane)]
+        for candidate in self._movable([*noses, *meetings.wedges(), *meetings.corners(), *meetings.prisms()]):
+            names, place = tuple(plane.name for plane in candidate.planes), Point(candidate.seeds[0, :2])
+            if self._could_fail(candidate) and not self._has_block(names, place):
+                self._keep_if_it_fails(self._cut(candidate))
+
+    def _has_block(self, names: tuple[str, ...], place: Point) -> bool:
+        return any(block.structures == names and block.outline.distance(place) < _JOINT_STEP for block in self._blocks)
 
     def _movable(self, candidates: Iterable[Candidate]) -> list[Candidate]:
         """Those with a way out that the loads could drive them along, the steepest first."""
@@ -164,7 +181,7 @@ class _Search:
             reached = np.vstack([face, plane.point]) if plane.is_located else face
             if np.isfinite(plane.length) and span(reached) > _LENGTH_SLACK * plane.length:
                 return None
-        site, loaded = self._site, LoadedBlock(self._site, self._surface, candidate.planes, shape)
+        site, loaded = self._site, LoadedBlock(self._site, self._surface, candidate.planes, shape, self._has_lip)
         outline, floor = _outline(shape.columns), np.vstack(shape.faces)
         way = steepest_way_out(shape.sides.normals)[1]
         ends = floor[[dot(floor, way).argmax(), dot(floor, way).argmin()]]
@@ -260,8 +277,7 @@ class _Search:
         """Two located planes whose wedge daylights but does not close behind, cut off by a steep set."""
         if not spine.closed[0] or family.dip < _STEEP_SET or not self._is_mapped_at(family, spine.ends[0]):
             return
-        names, place = (first.name, second.name), Point(spine.deepest[:2])
-        if any(block.structures == names and block.outline.distance(place) < _JOINT_STEP for block in self._blocks):
+        if self._has_block((first.name, second.name), Point(spine.deepest[:2])):
             return
         longest, along = min(first.length, second.length), unit(spine.ends[1] - spine.ends[0])
         reach = min(longest, spine.length, 2 * (self._surface.highest - spine.ends[0, 2]))
@@ -276,7 +292,7 @@ def _joint(family: Family, point: Array) -> Plane:
     return Plane(family.name, normal(family.dip, family.dip_direction), point, family.length, family.strength, False)
 
 
-def _outline(columns: Columns) -> Polygon:
+def _outline(columns: Lattice) -> Polygon:
     """Of every third row and column, which is as fine as a map needs."""
     step = 3 * columns.step
     strips = [
@@ -289,7 +305,7 @@ def _outline(columns: Columns) -> Polygon:
     return Polygon((columns.low + step * corners) @ columns.axes)
 
 
-def _wall_at(surface: Surface, places: Array, low: float, high: float) -> tuple[float, int]:
+def _wall_at(surface: Relief, places: Array, low: float, high: float) -> tuple[float, int]:
     """The height of the wall that holds a block, and how many of its faces have their middles within the block."""
     places = places[:: len(places) // 500 + 1]
     uphill = unit(surface.gradient(places).sum(axis=0))

@@ -14,9 +14,11 @@ from ..materials.wall_material import WallMaterial
 from ..settings.criteria import Criterion
 from ..settings.settings import LoadCase, Settings
 from ..site.site import Site
+from ..site.zones import covered_by
 from ..slices.along_seam import Seam
 from ..slices.model import Anchor, Crack, Model, SearchLimits, Surcharge
 from ..terrain.benches import STEEPEST_LOOSE
+from ..terrain.coordinates import heading
 from ..terrain.noses import Noses
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
@@ -98,7 +100,8 @@ class Section:
         reason = f"for its residual strength, {'; '.join(dict.fromkeys(lacking))}" if lacking else ""
         envelopes = {material.row.name: material.envelope for material in materials}
         seams = [
-            each if each in self.located.seams else replace(each, envelope=envelopes[each.name]) for each in self.seams
+            each if each in self.located.seams else replace(each, envelope=envelopes.get(each.name, each.envelope))
+            for each in self.seams
         ]
         return replace(
             self, materials=materials, main=materials[self.materials.index(self.main)], model=model, seams=seams
@@ -134,7 +137,7 @@ def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
         surcharges=tuple(
             Surcharge(*span, load.pressure, load.pressure) for load in site.loads for span in spans_in(wall, load.area)
         ),
-        anchors=tuple(_bolts(site, wall)),
+        anchors=tuple(_bolts(site, wall, cautions)),
     )
     deviation = site.optional_metres("water_sd") or 0.0
     distance = _structure_distance(site, wall)
@@ -220,8 +223,19 @@ def _water_line(site: Site, wall: Wall, cautions: list[Caution]) -> Array | None
     return simplified(x, level, 1e-6 * wall.height)
 
 
-def _bolts(site: Site, wall: Wall) -> list[Anchor]:
-    """Rows of bolts that put each area's pressure on the faces inside it."""
+def _bolted_share(site: Site, wall: Wall, x: float, width: float) -> float:
+    """Of a width of wall round a point of the line."""
+    locality = wall.path.locality
+    across = np.linspace(-0.5, 0.5, 21)[:, None] * width * heading(wall.direction + 90)
+    points = locality.to_map(locality.to_ground(wall.map_points(np.array(x))) + across)
+    return float(np.any([covered_by(each.area, points) for each in site.supports], axis=0).mean())
+
+
+def _bolts(site: Site, wall: Wall, cautions: list[Caution]) -> list[Anchor]:
+    """Rows of bolts that put each area's pressure on the faces inside it.
+
+    A strip that is narrower than half the wall's height, or half the spacing, is spread over that width.
+    """
     plunge, bolts = math.radians(site.settings.bolt_plunge), []
     for support in site.supports:
         for start, end in spans_in(wall, support.area):
@@ -232,7 +246,12 @@ def _bolts(site: Site, wall: Wall) -> list[Anchor]:
                 if x[-1] <= x[0] or rise <= 0:
                     continue
                 rows = math.ceil(_MOST_BOLT_ROWS * rise / max(wall.height, rise))
-                force = support.pressure * math.hypot(rise, x[-1] - x[0]) / rows
+                middle, spacing = float(x.mean()), site.metres("spacing")
+                if _bolted_share(site, wall, middle, 0.9 * spacing) < 1:
+                    words = "The support covers only part of this stretch of wall; the rest may not stand."
+                    cautions.append(Caution(Concern.OUTSIDE_THE_METHOD, words))
+                share = _bolted_share(site, wall, middle, min(spacing, wall.height) / 2)
+                force = share * support.pressure * math.hypot(rise, x[-1] - x[0]) / rows
                 for head_x in np.interp(heights[0] + rise * (np.arange(rows) + 0.5) / rows, heights, x).tolist():
                     head = (head_x, float(wall.ground_at(np.array(head_x))))
                     tip = (head[0] + support.length * math.cos(plunge), head[1] - support.length * math.sin(plunge))

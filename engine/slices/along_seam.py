@@ -51,6 +51,8 @@ class Seam:
     line: Array
     envelope: Envelope
     longest: float = np.inf
+    #: Where it turns up along a second plane: the x of the bend, and that plane's strength.
+    back: tuple[float, Envelope] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,16 +69,19 @@ class Tried:
         return Tried(*(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values())))
 
 
-def buried_stretches(frame: Frame, line: Array, cover: float) -> list[tuple[float, float, bool]]:
+def buried_stretches(
+    frame: Frame, line: Array, cover: float, rock_at: Callable[[Array], Array]
+) -> list[tuple[float, float, bool]]:
     """The first and last x of each stretch of a line under the ground, and whether it comes out at the first.
 
-    It counts as coming out wherever it has less than ``cover`` metres over it.
+    It counts as coming out wherever it has less than ``cover`` metres of rock over it. ``rock_at`` gives the top
+    of the rock.
     """
     first, last = max(line[0, 0], frame.ground_x[0]), min(line[-1, 0], frame.ground_x[-1])
     if last <= first:
         return []
     x = np.unique(np.clip([*np.linspace(first, last, 2000), *frame.ground_x, *line[:, 0]], first, last))
-    depth = frame.ground_at(x) - np.interp(x, *line.T)
+    depth = rock_at(x) - np.interp(x, *line.T)
     found = []
     for start, end in runs(depth > cover):
         comes_out, end = start > 0, end - 1
@@ -92,7 +97,7 @@ def buried_stretches(frame: Frame, line: Array, cover: float) -> list[tuple[floa
 class SeamSearch:
     """One buried stretch of a seam, in the frame's coordinates.
 
-    ``material`` numbers its strength in the frame, and ``host`` that of the wall's main material.
+    ``material`` numbers its strength in the frame, and the next that of its back. ``host`` is the wall's main material.
     """
 
     def __init__(
@@ -106,6 +111,7 @@ class SeamSearch:
     ) -> None:
         self.frame, self.seam, self._material, self._limits = frame, seam, material, limits
         self._host = host
+        self._bend = np.inf if seam.back is None else frame.to_local([seam.back[0], 0])[0]
         self._line = frame.to_local(seam.line)
         self._first, self._last, self._comes_out = stretch
         self._low = np.array([self._first, self._first, *_LEAST_ANGLES, 0])
@@ -169,7 +175,7 @@ class SeamSearch:
         slices = cut(frame, surfaces, _SLICES)
         on_seam = (slices.x > surfaces.x[:, 1:2] - 2 * _NO_LEG) & (slices.x < surfaces.x[:, -2:-1] + 2 * _NO_LEG)
         stress = slices.weight / np.maximum(slices.length, 1e-9) * slices.cos
-        seam = np.full_like(slices.material, self._material)
+        seam = self._material + (slices.x > self._bend)
         is_weaker = frame.strength.shear_strength(seam, stress) < frame.strength.shear_strength(slices.material, stress)
         slices.material = np.where(on_seam & (is_weaker | (slices.material == frame.strata.air)), seam, slices.material)
         if frame.is_seam.any():  # a leg that climbs out of a thin band meets the rock at once, whatever its thickness

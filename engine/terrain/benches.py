@@ -64,6 +64,17 @@ def as_built(wall: Wall) -> list[Bench]:
     return benches
 
 
+def bare_ground(wall: Wall, x: Array) -> Array:
+    """The height of the ground with the muck at each toe taken away."""
+    heights = wall.ground_at(x)
+    for bench in (each for each in as_built(wall) if each.muck_height):
+        (toe_x, floor), (crest_x, top) = bench.toe, bench.crest
+        is_muck = (x < crest_x) & (heights > floor) & (heights < floor + 1.5 * bench.muck_height)
+        is_muck &= x > toe_x - 4 * bench.muck_height
+        heights = np.where(is_muck, np.minimum(heights, np.interp(x, [toe_x, crest_x], [floor, top])), heights)
+    return heights
+
+
 def _measured(wall: Wall, face: Face, x: Array, y: Array, front: Array, back: Array) -> tuple[Bench, float]:
     """The face, and the x of the foot of its muck. ``front`` and ``back`` are the nearest level samples."""
     plain = Bench(face.toe, face.crest, face.angle, 0.0, 0.0), face.toe[0]

@@ -212,3 +212,52 @@ def test_a_fault_stays_where_it_was_when_the_ground_that_placed_it_is_dug_away(t
     assert command("resurvey", tmp_path / "a.gpkg", dem=dug, output=tmp_path / "b.gpkg")[0] == 0
     row = read_rows(tmp_path / "b.gpkg", "fault_traces")[0]
     assert (row["point_z"], row["dip_direction"]) == pytest.approx((130, 250))
+
+
+MUCK = [(-2.9, 0), (3 / math.tan(math.radians(70)), 3), face(30, 70)[1]]
+WEAK_ROCK = "name,model,unit_weight,cohesion,friction_angle,joint_friction_angle\nrock,mohr_coulomb,26,150,38,35\n"
+
+
+def test_muck_against_the_toe_holds_neither_a_wedge_nor_a_slab(tmp_path):
+    pit = Pit(tmp_path, MUCK, radius=70)
+    assert run(pit, faults=wedge(pit, uphill=0.18, height=0.5))["sections"][0]["fos"] == pytest.approx(
+        symmetric_wedge(30, 70, 50, 45, 26, 0, 20)[0], rel=1e-3
+    )
+    slab = run(pit, faults=faults(pit, (40, 0, 0.18, 0, 0.5, 20)))
+    assert slab["sections"][0]["fos"] == pytest.approx(tangents(20, 40), rel=0.01)
+
+
+def test_a_wedge_just_under_the_toe_breaks_out_of_weak_rock_only(tmp_path):
+    pit = Pit(tmp_path, face(30, 70), radius=70)
+    (block,) = run(pit, materials=WEAK_ROCK, faults=wedge(pit, height=-1.5))["blocks"]
+    assert symmetric_wedge(30, 70, 50, 45, 26, 0, 20)[0] < block["fos"] < 1
+    assert run(pit, faults=wedge(pit, height=-1.5))["blocks"] == []
+
+
+def test_an_active_block_drives_a_passive_one_where_a_fault_splits_them(tmp_path):
+    pit = Pit(tmp_path, face(30, 70), radius=70)
+    bend = 10.7, 0, 2 + 10 * math.tan(math.radians(5))
+    two = [(5, 0, *bend, 12), (55, 0, *bend, 15)]
+    assert run(pit, faults=faults(pit, *two))["sections"][0]["fos"] == pytest.approx(tangents(12, 5), rel=0.02)
+    (split,) = run(pit, faults=faults(pit, *two, (90, 0, *bend, 15)))["sections"]
+    assert (split["verdict"], split["fos"] < 0.6) == ("fail", True)  # 4,800 kN/m of thrust against 500
+
+
+def test_a_trough_in_a_seam_beside_the_line(tmp_path):
+    pit, gradient = Pit(tmp_path, face(30, 70), radius=70), math.tan(math.radians(25))
+    contacts = [
+        pit.raster(
+            f"{name}.tif", lambda uphill, along, rise=rise: 105 + rise + gradient * uphill + (along - 12.5) ** 2 / 4
+        )
+        for name, rise in (("floor", 0), ("roof", 0.3))
+    ]
+    tables = run(pit, materials=seam(10, top_surface="roof", bottom_surface="floor"), contacts=contacts)
+    assert tables["sections"][0]["fos"] == pytest.approx(tangents(10, 25), rel=0.02)
+
+
+def test_a_narrow_strip_of_bolts_does_not_pass_its_stretch_and_bolts_fail_no_sound_wall(tmp_path):
+    pit = Pit(tmp_path, face(30, 70), radius=70)
+    strip = pit.areas("supports", (-1, 12, {"pressure": 100, "length": 40}, -1, 1))
+    (row,) = run(pit, faults=faults(pit, (40, 0, 0, 0, 0, 30)), supports=strip)["sections"]
+    assert (row["verdict"], "only part of this stretch" in row["warnings"]) == ("fail", True)
+    assert verdicts(run(pit, supports=pit.areas("supports", (-1, 12, {"pressure": 500, "length": 3})))) == ["pass"]

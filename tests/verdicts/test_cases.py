@@ -140,6 +140,8 @@ def test_a_tip_needs_a_material_of_its_own(tmp_path, height):
     pit = Pit(tmp_path, [*face(30, 70), (16, 30), (16 + height / math.tan(math.radians(37)), 30 + height)], radius=110)
     (row,) = run(pit)["sections"]
     assert (row["verdict"], "angle of repose" in row["summary"]) == ("incomplete", True)
+    topsoil = seam(45, top_depth=0, bottom_depth=1).replace(",0,45", ",30,45")
+    assert verdict(run(pit, materials=topsoil))[0] == "incomplete"
     # A loose heap is at its limit on its own slope, and above it on any deeper surface.
     status, fos = verdict(run(pit, materials=seam(33, top=200, bottom=130)))
     assert status == "fail"

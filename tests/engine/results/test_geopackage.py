@@ -34,7 +34,7 @@ def test_a_run_writes_every_layer_with_its_fields_crs_and_style(files, tmp_path,
         layer.name for layer in LAYERS if layer.geometry
     }
     (run,) = read_rows(tmp_path / "out.gpkg", "runs")
-    assert (run["format_version"], run["length_unit"], json.loads(run["settings"])["kh"]) == (1, "m", 0.1)
+    assert (run["format_version"], run["length_unit"], json.loads(run["settings"])["kh"]) == (2, "m", 0.1)
     assert {each["input"] for each in json.loads(run["inputs"])} == set(files)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Array
+from ..arrays import Array, batches
 from ..errors import InputError
 from .coordinates import Locality, times
 from .grid import Grid
@@ -20,10 +20,25 @@ MOST_CELLS = 4096
 _MARGIN = 400
 #: Cells a side of the copy from which holes are filled, and the cells read at once.
 _FILL_CELLS, _READ_AT_ONCE = 1024, 1_000_000
+#: A plane under less cover than this many metres, or this many cells, daylights. A grid rounds a toe by about so much,
+#: and the lip of rock that is left cannot be relied on. This also parts a block from buried ground in front of its toe.
+_DAYLIGHT, _DAYLIGHT_CELLS = 1.0, 1.25
+#: Gradients: ground is level below the first (12 degrees), loose below the second (46) and rock above the third (55).
+_LEVEL, _LOOSE, _FIRM = 0.21, 1.04, 1.43
+#: Metres across the widest pile of muck that is taken away.
+_WIDEST_MUCK = 10.0
 
 
-class Surface:
-    """Holes, and the ground beyond the DEM, take the nearest surveyed height. ``cell`` is in metres."""
+def daylight_cover(cell: float) -> float:
+    """Metres of cover under which a plane counts as coming out of the ground."""
+    return max(_DAYLIGHT, _DAYLIGHT_CELLS * cell)
+
+
+class Relief:
+    """Holes, and the ground beyond the DEM, take the nearest surveyed height. Muck against a toe is taken away.
+
+    ``cell`` is in metres, and so is ``cover``, under less than which a plane comes out of the ground.
+    """
 
     def __init__(
         self,
@@ -53,6 +68,8 @@ class Surface:
         self.cell = grid.cell_size(locality) * stride
         self._thinning = math.ceil(max(self.heights.shape) / _FILL_CELLS)
         self._is_surveyed = self._fill_holes(longest_gap, grid.raster.source)
+        self.cover = daylight_cover(self.cell)
+        self._clear_muck(checkpoint)
         self.lowest, self.highest = float(self.heights.min()), float(self.heights.max())
         corners = self.places(*(np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * np.array(self.heights.shape)[:, None]))
         #: The south-west and north-east corners of a box round it.
@@ -72,6 +89,31 @@ class Surface:
             holes = np.flatnonzero(np.isnan(values))
             values[holes] = filled[number // step, holes // step]
         return distance * step * self.cell <= longest_gap / 2
+
+    def _clear_muck(self, checkpoint: Callable[[], None]) -> None:
+        """Loose ground that runs up to rock and down to level ground holds no block, so it is brought to that level."""
+        steps, cleared = np.arange(0, _WIDEST_MUCK + 2 * self.cell, self.cell), []
+        strip = max(_READ_AT_ONCE // self.heights.shape[1], 3)
+        for top in range(0, len(self.heights) - 2, strip):
+            checkpoint()
+            part = self.heights[top : top + strip + 2]
+            rise = np.hypot(part[2:, 1:-1] - part[:-2, 1:-1], part[1:-1, 2:] - part[1:-1, :-2]) / (2 * self.cell)
+            is_loose = ndimage.binary_opening((rise > 2 * _LEVEL) & (rise < _LOOSE), np.ones((2, 2)))
+            for cells in batches(np.argwhere(is_loose) + np.array([top + 1, 1]), _READ_AT_ONCE // 50):
+                places = self.places(*cells.T)
+                uphill = self.gradient(places, 1.5 * self.cell)
+                uphill = uphill[:, None] * (steps / np.maximum(np.hypot(*uphill.T), 1e-9)[:, None])[..., None]
+                above, below = self.at(places[:, None] + uphill), self.at(places[:, None] - uphill)
+                climbs, falls = np.diff(above) / self.cell, -np.diff(below) / self.cell
+                up, down, rows = (
+                    (climbs > _FIRM) | (climbs < _LEVEL),
+                    (falls > _FIRM) | (falls < _LEVEL),
+                    np.arange(len(cells)),
+                )
+                is_muck = (climbs[rows, up.argmax(axis=1)] > _FIRM) & (falls[rows, down.argmax(axis=1)] < _LEVEL)
+                cleared.append((cells[is_muck], below[rows, down.argmax(axis=1)][is_muck]))
+        for cells, levels in cleared:
+            self.heights[tuple(cells.T)] = levels
 
     def places(self, rows: Array, columns: Array) -> Array:
         """Metres (east, north) of cells' centres."""
