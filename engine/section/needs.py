@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import runs
 from ..materials.wall_material import WallMaterial
 from ..site.site import Site
+from ..terrain.benches import STEEPEST_LOOSE
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
 from ..terrain.whole_wall import ends_on_a_bench
@@ -16,6 +17,8 @@ from .geology import Geology
 
 #: Degrees between which tipped rock and soil come to rest, with a little for the survey's error.
 _REPOSE = (29.0, 41.0)
+#: Degrees. With no steeper face under it, a slope above this is taken to have been cut so.
+_STEEPEST_LONE_TIP = 39.0
 #: A heap against a face is muck, not a tip, while it is lower than this share of the rock that stands above it.
 _MUCK_SHARE = 0.75
 #: A heap is at least this many cells high, or it may be only a step that the grid has blurred.
@@ -49,7 +52,7 @@ def tips_with_no_material(site: Site, wall: Wall, geology: Geology) -> list[str]
     outline = simplified(x, wall.ground_at(x), max(0.5 * wall.cell, 0.4))
     run, rise = np.diff(outline, axis=0).T
     angles = np.degrees(np.arctan2(rise, run))
-    is_rock = angles > _REPOSE[1]
+    is_rock = angles > (_REPOSE[1] if (rise[angles > STEEPEST_LOOSE] > 1).any() else _STEEPEST_LONE_TIP)
     middles = outline[:-1, 0] + run / 2
     rocks = {geology.material_under(at, 0.5).row for at in middles[is_rock & (rise > 1)]}
     lacks = []
