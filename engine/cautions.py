@@ -42,6 +42,7 @@ class Concern(Enum):
     NOT_ASSESSED = auto()
     SCATTER = auto()
     BRITTLE = auto()
+    MARGINAL = auto()
     STANDING = auto()
     PASS_NOT_EARNED = auto()
     UNCALIBRATED = auto()

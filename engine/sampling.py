@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -60,6 +61,34 @@ class Hypercube:
         return self.inputs[name]
 
 
+class EvenDraws(Hypercube):
+    """Columns frac(i sqrt(p) + shift), with a prime p and a seeded shift for each (Richtmyer 1951).
+
+    They are evenly spread together as well as singly, and so is any first part of them. A share found from 2,000 is
+    good to about half a point. Two with different ``first_column`` are independent of each other.
+    """
+
+    def __init__(self, trials: int, seed: int, first_column: int) -> None:
+        super().__init__(trials, seed)
+        self._rng, self._column = np.random.default_rng([seed, first_column]), first_column
+
+    def uniform(self) -> Array:
+        step = math.sqrt(_primes()[self._column % len(_primes())])
+        self._column += 1
+        return np.clip((np.arange(self.trials) * step + self._rng.random()) % 1, 1e-9, 1 - 1e-9)
+
+
+@cache
+def _primes() -> list[int]:
+    """Those whose roots are far from every simple fraction, so that even a few draws are spread out."""
+
+    def is_even(root: float) -> bool:
+        return all(count * abs(count * root - round(count * root)) > 0.1 for count in range(1, 200))
+
+    primes = (number for number in range(2, 9000) if all(number % each for each in range(2, math.isqrt(number) + 1)))
+    return [number for number in primes if is_even(math.sqrt(number))]
+
+
 @dataclass(frozen=True)
 class Risk:
     """``low`` to ``high`` is the 95% interval (Clopper and Pearson 1934), which errs wide for a hypercube.
@@ -76,6 +105,10 @@ class Risk:
     deviation: float | None
     histogram: tuple[int, ...]
     drivers: tuple[tuple[str, float], ...]
+
+
+#: Where the joints can form no such block at all.
+NO_RISK = Risk(0.0, 0.0, 0.0, 0, None, None, (), ())
 
 
 def _ranks(values: Array) -> Array:

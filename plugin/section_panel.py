@@ -190,7 +190,8 @@ class SectionPanel(QWidget):
             kind, text = "", tr("Stale: the inputs have changed. It was: {}").format(row["summary"])
         else:
             design = "" if row["design_angle"] is None else tr(" (a design, not the surveyed wall)")
-            kind, text = row["verdict"], f"{titles[row['verdict']]}{design}. {row['summary']}"
+            marginal = tr(" (marginal)") if row["marginal"] else ""
+            kind, text = row["verdict"], f"{titles[row['verdict']]}{marginal}{design}. {row['summary']}"
         self._verdict.setText(text)
         self._verdict.setStyleSheet(
             "QLabel {{ background: {}; color: {}; font-weight: bold; border-radius: 3px }}".format(*_BANNERS[kind])

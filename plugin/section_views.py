@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import (
 from ..engine.arrays import Array
 from ..engine.checks.modes import MODES
 from ..engine.figures.palette import VERDICT_COLOURS
-from ..engine.report.wording import check_need, check_value
+from ..engine.report.wording import check_chance, check_need, check_value
 from ..engine.results.layer import Row
 from ..engine.results.stored_model import Mechanism, StoredSection
 from ..engine.section_file.result_content import slice_heading, slice_table
@@ -121,7 +121,7 @@ class SectionViews(QSplitter):
         self._order = sorted(range(len(checks)), key=lambda number: _rank(checks[number]))
         listed = [checks[number] for number in self._order]
         self.checks.blockSignals(True)
-        header = [tr("Mode"), tr("Scale"), tr("Case"), tr("FS"), tr("Needs"), tr("Verdict")]
+        header = [tr("Mode"), tr("Scale"), tr("Case"), tr("FS"), tr("Needs"), tr("Fails / allowed"), tr("Verdict")]
         _fill(self.checks, header, [_check_cells(row) for row in listed])
         for down, row in enumerate(listed):
             items = [self.checks.item(down, across) for across in range(len(header))]
@@ -222,7 +222,7 @@ class SectionViews(QSplitter):
         if counts:
             self._trials.plot(lambda figure: draw_histogram(figure.add_subplot(), counts))
         else:
-            self._trials.plot(message(tr("This check has no probability trials.\nSet their number under Criteria.")))
+            self._trials.plot(message(tr("This check has no draws.\nFor the rock mass, set trials under Criteria.")))
         rows = slice_table(slices, stored.file.units)
         names = list(rows[0]) if rows else []
         header = [slice_heading(name, stored.file.units).replace("_", " ").replace(" (", "\n(") for name in names]
@@ -246,5 +246,6 @@ def _check_cells(row: Row) -> list[str]:
         tr(row["load_case"]),
         check_value(row),
         check_need(row),
+        check_chance(row),
         tr(row["verdict"].replace("_", " ")),
     ]

@@ -27,6 +27,7 @@ def benches_panel(study: Study, open_algorithm: Callable[[str], None]) -> QWidge
     return column(
         group(tr("Bench template (lengths in the DEM's unit)"), settings_form(study, BENCH_OPTIONS)),
         group(tr("Rockfall"), settings_form(study, ("required_retention", *ROCKFALL_OPTIONS))),
+        group(tr("Back-break"), settings_form(study, ("required_reliability",))),
         group(tr("Design"), settings_form(study, design)),
         group(tr("For the whole pit"), tools),
     )
@@ -37,13 +38,15 @@ def criteria_panel(study: Study) -> QWidget:
     grid = QGridLayout()
     for across, title in enumerate((tr("Static"), tr("Seismic"), tr("Wet")), 1):
         grid.addWidget(QLabel(title), 0, across)
+    grid.addWidget(QLabel(tr("Probability")), 0, 4)
     for down, (scale, title) in enumerate(zip(SCALES, (tr("Bench"), tr("Inter-ramp"), tr("Overall"))), 1):
         grid.addWidget(QLabel(title), down, 0)
+        grid.addWidget(setting_field(study, f"allowed_probability_{scale}"), down, 4)
         for across, case in enumerate(LOAD_CASES[:3], 1):
             name = f"required_{scale}" if case == "static" else f"required_{scale}_{case}"
             grid.addWidget(setting_field(study, name), down, across)
     return column(
-        group(tr("Required factor of safety"), grid),
+        group(tr("Required factor of safety, and allowed probability"), grid),
         group(
             tr("Published criteria, which replace those above"),
             settings_form(study, ("criteria", "structure_criteria", "structure_reach")),
@@ -77,7 +80,18 @@ def criteria_panel(study: Study) -> QWidget:
         group(
             tr("Probability"),
             settings_form(
-                study, ("trials", "allowed_probability", "friction_sd", "cohesion_cv", "ucs_cv", "gsi_sd", "water_sd")
+                study,
+                (
+                    "joint_rule",
+                    "orientation_sd",
+                    "trials",
+                    "allowed_probability",
+                    "friction_sd",
+                    "cohesion_cv",
+                    "ucs_cv",
+                    "gsi_sd",
+                    "water_sd",
+                ),
             ),
             collapsed=True,
         ),

@@ -60,8 +60,12 @@ class Columns:
         step_angle: Values,
         spacing: Values,
         depth: Values = np.inf,
+        length: Values = np.inf,
     ) -> Columns:
-        """The columns above a stepped base that rises at ``step_angle``, to ``depth`` behind the crest."""
+        """The columns above a stepped base that rises at ``step_angle``, to ``depth`` behind the crest.
+
+        None is taller than the ``length`` of its joints.
+        """
         height, face, upper, joint_dip, step, spacing, depth = (
             np.atleast_1d(each).astype(float)
             for each in np.broadcast_arrays(height, face_angle, upper_angle, joint_dip, step_angle, spacing, depth)
@@ -77,6 +81,7 @@ class Columns:
         along = width[:, None] * np.arange(1, max(int((end / width).max()), 1) + 1)
         base = along * stairs[:, None]
         top = np.minimum(along * front[:, None], (crest * front)[:, None] + (along - crest[:, None]) * back[:, None])
+        base = np.maximum(base, top - np.reshape(length, (-1, 1)))
         used = along <= end[:, None] * (1 + 1e-9)
         return cls(np.where(used, np.maximum(top, base), base), base, width, base_dip)
 
@@ -125,6 +130,8 @@ class Toppling:
     plunge: float = 0.0
     bolts: Values = 0.0
     passive_bolts: bool = False
+    #: Slopes x columns: a vertical force on the middle of each top, which takes no seismic force.
+    loads: Values = 0.0
 
     def thrusts(self, strength_factor: Array) -> Thrusts:
         """With strength multiplied by ``strength_factor``, which is slopes x trials."""
@@ -155,6 +162,8 @@ class Toppling:
             weight * (heights * sin - width * cos) / 2
             + water * (wet_upper**3 - wet_lower**3 + width**2 * (wet_lower + 2 * wet_upper)) / 6
         )
+        shear, pressed = shear + self.loads * np.sin(dip), pressed + self.loads * np.cos(dip)
+        moment = moment + self.loads * (heights * np.sin(dip) - width * np.cos(dip) / 2)
         bolts = np.broadcast_to(self.bolts, heights.shape)
 
         friction = each(self.friction) * strength_factor
@@ -191,6 +200,17 @@ class Toppling:
         against_toppling = turning * lower[:, :1] / np.maximum(lever * heights[:, :1], 1e-9)
         needed = np.maximum(against_sliding, against_toppling)
         return Thrusts(np.stack(forces[::-1], axis=-1), np.stack(topples[::-1], axis=-1), needed - each(self.toe_force))
+
+    def moving(self, fos: Array) -> Array:
+        """How many columns from the toe move, with strength divided by ``fos``: up to the last that needs holding."""
+        pushes = self.thrusts(1 / np.reshape(fos, (-1, 1))).on_column_below[:, 0] > 0
+        return np.where(pushes.any(axis=1), pushes.shape[1] - pushes[:, ::-1].argmax(axis=1), 1)
+
+    def rough_fos(self, ladder: Array) -> Array:
+        """Half way between the rungs of a rising ladder of FS that it lies between, or just beyond an end."""
+        held = self.thrusts(np.tile(1 / ladder, (len(self.columns.width), 1))).toe_force <= 0
+        between = np.array([0.9 * ladder[0], *(ladder[1:] + ladder[:-1]) / 2, 1.1 * ladder[-1]])
+        return np.where(self.columns.heights[:, 0] > 0, between[np.cumprod(held, axis=1).sum(axis=1)], np.inf)
 
     def factor_of_safety(self) -> Array:
         """tan(phi) over the tan(phi) needed. Zero where no friction would hold, infinite where none is needed."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from ..cautions import Caution, Concern
@@ -19,8 +20,10 @@ from ..slices.frame import Frame
 from .block import BLOCK
 from .check import Check, governing, open_checks, shown_fos, verdict_of
 from .finding import Finding, State, greatest
+from .margins import Doubt, doubt_of
 from .mode import Mode
 from .modes import MODES
+from .reliability import Reliability, reliabilities
 from .rock_mass import ROCK_MASS
 from .rockfall import rockfall_cautions
 from .scenario import Scenario
@@ -54,6 +57,7 @@ class Assessment:
     fallen: Catchment | None = None
     #: The static checks with no water that are below FS 1, on a wall that is standing.
     unstable: list[Check] = field(default_factory=list)
+    benches: list[Reliability] = field(default_factory=list)
 
     @property
     def verdict(self) -> str:
@@ -64,6 +68,22 @@ class Assessment:
     def lacks(self) -> list[str]:
         """What a pass needs beyond its checks, and it has not."""
         return self.section.lacks if self.section else []
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """Why it is marginal, if it is. A failure is firm where any one of its causes is."""
+        if self.verdict == "fail":
+            found = [doubt_of(check) for check in self.checks if check.verdict == "fail"]
+            return [] if None in found else list(filter(None, found))
+        found = [doubt_of(check) for check in self.checks]
+        is_near_a_need = self.section is not None and self.section.is_near_a_need
+        return [*filter(None, found), *([Doubt()] if is_near_a_need else [])]
+
+    @property
+    def more_readings(self) -> tuple[int, str] | None:
+        """How many more of which sets would settle a marginal verdict, where their fewness is the cause."""
+        asked = [(each.more_readings, each.joints) for each in self.doubts if each.more_readings]
+        return (min if self.verdict == "fail" else max)(asked, default=None)
 
     @property
     def least_cohesion(self) -> float | None:
@@ -106,6 +126,13 @@ class Assessment:
             found += [*self.section.cautions, *self.section.fabric.cautions]
         found += [Caution(Concern.NOT_ASSESSED, f"{words}.") for words in _left_open(open_checks(self.checks))]
         found += [Caution(Concern.PASS_NOT_EARNED, f"It cannot pass: {words}.") for words in self.lacks]
+        if self.doubts:
+            words = "The verdict is marginal: an error of survey could turn it."
+            if self.more_readings:
+                words = "The verdict is marginal: about {} more readings of {} would settle it.".format(
+                    *self.more_readings
+                )
+            found.append(Caution(Concern.MARGINAL, words))
         if self.unstable:
             least = min(check.finding.fos or 0.0 for check in self.unstable)
             words = (
@@ -124,7 +151,7 @@ class Assessment:
             found.append(Caution(Concern.BRITTLE, words))
         worst = governing(self.checks)
         for check in self.checks:
-            is_close = check is worst or check.ratio is None or check.ratio < _FAR_ABOVE
+            is_close = check is worst or check.verdict == "fail" or check.ratio is None or check.ratio < _FAR_ABOVE
             found += [
                 each.about(check.mode.title) for each in check.finding.cautions if is_close or each.kind in _MAY_MISS
             ]
@@ -146,8 +173,12 @@ def each_check(
     modes: Sequence[Mode] | None = None,
     *,
     wants_reach: bool = True,
+    benches: list[Reliability] | None = None,
 ) -> Iterator[Check]:
-    """These modes (by default all) at these scales, under every load case, one at a time and the quick ones first."""
+    """These modes (by default all) at these scales, under every load case, one at a time and the quick ones first.
+
+    The reliability of each face, which shares their draws, is added to ``benches``.
+    """
     settings, at_peak = section.settings, Frame(section.model, 1)
     quick_first = sorted(MODES.values() if modes is None else modes, key=lambda mode: mode.is_slow)
     for case in settings.load_cases:
@@ -160,21 +191,26 @@ def each_check(
         for scale in scales:
             if scale not in scales_of(section.wall):
                 continue
+            scenario = Scenario(loaded, frame, scale, case, checkpoint, wants_reach, searches)
             for mode in quick_first:
                 checkpoint()
-                yield from _checks(
-                    mode, Scenario(loaded, frame, scale, case, checkpoint, wants_reach, searches), lacking
-                )
+                yield from _checks(mode, scenario, lacking)
+            if benches is not None and (scale, case.name) == ("bench", "static"):
+                benches += reliabilities(scenario)
 
 
 def _checks(mode: Mode, scenario: Scenario, lacking: str) -> list[Check]:
     """``lacking`` says what the materials need for this load case, if anything."""
     required = mode.required(scenario)
-    if required is None:
+    if required is None or (mode.has_fos and not required):
         return []
 
     def held(finding: Finding, stand_in: bool = False) -> Check:
-        allowed = scenario.settings.allowed_probability
+        settings, allowed = scenario.settings, scenario.settings.allowed_probability
+        if mode.on_fabric and settings.is_statistical:
+            allowed = settings.allowed(scenario.scale)
+        if finding.chance is not None and finding.chance.is_bound:
+            allowed = None
         return Check(mode, scenario.scale, scenario.load_case.name, required, allowed, finding, stand_in)
 
     checks = [held(finding, stand_in=number > 0) for number, finding in enumerate(mode.check(scenario))]
@@ -191,9 +227,11 @@ def assess(cut: Cut, section: Section, checkpoint: Callable[[], None] = never_st
         mode = list(MODES).index(check.mode.name)
         return not check.mode.has_fos, LOAD_CASES.index(check.load_case), SCALES.index(check.scale), mode
 
-    checks = sorted(each_check(section, checkpoint), key=order)
+    benches: list[Reliability] = []
+    checks = sorted(each_check(section, checkpoint, benches=benches), key=order)
     unstable = _unstable(section, checks, checkpoint) if section.is_surveyed else []
-    return Assessment(cut, section, checks, _exposures(section), section.rockfall.fallen, unstable)
+    section.fabric.forget_draws()
+    return Assessment(cut, section, checks, _exposures(section), section.rockfall.fallen, unstable, benches)
 
 
 def _unstable(section: Section, checks: list[Check], checkpoint: Callable[[], None]) -> list[Check]:

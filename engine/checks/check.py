@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ import numpy as np
 from ..settings.settings import SCALES
 from .finding import Finding, State
 from .mode import Mode
+
+_WHERE = {"bench": "in a bench", "inter_ramp": "between ramps", "overall": "over the whole wall"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,14 @@ class Check:
         """Whether its probability of failure is above the allowed one."""
         risk = self.finding.risk
         return risk is not None and self.allowed_probability is not None and risk.probability > self.allowed_probability
+
+    @property
+    def shortfall(self) -> float:
+        """For ranking: its ratio; or where it fails by probability alone, from 1 to 2 as that comes down."""
+        risk = self.finding.risk
+        if risk and self.too_likely and not self.finding.is_below(self.required):
+            return 1 + (self.allowed_probability or 0) / risk.probability
+        return np.inf if self.ratio is None else self.ratio
 
     @property
     def verdict(self) -> str:
@@ -63,13 +74,27 @@ class Check:
         if finding.fos is not None:
             outcome = f"FS {shown_fos(finding.fos, self.required)}, {self.required:.2f} required"
         if finding.retained is not None:
-            outcome = f"{shown_share(finding.retained)} retained, {self.required:.0%} required"
-        if finding.risk is not None and self.too_likely:
-            outcome = "the set means form no block, but some of their scatter does" if finding.fos is None else outcome
-            outcome += (
-                f"; probability of failure {finding.risk.probability:.1%}, {self.allowed_probability:.1%} allowed"
-            )
-        return f"{what}: {outcome}"
+            outcome = f"{shown_share(finding.retained)} {self.mode.share_is}, {self.required:.0%} required"
+        if finding.risk is None or self.allowed_probability is None or not self.too_likely:
+            return f"{what}: {outcome}"
+        share = shown_probability(finding.risk.probability, self.allowed_probability)
+        allowed = f"{100 * self.allowed_probability:g}% is allowed {_WHERE[self.scale]}"
+        if finding.chance is None:
+            return f"{what}: {outcome}; probability of failure {share}, and {allowed}"
+        case = "" if self.load_case == "static" else f" in the {self.load_case} case"
+        draws = f"{self.mode.on_fabric} on {finding.chance.joints} fail in {share} of draws{case}; {allowed}"
+        return f"{what}: {outcome}. {draws}" if finding.is_below(self.required) else draws
+
+
+def shown_probability(probability: float, allowed: float) -> str:
+    """In whole points, unless rounding would make it look allowed.
+
+    >>> shown_probability(0.3204, 0.1), shown_probability(0.0512, 0.05)
+    ('32%', '5.2%')
+    """
+    if round(probability, 2) <= allowed < probability:
+        return f"{math.ceil(1000 * probability) / 10:g}%"
+    return f"{probability:.0%}"
 
 
 def shown_fos(fos: float, required: float) -> str:
@@ -100,7 +125,7 @@ def governing(checks: Sequence[Check]) -> Check | None:
         ranked,
         key=lambda check: (
             check.verdict != "fail",
-            np.inf if check.ratio is None else round(check.ratio, 4),
+            round(check.shortfall, 4),
             -SCALES.index(check.scale),
         ),
         default=None,

@@ -24,6 +24,32 @@ class State(str, Enum):
 
 
 @dataclass(frozen=True, eq=False)
+class Chance:
+    """The draws of the set, or pair of sets, that is likeliest to fail.
+
+    ``reading_error`` and ``survey_error`` are standard errors of the probability: from having only so many
+    ``readings`` of a set, and from the survey of the face. ``forming`` is the share of draws that form a block.
+    """
+
+    risk: Risk
+    joints: str
+    faces: tuple[int, int]
+    reading_error: float
+    readings: float
+    survey_error: float
+    forming: float
+    #: The base of a typical failing block, and the x beyond which only the allowed share of draws reaches.
+    surface: Array
+    reach: float | None
+    #: Failing blocks in 100 m of wall, where the spacing is known.
+    expected_blocks: float | None
+    #: Rows of (east, north, up, 1 if it fails): some draws' poles or lines of intersection.
+    shown: Array
+    #: Whether the probability is only an upper bound, which fails nothing.
+    is_bound: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Finding:
     """The worst mechanism of one mode, scale and load case, or the ``reason`` why there is none.
 
@@ -46,10 +72,15 @@ class Finding:
     risk: Risk | None = None
     #: The furthest x reached by any mechanism of this kind that is below the required FS.
     failing_reach: float | None = None
-    #: For rockfall: the least share of its rocks that any bench holds.
+    #: Where it has no FS: the least share of its rocks that any bench holds, or the least reliability of any.
     retained: float | None = None
     #: The cohesion in kPa that would hold every mechanism of this kind at FS 1, where any is below that.
     least_cohesion: float | None = None
+    #: For the fabric: the FS of its worst reading, and its draws.
+    worst_fos: float | None = None
+    chance: Chance | None = None
+    #: Whether its FS is that of a major structure, in a mode that also has the fabric.
+    is_major: bool = False
 
     def is_below(self, required: float) -> bool:
         """Whether it has a factor of safety, and that is less than ``required``."""

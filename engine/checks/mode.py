@@ -33,5 +33,9 @@ class Mode:
     has_fos: bool = True
     #: Whether its volume and support are for a metre of wall, and not for one whole block.
     per_metre: bool = True
+    #: Its blocks in the plural, where it moves on the fabric and so is judged by a probability too.
+    on_fabric: str = ""
+    #: What its share is, where it has no FS.
+    share_is: str = "retained"
     #: A slow mode is checked last, since a search for a design stops at the first failure.
     is_slow: bool = False

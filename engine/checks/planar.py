@@ -1,9 +1,10 @@
-"""Plane sliding on every attached joint that faces the wall's way, cut through the measured profile."""
+"""Plane sliding on the joints and major structures that face the wall's way, cut through the measured profile."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -12,17 +13,19 @@ from ..blocks.planar import PlaneBlocks, daylight
 from ..blocks.support import force_needed
 from ..cautions import Caution, Concern
 from ..figures.palette import PLANAR_COLOUR
-from ..joints.orientation import apparent_dip, bearing_gap, plane_of
+from ..joints.orientation import apparent_dip, bearing_gap
 from ..materials.models import intact_line
+from ..rock.joint_strength import JointStrength
 from ..rock.rock_bridges import EXAMPLE_RATIO, FITTED_RATIOS
-from ..sampling import Hypercube
 from ..section.anisotropy import Bridged, directions
-from ..section.fabric import Family
+from ..section.fabric import RANKING_STRESS
+from ..section.family import Family
 from ..section.located import GENTLE_DIP, MAJOR_MARGIN
 from ..section.scales import faces_undercut
 from .finding import Finding, State, weakest
 from .mode import Mode
-from .on_joints import finite, stacked, without_joints, worst, worst_risk
+from .on_joints import finite, stacked, with_chance, with_majors, without_joints, worst
+from .plane_draws import has_bridges, plane_chance
 from .plane_trials import Exits, PathStrength, can_slide, exits_at, trial_blocks
 from .scenario import Scenario
 
@@ -31,6 +34,8 @@ METHOD, BRIDGED = "hoek_bray", "ryan_bridges"
 _ROWS_AT_ONCE = 400
 #: Support is worked out for this many of the blocks that fall furthest short, since each takes a search.
 _NEEDIEST = 60
+#: Up to this many readings that face the wall's way are each tried.
+_MANY_READINGS = 200
 _RUNS_OFF = Caution(
     Concern.SECTION_TOO_SHORT, "The block runs off the end of the section before its plane daylights; extend the line."
 )
@@ -50,10 +55,8 @@ class _Planes:
 
 def _check(scenario: Scenario) -> list[Finding]:
     exits = exits_at(scenario.wall, scenario.scale)
-    of_fabric = without_joints(scenario) if scenario.fabric.missing else _of_fabric(scenario, exits)
-    if not scenario.section.majors:
-        return [of_fabric]
-    return [replace(weakest([_of_majors(scenario, exits), of_fabric], scenario.required), risk=of_fabric.risk)]
+    found = without_joints(scenario) if scenario.fabric.missing else _of_fabric(scenario, exits)
+    return [with_majors(scenario, found, _of_majors(scenario, exits)) if scenario.section.majors else found]
 
 
 def _of_majors(scenario: Scenario, exits: Exits) -> Finding:
@@ -69,41 +72,91 @@ def _of_majors(scenario: Scenario, exits: Exits) -> Finding:
 
 
 def _of_fabric(scenario: Scenario, exits: Exits) -> Finding:
-    fabric, survey = scenario.fabric, scenario.fabric.survey
+    fabric, settings = scenario.fabric, scenario.settings
+    sliding: list[str] = []
+    if settings.is_statistical:
+        found, worst_fos = _of_means(scenario, exits), None
+        if scenario.wants_reach:
+            worst_fos, sliding = _worst_readings(scenario, exits)
+    else:
+        found, worst_fos = _of_readings(scenario, exits), None
+    found = with_chance(scenario, found, plane_chance(scenario, exits, found.joints), worst_fos, sliding)
+    if settings.is_statistical and not found.is_below(scenario.required):
+        unbridged = [each for each in fabric.families if _is_short(scenario, each) and not has_bridges(scenario, each)]
+        bound = plane_chance(scenario, exits, "", unbridged) if unbridged else None
+        is_likely = found.risk is not None and found.risk.probability > settings.allowed(scenario.scale)
+        if bound and bound.risk.probability > settings.allowed(scenario.scale) and not is_likely:
+            return replace(_unmeasured(scenario, bound.joints), risk=found.risk, worst_fos=found.worst_fos)
+    return found
+
+
+def _is_short(scenario: Scenario, family: Family) -> bool:
+    """Whether its joints are too short to cut the whole wall, at a scale where a path could step between them."""
+    return scenario.scale != "bench" and family.length * np.sin(np.radians(family.dip)) < scenario.wall.height
+
+
+def _of_means(scenario: Scenario, exits: Exits) -> Finding:
+    families = scenario.fabric.families
+    planes = _Planes(*stacked(families), lambda row: families[row].name, scenario.settings.lateral_limit)
+    length, spacing = np.array([(each.mean_length, each.spacing or np.nan) for each in families]).T
+    return _with_bridges(scenario, exits, planes, length, spacing)
+
+
+def _planes_of_readings(scenario: Scenario) -> _Planes:
+    fabric, readings = scenario.fabric, scenario.fabric.readings
     limit = scenario.settings.lateral_limit
-    planes = _Planes(survey.dip, survey.dip_direction, fabric.lengths, fabric.strength, fabric.label, limit)
-    found = _worst_plane(scenario, exits, planes, np.arange(len(survey)))
-    if scenario.scale != "bench":
-        found = _with_bridges(scenario, exits, planes, found)
-    if not len(exits.x):
-        return found
-    toe = found.surface[0, 0] if len(found.surface) else exits.x[0]
-    start = exits[[np.abs(exits.x - toe).argmin()]]
-
-    def trials(family: Family, cube: Hypercube, fill: Array) -> Array:
-        return _trials(scenario, start, family, cube, fill)
-
-    return replace(found, risk=worst_risk(scenario, fabric.families, trials))
+    return _Planes(readings.dip, readings.dip_direction, readings.length, readings.strength, fabric.label, limit)
 
 
-def _with_bridges(scenario: Scenario, exits: Exits, planes: _Planes, found: Finding) -> Finding:
+def _of_readings(scenario: Scenario, exits: Exits) -> Finding:
+    """Rock bridges go by the mean length and spacing of each class of dip."""
+    length, spacing = np.full((2, len(scenario.fabric.survey)), np.nan)
+    for each in directions(scenario.fabric, scenario.wall.direction, scenario.settings.lateral_limit):
+        length[each.rows], spacing[each.rows] = each.length or np.nan, each.spacing or np.nan
+    return _with_bridges(scenario, exits, _planes_of_readings(scenario), length, spacing)
+
+
+def _worst_readings(scenario: Scenario, exits: Exits) -> tuple[float | None, list[str]]:
+    """The least FS of any one reading, and the names of those that are below 1.
+
+    Among very many, only the weakest for its dip and the longest are tried in each half degree of dip.
+    """
+    planes = _planes_of_readings(scenario)
+    facing = can_slide(scenario, exits, planes.dip, planes.direction, planes.length, planes.limit)
+    tried = np.flatnonzero(facing.any(axis=0))
+    if len(tried) > _MANY_READINGS:
+        classes, strengths = np.rint(2 * planes.dip[tried]), planes.strength[tried].shear_strength(RANKING_STRESS)
+        orders = (
+            np.lexsort([-planes.dip[tried], -planes.length[tried], strengths]),
+            np.lexsort([strengths, -planes.length[tried]]),
+        )
+        tried = np.unique([tried[order][np.unique(classes[order], return_index=True)[1]] for order in orders])
+    least = np.full(len(planes.dip), np.inf)
+    exit_rows, columns = np.nonzero(facing[:, tried])
+    for rows in batches(np.arange(len(columns)), _ROWS_AT_ONCE):
+        joints = tried[columns[rows]]
+        values = planes.dip[joints], planes.length[joints], planes.strength[joints], scenario.load_case.fill
+        np.minimum.at(least, joints, trial_blocks(scenario, exits[exit_rows[rows]], *values)[1].min(axis=1))
+    sliding = np.argsort(least)[: np.count_nonzero(least < 1)]
+    return finite(least.min()), list(dict.fromkeys(map(planes.name, sliding)))
+
+
+def _with_bridges(scenario: Scenario, exits: Exits, planes: _Planes, length: Array, spacing: Array) -> Finding:
     """Joints too short for the wall may still carry it away, on a path that steps through the rock between them."""
-    fabric, wall, material = scenario.fabric, scenario.wall, scenario.section.main.row
-    survey = fabric.survey
-    length, spacing = np.full((2, len(survey)), np.nan)
-    if intact_line(material):
-        for each in directions(fabric, wall.direction, scenario.settings.lateral_limit):
-            length[each.rows], spacing[each.rows] = each.length or np.nan, each.spacing or np.nan
-    short = fabric.lengths * np.sin(np.radians(survey.dip)) < wall.height
-    measured, endless = np.isfinite(length), replace(planes, length=np.full(len(survey), np.inf))
+    wall, material = scenario.wall, scenario.section.main.row
+    found = _worst_plane(scenario, exits, planes, np.arange(len(planes.dip)))
+    short = planes.length * np.sin(np.radians(np.maximum(planes.dip, 0.01))) < wall.height
+    if scenario.scale == "bench" or not short.any():
+        return found
+    measured = np.isfinite(length + spacing) & (intact_line(material) is not None)
+    endless = replace(planes, length=np.full(len(planes.dip), np.inf))
 
     if (short & measured).any():
-        strength = Bridged.of(
-            material, fabric.strength, np.nan_to_num(length, nan=1.0), np.nan_to_num(spacing, nan=1.0)
-        )
+        own = cast("JointStrength", planes.strength)
+        strength = Bridged.of(material, own, np.where(measured, length, 1.0), np.where(measured, spacing, 1.0))
         stepped = _worst_plane(scenario, exits, replace(endless, strength=strength), np.flatnonzero(short & measured))
         if stepped.fos is not None:
-            outward = short & (bearing_gap(survey.dip_direction, wall.direction) < 90)
+            outward = short & measured & (bearing_gap(planes.direction, wall.direction) < 90)
             cautions = (*stepped.cautions, *_bridge_cautions(material.bridge_ratio, (length / spacing)[outward]))
             stepped = replace(stepped, method=BRIDGED, joints=f"{stepped.joints} with rock bridges", cautions=cautions)
             found = weakest([found, stepped], scenario.required)
@@ -112,12 +165,15 @@ def _with_bridges(scenario: Scenario, exits: Exits, planes: _Planes, found: Find
         # With no measure of the bridges, a wall that would stand on continuous joints stands.
         bound = _worst_plane(scenario, exits, endless, np.flatnonzero(short & ~measured))
         if bound.is_below(scenario.required):
-            need = "spacing to the joints"
-            if not intact_line(material):
-                need = f"intact_cohesion and intact_friction_angle to {material.name}"
-            reason = f"{bound.joints} could step through rock bridges; add {need}"
-            return Finding(BRIDGED, State.NOT_ASSESSED, reason=reason)
+            return _unmeasured(scenario, bound.joints)
     return found
+
+
+def _unmeasured(scenario: Scenario, joints: str) -> Finding:
+    material, need = scenario.section.main.row, "spacing to the joints"
+    if not intact_line(material):
+        need = f"intact_cohesion and intact_friction_angle to {material.name}"
+    return Finding(BRIDGED, State.NOT_ASSESSED, reason=f"{joints} could step through rock bridges; add {need}")
 
 
 def _bridge_cautions(ratio: float | None, lengths_over_spacings: Array) -> list[Caution]:
@@ -205,31 +261,13 @@ def _finding(scenario: Scenario, start: Exits, block: PlaneBlocks, fos: float, p
     )
 
 
-def _trials(scenario: Scenario, start: Exits, family: Family, cube: Hypercube, fill: Array) -> Array:
-    """The FS of each draw from one exit: on a single joint, or on a stepped path where that is weaker."""
-    normals, strength = family.draw(cube, scenario.settings)
-    dip, direction = plane_of(normals)
-    material = scenario.section.main.row
-    paths: list[tuple[float, PathStrength]] = [(family.length, strength)]
-    if scenario.scale != "bench" and np.isfinite(family.length) and family.spacing and intact_line(material):
-        paths.append((np.inf, Bridged.of(material, strength, family.mean_length, family.spacing)))
-    fos = np.full(cube.trials, np.inf)
-    lengths = np.full(cube.trials, family.length)
-    facing = np.flatnonzero(can_slide(scenario, start, dip, direction, lengths, scenario.settings.lateral_limit)[0])
-    for rows in batches(facing, _ROWS_AT_ONCE):
-        starts = start[np.zeros(len(rows), dtype=int)]
-        for length, path in paths:
-            on_path = trial_blocks(scenario, starts, dip[rows], length, path[rows], fill[rows])[1]
-            fos[rows] = np.minimum(fos[rows], on_path.min(axis=1))
-    return fos
-
-
 PLANAR = Mode(
     "planar",
     "Plane slide",
     PLANAR_COLOUR,
     _check,
     marker="square",
-    method="Plane sliding (Hoek and Bray 1981): every attached joint within the lateral limit, at its true dip, "
-    "through the measured profile, with the worst tension crack.",
+    method="Plane sliding (Hoek and Bray 1981): joints within the lateral limit, or free on a nose, at their true "
+    "dip, through the measured profile, with the worst tension crack.",
+    on_fabric="Planes",
 )

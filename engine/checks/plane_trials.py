@@ -23,8 +23,8 @@ PathStrength = Union[JointStrength, Bridged]
 _UP_THE_FACE = np.array([0, 0.1, 0.3, 0.55, 0.75])
 #: Planes also leave from this many of a face's sharpest hollows, where the rock above is steepest.
 _HOLLOWS = 4
-#: Cracks tried on each plane, and the slices that weigh the rock in front of the first.
-_CRACKS, _SLICES_IN_FRONT = 48, 12
+#: Cracks tried on each plane, and how many of them there are for each slice that weighs the rock in front of the first.
+_CRACKS, _CRACKS_A_SLICE = 48, 4
 #: Degrees. A plane is kept off the level and the vertical, where its block has no size.
 _DIPS = (0.01, 89.9)
 
@@ -82,7 +82,13 @@ def can_slide(scenario: Scenario, exits: Exits, dip: Array, direction: Array, le
 
 
 def trial_blocks(
-    scenario: Scenario, exits: Exits, dip: Array, length: Values, strength: PathStrength, fill: Values
+    scenario: Scenario,
+    exits: Exits,
+    dip: Array,
+    length: Values,
+    strength: PathStrength,
+    fill: Values,
+    cracks: int = _CRACKS,
 ) -> tuple[PlaneBlocks, Array]:
     """Blocks as exits x cracks, on one joint for each exit; and their FS, infinite for those that cannot form.
 
@@ -97,12 +103,12 @@ def trial_blocks(
     forms = furthest > nearest
     nearest = np.minimum(nearest, furthest)
 
-    in_front = np.linspace(exit_x, nearest, _SLICES_IN_FRONT, axis=1)[:, :-1]
-    x = np.hstack([in_front, np.linspace(nearest, furthest, _CRACKS, axis=1)])
+    in_front = np.linspace(exit_x, nearest, cracks // _CRACKS_A_SLICE, axis=1)[:, :-1]
+    x = np.hstack([in_front, np.linspace(nearest, furthest, cracks, axis=1)])
     for face in scenario.wall.faces:  # a flooded crack is often worst just at a crest, so the nearest trial moves there
         crest = face.crest[0] - origin
         closest = np.abs(x - crest).argmin(axis=1)
-        rows = np.flatnonzero((closest > x.shape[1] - _CRACKS) & (closest < x.shape[1] - 1))
+        rows = np.flatnonzero((closest > x.shape[1] - cracks) & (closest < x.shape[1] - 1))
         x[rows, closest[rows]] = crest
     blocks = plane_blocks(frame, dip, x, fill)
 

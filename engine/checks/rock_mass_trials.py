@@ -15,7 +15,7 @@ from ..materials.wall_material import WallMaterial
 from ..rock.foliation import Foliated
 from ..rock.tangent_table import TangentTable, table_stresses
 from ..sampling import Hypercube, Risk, risk_of
-from ..section.fabric import STEEPEST_FRICTION
+from ..section.family import STEEPEST_FRICTION
 from ..section.section import Section
 from ..settings.settings import Settings
 from ..slices.cutting import cut

@@ -1,206 +1,62 @@
-"""Wedges on each pair of joint sets, in each slope of one scale."""
+"""Wedges on each pair of joint sets and major structures, in each slope of one scale."""
 
 from __future__ import annotations
 
 import itertools
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, Values
-from ..blocks.rigid import UP, Movement
-from ..blocks.support import force_needed
-from ..blocks.wedge import CONTACTS, Wedges, slide, wedges
+from ..blocks.rigid import Movement
+from ..blocks.wedge import CONTACTS
 from ..cautions import Caution, Concern
 from ..figures.palette import WEDGE_COLOUR
 from ..joints.orientation import normal
-from ..rock.joint_strength import JointStrength
-from ..sampling import Hypercube
-from ..section.fabric import Family
-from ..section.scales import Slope, slopes
-from ..terrain.coordinates import heading
-from .finding import Finding, State, weakest
+from ..section.family import Family
+from ..section.scales import slopes
+from .finding import Finding, State
 from .mode import Mode
-from .on_joints import SAME_FOS, finite, stacked, with_scatter_caution, without_joints, worst, worst_risk
+from .on_joints import SAME_FOS, finite, stacked, with_chance, with_majors, without_joints, worst
 from .scenario import Scenario
+from .wedge_draws import pairs_of, wedge_chance, worst_readings
+from .wedge_loads import LoadedWedges, load_wedges
 
 METHOD = "vector_wedge"
-#: The ground behind a crest is taken to rise at no more than this share of the plunge of the line of intersection.
-#: Ground that rose more steeply than the line would never close the wedge.
-_STEEPEST_UPPER = 0.8
 #: A wedge that is wider than this many heights is more like a slab along a wall that must be straight.
 _WIDEST = 5
 #: With ``wedge_crack``: the shares of a wedge's depth behind the crest at which a crack is tried.
 _CRACKS = np.linspace(1, 0.05, 20).tolist()
 
 
-def _centroids(parts: int) -> Array:
-    """Of the equal triangles that a triangle falls into when each edge is cut in ``parts``, as shares of two edges."""
-    corners = [(first, second) for first in range(parts) for second in range(parts - first)]
-    centroids = [(first + third, second + third) for first, second in corners for third in (1 / 3, 2 / 3)]
-    return np.array([each for each in centroids if sum(each) < parts]) / parts
-
-
-#: Points on a joint, as shares of its two edges from the toe, over which water pressure is averaged.
-_POINTS = _centroids(8)
-
-
-@dataclass(frozen=True, eq=False)
-class _Loaded:
-    """Wedges in one slope with everything that acts on them."""
-
-    scenario: Scenario
-    slope: Slope
-    shapes: Wedges
-    strengths: tuple[JointStrength, JointStrength]
-    fill: Values
-
-    @property
-    def inward(self) -> Array:
-        """The level unit vector into the slope."""
-        return np.append(-heading(self.slope.direction), 0.0)
-
-    @property
-    def toes(self) -> tuple[Array, Array]:
-        """On the wall's profile. A wedge that is lower than its slope breaks out under the crest."""
-        lift = self.slope.height - self.shapes.corners[0][:, 2]
-        return self.slope.toe[0] + lift / math.tan(math.radians(self.slope.angle)), self.slope.toe[1] + lift
-
-    def slide(self, support: Values = 0.0) -> Movement:
-        """With ``support`` kN of active bolting added to what is there."""
-        scenario, shapes = self.scenario, self.shapes
-        plunge = math.radians(scenario.settings.bolt_plunge)
-        bolt = self.inward * math.cos(plunge) - UP * math.sin(plunge)
-        active, passive = (self._bolt_force(kind)[:, None] * bolt for kind in (False, True))
-        force = active + np.reshape(support, (-1, 1)) * bolt
-        water = scenario.section.model.water_unit_weight
-        pressures = shapes.filled_pressures(self.fill, water)
-        if scenario.section.model.water_line is not None:
-            first, second, crack = (np.maximum(filled, water * head) for filled, head in zip(pressures, self._heads()))
-            pressures = first, second, crack
-        return slide(
-            shapes,
-            self.strengths,
-            scenario.section.main.unit_weight.value,
-            pressures=pressures,
-            kh=scenario.load_case.kh,
-            surcharge=self._surcharge(),
-            force=force,
-            passive_force=passive,
-        )
-
-    def support_needed(self) -> float:
-        """kN, for the wedge that needs most."""
-        weight = self.shapes.volume * self.scenario.section.main.unit_weight.value
-        return float(force_needed(lambda force: self.slide(force).fos, self.scenario.required, weight).max())
-
-    def least_cohesion(self, sliding: Movement) -> float:
-        """kPa on the joints that they rest on, for the wedge that needs most to reach FS 1."""
-        areas = [self.shapes.areas[joint] * (sliding.contact >> joint & 1) for joint in (0, 1)]
-        own = sum(strength.cohesion * area for strength, area in zip(self.strengths, areas))
-        needed = (own + (1 - np.minimum(sliding.fos, 1)) * sliding.driving) / np.maximum(sum(areas), 1e-9)
-        return float(needed[(sliding.fos < 1) & (sliding.contact > 0)].max(initial=-np.inf))
-
-    def _heads(self) -> list[Array]:
-        """Mean height of the water table above each joint, and its equivalent on the crack."""
-        (toe_x, toe_y), (*crests, far) = self.toes, self.shapes.corners
-        foot, heads = far * self.shapes.kept[:, None], []
-        for crest in crests:
-            points = _POINTS[:, :1, None] * crest + _POINTS[:, 1:, None] * far
-            kept = points @ self.inward <= foot @ self.inward + np.where(self.shapes.kept < 1, 0, np.inf)
-            head = np.maximum(self.scenario.water_level(toe_x + points @ self.inward) - toe_y - points[..., 2], 0)
-            heads.append((head * kept).sum(axis=0) / np.maximum(kept.sum(axis=0), 1))
-        head = np.maximum(self.scenario.water_level(toe_x + foot @ self.inward) - toe_y - foot[:, 2], 0)
-        return [*heads, head / 3 * np.minimum(head / np.maximum(self.shapes.crack_depth, 1e-9), 1) ** 2]
-
-    def _bolt_force(self, passive: bool) -> Array:
-        """Each row counts over the wedge's width at its level, if it reaches past the line of intersection."""
-        (toe_x, toe_y), (first, second, far) = self.toes, self.shapes.corners
-        width, total = np.linalg.norm(first - second, axis=-1), np.zeros(len(far))
-        for anchor in self.scenario.section.model.anchors:
-            share = (anchor.head[1] - toe_y) / np.maximum(first[:, 2], 1e-9)
-            beyond = (anchor.end[0] - toe_x) * far[:, 2] > (anchor.end[1] - toe_y) * (far @ self.inward)
-            total += anchor.force * width * share * ((share > 0) & (share <= 1) & beyond & (anchor.passive == passive))
-        return total
-
-    def _surcharge(self) -> Array:
-        """Loads on the wedge's top, a triangle that narrows from the crest to its far corner."""
-        first, second, far = self.shapes.corners
-        crest = self.toes[0] + first @ self.inward
-        depth, total = np.maximum((far - first) @ self.inward, 1e-9), np.zeros(len(far))
-        for load in self.scenario.section.model.surcharges:
-            near, beyond = (1 - np.clip(x - crest, 0, self.shapes.crest_loss) / depth for x in (load.x0, load.x1))
-            total += load.pressure0 * np.linalg.norm(first - second, axis=-1) * depth * (near**2 - beyond**2) / 2
-        return total
-
-
-def _load(
-    scenario: Scenario,
-    slope: Slope,
-    normals: tuple[Array, Array],
-    lengths: tuple[Values, Values],
-    strengths: tuple[JointStrength, JointStrength],
-    fill: Values,
-    crack: float = 1.0,
-) -> _Loaded:
-    """The largest wedge that the joints' lengths allow, cut off at the back of the bench or at the share
-    ``crack`` of its depth.
-    """
-    face, inward = normal(slope.angle, slope.direction), np.append(-heading(slope.direction), 0.0)
-    line = np.cross(*normals)
-    climb = np.degrees(np.arctan2(np.abs(line[:, 2]), np.abs(line @ inward)))
-    upper = normal(np.minimum(slope.upper_angle, _STEEPEST_UPPER * climb), slope.direction)
-    whole = wedges(*normals, face, upper, slope.height, slope.width)
-    share = np.minimum(
-        1.0, np.minimum(*(length / np.maximum(needed, 1e-9) for length, needed in zip(lengths, whole.joint_lengths())))
-    )
-    shapes = wedges(*normals, face, upper, slope.height * share, slope.width * share)
-    if crack < 1:
-        shapes = wedges(*normals, face, upper, slope.height * share, crack * shapes.crest_loss)
-    tall = share * slope.height >= slope.least_height
-    return _Loaded(scenario, slope, replace(shapes, exists=shapes.exists & tall), strengths, fill)
-
-
 def _check(scenario: Scenario) -> list[Finding]:
     fabric, majors = scenario.fabric, scenario.section.majors
-    of_fabric = without_joints(scenario) if fabric.missing else _of_fabric(scenario)
+    found = without_joints(scenario) if fabric.missing else _of_fabric(scenario)
     pairs = [*itertools.combinations(majors, 2), *itertools.product(majors, fabric.families)]
-    if not pairs:
-        return [of_fabric]
-    return [replace(weakest([_worst_wedge(scenario, pairs)[0], of_fabric], scenario.required), risk=of_fabric.risk)]
+    return [with_majors(scenario, found, _worst_wedge(scenario, pairs)) if pairs else found]
 
 
 def _of_fabric(scenario: Scenario) -> Finding:
-    pairs = list(itertools.combinations(scenario.fabric.families, 2))
+    pairs = pairs_of(scenario)
     if not pairs:
-        return Finding(METHOD, State.NO_MECHANISM, reason="only one joint set is attached")
-    found, critical = _worst_wedge(scenario, pairs)
-    if critical is None:
-        return found
-
-    def trials(pair: tuple[Family, Family], cube: Hypercube, fill: Array) -> Array:
-        normals, strengths = zip(*(family.draw(cube, scenario.settings) for family in pair))
-        return _load(scenario, critical, normals, (pair[0].length, pair[1].length), strengths, fill).slide().fos
-
-    candidates = slopes(scenario.wall, scenario.scale)
-    found = with_scatter_caution(scenario, found, "wedge", candidates, "intersections could slide")
-    return replace(found, risk=worst_risk(scenario, pairs, trials))
+        return with_chance(
+            scenario, Finding(METHOD, State.NO_MECHANISM, reason="only one joint set is attached"), None, None
+        )
+    found = _worst_wedge(scenario, pairs)
+    chance = wedge_chance(scenario, found.joints)
+    return with_chance(scenario, found, chance, *worst_readings(scenario, chance))
 
 
-def _worst_wedge(scenario: Scenario, pairs: list[tuple[Family, Family]]) -> tuple[Finding, Slope | None]:
-    """And the slope that it is in, or else the steepest."""
+def _worst_wedge(scenario: Scenario, pairs: list[tuple[Family, Family]]) -> Finding:
     dips, directions, lengths, strengths = zip(*(stacked([pair[side] for pair in pairs]) for side in (0, 1)))
     normals = normal(dips[0], directions[0]), normal(dips[1], directions[1])
     candidates = slopes(scenario.wall, scenario.scale)
     found = Finding(
         METHOD, State.NO_MECHANISM, reason="no two sets meet in a line that daylights, within their lengths"
     )
-    critical = max(candidates, key=lambda slope: slope.angle, default=None)
     support, reach, cohesion = 0.0, -np.inf, -np.inf
     for slope in candidates:
         for crack in _CRACKS if scenario.settings.wedge_crack else [1.0]:
-            loaded = _load(scenario, slope, normals, lengths, strengths, scenario.load_case.fill, crack)
+            loaded = load_wedges(scenario, slope, normals, lengths, strengths, scenario.load_case.fill, crack)
             if not loaded.shapes.exists.any():
                 break
             sliding = loaded.slide()
@@ -211,13 +67,12 @@ def _worst_wedge(scenario: Scenario, pairs: list[tuple[Family, Family]]) -> tupl
                 reach = max(reach, backs[sliding.fos < scenario.required].max())
                 cohesion = max(cohesion, loaded.least_cohesion(sliding))
             if sliding.fos[row] < (np.inf if found.fos is None else found.fos * (1 - SAME_FOS)):
-                critical, found = slope, _finding(loaded, sliding, row, pairs[row])
+                found = _finding(loaded, sliding, row, pairs[row])
     support_force = None if found.fos is None else finite(support)
-    found = replace(found, support_force=support_force, failing_reach=finite(reach), least_cohesion=finite(cohesion))
-    return found, critical
+    return replace(found, support_force=support_force, failing_reach=finite(reach), least_cohesion=finite(cohesion))
 
 
-def _finding(loaded: _Loaded, sliding: Movement, row: int, pair: tuple[Family, Family]) -> Finding:
+def _finding(loaded: LoadedWedges, sliding: Movement, row: int, pair: tuple[Family, Family]) -> Finding:
     shapes, slope = loaded.shapes, loaded.slope
     foot = shapes.corners[2][row] * shapes.kept[row]
     points = [(0.0, 0.0), (foot @ loaded.inward, foot[2])]
@@ -252,7 +107,7 @@ WEDGE = Mode(
     WEDGE_COLOUR,
     _check,
     marker="diamond",
-    method="Wedges (Hoek, Bray and Boyd 1973): the mean planes of each pair of sets, in three dimensions. "
-    "Moments are not checked.",
+    method="Wedges (Hoek, Bray and Boyd 1973): each pair of sets, in three dimensions. Moments are not checked.",
     per_metre=False,
+    on_fabric="Wedges",
 )

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from ..checks.assessment import each_check
 from ..checks.finding import State
 from ..checks.modes import MODES
+from ..checks.reliability import RELIABILITY
 from ..checks.rockfall import ROCKFALL
 from ..errors import InputError
 from ..section.section import prepare
@@ -68,11 +69,11 @@ class Designer:
         except InputError as error:
             return str(error)
         if not faces_only:
-            for check in each_check(section, self.checkpoint, modes=[ROCKFALL]):
-                if check.verdict in ("fail", "not_assessed"):
-                    return "rockfall retention"
+            for check in each_check(section, self.checkpoint, SCALES[:1], [ROCKFALL, RELIABILITY]):
+                if check.verdict == "fail" or (check.verdict == "not_assessed" and check.mode is ROCKFALL):
+                    return "rockfall retention" if check.mode is ROCKFALL else "bench reliability"
         scales = SCALES[:1] if faces_only else SCALES[::-1]
-        modes = [mode for mode in MODES.values() if mode != ROCKFALL]
+        modes = [mode for mode in MODES.values() if mode.has_fos]
         for check in each_check(section, self.checkpoint, scales, modes, wants_reach=False):
             what = f"{check.mode.title.lower()} at {check.scale.replace('_', '-')} scale"
             if check.load_case != "static":

@@ -16,7 +16,7 @@ from ..joints.orientation import line, line_of, normal, plane_of
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
 from .canvas import literal, new_figure
-from .palette import FAULT, PLANAR_COLOUR, SET_COLOURS, TOPPLING_COLOUR, WEDGE_COLOUR
+from .palette import FAULT, PLANAR_COLOUR, SET_COLOURS, TOPPLING_COLOUR, VERDICT_COLOURS, WEDGE_COLOUR
 
 _GRID = np.linspace(-1, 1, 241)
 #: The most major structures that are drawn, and that are named.
@@ -53,10 +53,12 @@ def draw_stereonet(
     friction: float | None = None,
     limit: float = 20.0,
     majors: Sequence[tuple[str, float, float]] = (),
+    draws: Array | None = None,
 ) -> None:
     """``face`` is (dip, dip direction). With it and ``friction``, the critical zones are shaded.
 
     ``majors`` are the name, dip and dip direction of major structures, beside any in the survey.
+    ``draws`` are rows of (east, north, up, 1 if it fails).
     """
     rim = axes.add_patch(Circle((0, 0), 1, fill=False, linewidth=0.9))
     vectors, inside = _net_vectors()
@@ -129,6 +131,10 @@ def draw_stereonet(
     if face is not None:
         axes.plot(*_great_circle(*face).T, color="black", linewidth=1.8, label=f"Face {face[0]:.0f}/{face[1]:03.0f}")
 
+    for fails, colour, label in ((0, "#9A9A9A", "Draws that stand"), (1, VERDICT_COLOURS["fail"], "Draws that fail")):
+        if draws is not None and (draws[:, 3] == fails).any():
+            places = project(draws[draws[:, 3] == fails, :3])
+            axes.plot(*places.T, "x", color=colour, markersize=2.2, markeredgewidth=0.5, label=label)
     poles, sets = project(survey.normals), describe_sets(survey)
     axes.plot(*poles[survey.set_name == ""].T, ".", color="#777777", markersize=3)
     for number, each in enumerate(sets):

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import cast
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from ..arrays import Array
 from ..design.designed_wall import blank_of, with_template
 from ..design.designer import Design
+from ..design.reliability_curve import reliability_curve
 from ..errors import InputError
 from ..results import schema
 from ..results.bench_rows import design_fields
@@ -31,6 +34,9 @@ from ..units import GRAVITY, length_unit_name
 from .cut_dem import FLOORS, cut_image
 from .job import Job, Outcome, RasterOutput, Request
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 SECTORS = layer_of("sectors", "Sectors", None, "a domain, or a side of the pit", """
     sector text Its name
     n_sections integer Sections that it was designed on
@@ -47,6 +53,7 @@ SECTORS = layer_of("sectors", "Sectors", None, "a domain, or a side of the pit",
     tonnes real The same, at each section's unit weight
     crest_to_boundary real The least on the cut DEM, or else of its sections; negative outside (length unit)
     inside_setback integer 1 where that is at least the permit setback
+    reliability real The least of its designed benches
 """)  # fmt: skip
 
 _KEPT = ("design_angle", "design_width", "height", "overall_angle", "cut_volume", "crest_to_boundary", "inside_setback")
@@ -55,7 +62,7 @@ DESIGNS = Layer(
     "Designed walls",
     "Polygon",
     "a section's stretch of the designed wall",
-    (*SECTORS.fields[:1], *schema.STRETCHES.fields, *schema.SECTIONS.only(*_KEPT).fields),
+    (*SECTORS.fields[:1], *schema.STRETCHES.fields[:-1], *schema.SECTIONS.only(*_KEPT).fields),
 )
 
 #: A sector is said to be eased on the cut DEM where its faces are this much gentler (degrees), or its benches this
@@ -105,6 +112,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
     (found,) = run_tasks([(cut, section)], request.checkpoint)
     row = {**cut_row(cut, site), **design_fields(cut, site), "verdict": found.verdict, "summary": found.summary}
     row["tonnes"] = cut.dug_area * site.metres("spacing") * section.main.unit_weight.value / GRAVITY
+    row["reliabilities"] = [each.chance for each in found.benches if each.chance is not None]
     shape = band(wall, wall.faces[0].toe[0], wall.faces[-1].crest[0], site.metres("spacing"))
     return {**row, **governing_fields(found), "sector": place.sector, "section": cut.name, "geometry": shape}
 
@@ -124,6 +132,7 @@ def _sector_row(site: Site, name: str, design: Design, rows: list[Row], verdicts
         "verdict": min(verdicts, key=_WORST_FIRST.index, default="incomplete"),
         "volume": sum(row.get("cut_volume", 0) for row in rows),
         "tonnes": sum(row.get("tonnes", 0) for row in rows),
+        "reliability": min((each for row in rows for each in row.get("reliabilities", ())), default=None),
         "crest_to_boundary": min(gaps, default=None),
         "inside_setback": min(gaps) * system.length >= site.metres("permit_setback") if gaps else None,
     }
@@ -229,7 +238,19 @@ def _report(designed: _Designed, lines: list[str]) -> Outcome:
 def _design(request: Request) -> Outcome:
     site = request.site(needs_strengths=True)
     lines = list(site.notes)
-    return _report(_search(request, site, lines), lines)
+    designed = _search(request, site, lines)
+    return replace(_report(designed, lines), figure=partial(_reliability_chart, designed, request.checkpoint))
+
+
+def _reliability_chart(designed: _Designed, checkpoint: Callable[[], None]) -> Figure:
+    from ..figures.reliability import reliability_figure
+
+    site, curves = designed.site, {}
+    for name, design in designed.designs.items():
+        blanks = [place.blank for place in designed.places if place.sector == name]
+        label = f"{name}, {design.template.width / site.system.length:g} {length_unit_name(site.system.length)} wide"
+        curves[label] = reliability_curve(site, blanks, design.template, checkpoint), design.template.angle
+    return reliability_figure(curves, site.criterion.values["required_reliability"])
 
 
 def _cut_dem(title: str) -> RasterOutput:
@@ -270,5 +291,6 @@ DESIGN = Job(
     required=("dem", "materials"),
     optional=("floor", "crest", *(slot.name for slot in SLOTS if slot.name not in ("dem", "materials", "roads"))),
     settings=tuple(each.name for each in OPTIONS if each.name not in _UNUSED),
+    figure="Bench reliability against face angle",
     raster=_cut_dem("Designed DEM, where there is an outline"),
 )

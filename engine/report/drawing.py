@@ -164,7 +164,7 @@ def draw_kinematics(axes: Axes, stored: StoredSection, chosen: Mechanism | None 
         shown = steepest if chosen.face is None else stored.faces[chosen.face]
         face = (shown.angle, shown.direction)
     majors = [(each.name, each.dip, each.dip_direction) for each in stored.majors]
-    draw_stereonet(axes, stored.joints, face, stored.friction, stored.lateral_limit, majors)
+    draw_stereonet(axes, stored.joints, face, stored.friction, stored.lateral_limit, majors, chosen and chosen.draws)
 
 
 def section_figure(stored: StoredSection, chosen: Mechanism | None = None) -> Figure:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..checks.check import shown_fos, shown_share
+from ..checks.check import shown_fos, shown_probability, shown_share
 from ..checks.modes import MODES
 from ..results.layer import Row
 from ..results.rows import Tables
@@ -17,7 +17,9 @@ def number(value: float | None, decimals: int = 1) -> str:
 
 def verdict_in_words(row: Row) -> str:
     """Of a section or a check. A stale section has none."""
-    return "stale" if row.get("stale") else str(row["verdict"]).replace("_", " ")
+    if row.get("stale"):
+        return "stale"
+    return str(row["verdict"]).replace("_", " ") + (" (marginal)" if row.get("marginal") else "")
 
 
 def check_value(check: Row) -> str:
@@ -25,6 +27,15 @@ def check_value(check: Row) -> str:
     if check.get("retained") is not None:
         return shown_share(check["retained"])
     return "" if check["fos"] is None else shown_fos(check["fos"], check["required"])
+
+
+def check_chance(check: Row) -> str:
+    """Its probability of failure over the allowed one; empty where no draw fails."""
+    probability, allowed = check["probability"], check["allowed_probability"]
+    if not probability:
+        return ""
+    shown = shown_probability(probability, allowed or 0.0) if probability >= 0.005 else "<1%"
+    return shown if allowed is None else f"{shown} / {100 * allowed:g}%"
 
 
 def check_need(check: Row) -> str:
@@ -54,6 +65,9 @@ def bench_table(benches: list[Row], catches: list[Row], run: Row) -> tuple[list[
                 number(face["face_angle"], 0),
                 f"{number(below['catch_width'])} / {number(below['ritchie_width'])}" if below else "floor",
                 shown_share(catch["retained"]) if below and catch.get("retained") is not None else "–",
+                number(face["back_break"]),
+                number(face["spill"]),
+                shown_share(below["reliability"]) if below and below["reliability"] is not None else "–",
                 number(catch.get("bounce_height")),
                 number(catch.get("energy"), 0),
                 ", ".join(departures),
@@ -64,6 +78,9 @@ def bench_table(benches: list[Row], catches: list[Row], run: Row) -> tuple[list[
         "Angle (°)",
         f"Catch / Ritchie ({length})",
         "Retained",
+        f"Back-break ({length})",
+        f"Spill ({length})",
+        "Reliability",
         f"Bounce ({height})",
         "Energy (kJ)",
     ]
@@ -151,4 +168,6 @@ def tally(sections: list[Row]) -> str:
     counts = Counter("stale" if row["stale"] else row["verdict"] for row in sections)
     shown = ["fail", "incomplete", "pass", "stale"] if counts["stale"] else ["fail", "incomplete", "pass"]
     noun = "section" if len(sections) == 1 else "sections"
-    return f"{len(sections)} {noun}: " + ", ".join(f"{counts[each]} {each}" for each in shown)
+    marginal = sum(bool(row["marginal"] and not row["stale"]) for row in sections)
+    words = f"{len(sections)} {noun}: " + ", ".join(f"{counts[each]} {each}" for each in shown)
+    return f"{words}; {marginal} marginal" if marginal else words

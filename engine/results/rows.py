@@ -15,6 +15,7 @@ from ..arrays import Array
 from ..cautions import as_text
 from ..checks.assessment import Assessment
 from ..checks.check import Check, governing
+from ..checks.margins import doubt_of
 from ..checks.modes import MODES
 from ..rockfall.catchment import Catchment
 from ..section.field_data import FieldData
@@ -111,6 +112,10 @@ def _check_row(name: str, check: Check, system: MapSystem) -> Row:
         "crest_loss": over(finding.crest_loss, system.length),
         "support_force": over(finding.support_force, _force_unit(system)[1] / run),
         "warnings": as_text(finding.cautions),
+        "worst_fos": finding.worst_fos,
+        "allowed_probability": check.allowed_probability if risk else None,
+        "expected_blocks": finding.chance and finding.chance.expected_blocks,
+        "marginal": doubt_of(check) is not None,
     }
     if search is not None:
         row.update(
@@ -123,7 +128,7 @@ def _check_row(name: str, check: Check, system: MapSystem) -> Row:
             probability_low=risk.low,
             probability_high=risk.high,
             mean_fos=risk.mean,
-            histogram=json.dumps(risk.histogram),
+            histogram=json.dumps(risk.histogram) if risk.histogram else None,
         )
         row.update(drivers="; ".join(f"{label} {correlation:+.2f}" for label, correlation in risk.drivers[:4]))
     return row
@@ -148,6 +153,9 @@ def _section_row(found: Assessment, site: Site) -> Row:
         warnings=as_text(found.cautions),
         origin=found.cut.origin,
         stale=0,
+        marginal=bool(found.doubts),
+        more_readings=found.more_readings and found.more_readings[0],
+        reliability=min((each.chance for each in found.benches if each.chance is not None), default=None),
         run=1,
     )
     row.update(governing_fields(found))
@@ -191,6 +199,10 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
     if wall is None:
         return tables
     tables.update(wall_rows(name, wall, site, found.fallen))
+    for row, each in zip(tables["benches"], found.benches):
+        row.update(
+            back_break=each.back_break / system.length, spill=each.spill / system.length, reliability=each.chance
+        )
     tables["stretches"] = [
         {
             **schema.STRETCHES.taken_from(section),

@@ -26,7 +26,7 @@ SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     {_FOS_OF_EACH_MODE}
     fos_residual real The lowest FS through the rock mass at residual strength, where that case was run
     brittle integer 1 where the rock mass stands at its peak strength and fails at residual
-    probability real The highest probability of failure among the checks, where trials were run
+    probability real The highest probability of failure among the checks
     height real From the lowest toe to the highest crest (height unit)
     overall_angle real The true angle from that toe to that crest (degrees)
     face_direction real The wall's dip direction (degrees from true north)
@@ -69,6 +69,9 @@ SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     run integer The row of `runs` that made it
     assumptions text The defaults that the verdict leans on, parted by semicolons
     least_cohesion real Where the dry, static FS is below 1: the cohesion that would hold it at FS 1 (kPa)
+    marginal integer 1 where an error of survey, or the fewness of the readings, could turn the verdict
+    more_readings integer About how many more would settle it, where their fewness is the cause
+    reliability real The least of its benches
 """)  # fmt: skip
 
 STRETCHES = layer_of("stretches", "Wall verdicts", "Polygon", "a section's stretch of wall, one spacing wide", """
@@ -79,16 +82,17 @@ STRETCHES = layer_of("stretches", "Wall verdicts", "Polygon", "a section's stret
     required real The factor of safety that it needs
     summary text The reason for the verdict
     stale integer As in `sections`
+    marginal integer As in `sections`
 """)  # fmt: skip
 
 CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load case", f"""
     section text The section's name
     scale text `bench`, `inter_ramp` or `overall`
-    mode text {_MODE_NAMES}. Rockfall is checked where a retention is required
+    mode text {_MODE_NAMES}
     load_case text `static`, `seismic`, `wet` or `residual`
     method text A second row, under a simpler method, stands in for surfaces that the first could not solve
-    fos real The factor of safety of the worst mechanism; null where there is none
-    retained real For rockfall: the least share of its rocks that any bench holds
+    fos real That of the worst mechanism, which for joint sets is on their means; null where there is none
+    retained real The least share of its rocks that any bench holds, or the least reliability of any
     required real The factor of safety needed, or the share
     verdict text `pass`, `fail`, `no_mechanism`, `not_assessed` or `not_converged`
     summary text The check in words, with the reason where it has no FS
@@ -99,7 +103,7 @@ CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load cas
     volume real Of a wedge or a block (length unit cubed); of other modes, for a unit length of wall
     crest_loss real How far behind the crest it reaches (length unit)
     support_force real More support that lifts each such block to the required FS (force unit); per length as `volume`
-    probability real The probability that FS is below 1
+    probability real That FS is below 1: for joint sets always, and for one block; for the rock mass with `trials`
     probability_low real The lower end of its 95% confidence interval
     probability_high real The upper end
     mean_fos real The mean FS of the trials that have a mechanism
@@ -108,6 +112,10 @@ CHECKS = layer_of("checks", "Checks", None, "a section, scale, mode and load cas
     surfaces_tried integer Surfaces that the search tried
     rejected text How many it rejected, by reason
     warnings text One to a line
+    worst_fos real For planes, wedges and toppling: the FS of the worst reading
+    allowed_probability real The probability above which it fails; null where it is not judged by one
+    expected_blocks real Failing blocks to expect in 100 m of wall, where the spacing is known
+    marginal integer As in `sections`
 """)  # fmt: skip
 
 BLOCKS = layer_of("blocks", "Blocks", "Polygon", "a block that located structures cut from the DEM", """
@@ -173,6 +181,9 @@ BENCHES = layer_of("benches", "Benches", "LineStringZ", "a face on a section, fr
     retained real The share of the rocks that land on the bench that it holds
     conforms integer 1 where it is within the tolerances of the design; null with no design
     departures text How it departs from the design
+    back_break real The mean loss of its crest to sliding planes and wedges (length unit)
+    spill real The mean run-out of their debris from its toe (length unit)
+    reliability real The probability that the bench above it keeps the Ritchie width
 """)  # fmt: skip
 
 BENCH_LINES = layer_of("bench_lines", "Toes and crests", "LineStringZ", "a stretch of toe or crest", """

@@ -61,7 +61,10 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
                 "worst_of_mode": c is governing([other for other in found.checks if other.mode == c.mode]),
                 "face": c.finding.faces and c.finding.faces[0],
                 "surface": c.finding.surface.round(4).tolist(),
-                "histogram": c.finding.risk and c.finding.risk.histogram,
+                "histogram": (c.finding.risk and c.finding.risk.histogram) or None,
+                "draws": c.finding.chance.shown.round(2).tolist()
+                if c.finding.chance and c.finding.chance.forming
+                else [],
                 "slices": _slices(c.finding.slices),
                 "sides": c.finding.slices and c.finding.slices.sides.round(4).tolist(),
             }
@@ -83,7 +86,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
             [each.name, each.dip, each.dip_direction, [line.round(3).tolist() for line in each.lines]]
             for each in section.located.traces
         ],
-        "friction": None if fabric.missing else float(np.median(fabric.strength.friction_angle)),
+        "friction": None if fabric.missing else float(np.median(fabric.readings.strength.friction_angle)),
         "lateral_limit": settings.lateral_limit,
         "rockfall": found.fallen
         and {
@@ -118,12 +121,15 @@ class Mechanism:
     histogram: list[int] | None
     slices: tuple[SliceRow, ...]
     sides: Array
+    #: Rows of (east, north, up, 1 if it fails): some draws' poles, or their lines of intersection.
+    draws: Array
 
     @classmethod
     def of(cls, content: dict[str, Any]) -> Mechanism:
         arrays = {
             "surface": np.reshape(content["surface"], (-1, 2)),
             "sides": np.reshape(content["sides"] or [], (-1, 4)),
+            "draws": np.reshape(content.get("draws", []), (-1, 4)),
         }
         return cls(**{**content, **arrays, "slices": tuple(SliceRow(*row) for row in content["slices"])})
 

@@ -19,6 +19,11 @@ from .schema import LAYERS
 FAIL, INCOMPLETE, PASS = (VERDICT_COLOURS[verdict] for verdict in ("fail", "incomplete", "pass"))
 STALE = 'coalesce("stale", 0) = 1'
 SHORT_BENCH = 'coalesce("narrow", 0) = 1 OR coalesce("conforms", 1) = 0'
+MARGINAL: Rule = (
+    f'"marginal" = 1 AND NOT ({STALE})',
+    "Marginal: a small error could turn it",
+    [line("#FFFFFF", 0.9), line("#000000", 0.45, "dot")],
+)
 _SECTION_LABEL = f"""
 "name" || CASE WHEN {STALE} THEN ' (stale)'
 WHEN "verdict" = 'fail' THEN coalesce('  ' || replace("mode", '_', ' ') || ' ' || format_number("fos", 2), '')
@@ -107,7 +112,7 @@ def _styles() -> dict[str, str]:
             ),
             labels(_SECTION_LABEL, 8, **along_end),
         ),
-        "stretches": style("fill", verdict_fills),
+        "stretches": style("fill", [*verdict_fills, MARGINAL]),
         "slip_surfaces": style(
             "line", [*governing, ('"governs" = 0', "Other checks", [line("#777777", 0.3)])], unticked=1
         ),

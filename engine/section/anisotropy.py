@@ -20,7 +20,8 @@ from ..rock.joint_strength import JointStrength
 from ..rock.rock_bridges import RockBridges, intact_share
 from ..tables.material_sheet import MaterialRow
 from ..terrain.wall import Wall
-from .fabric import STEEPEST_FRICTION, Fabric
+from .fabric import Fabric
+from .family import STEEPEST_FRICTION
 
 #: Degrees of dip in each of Ryan's classes.
 _STEP = 10
@@ -99,7 +100,7 @@ def with_weak_planes(material: WallMaterial, fabric: Fabric, wall: Wall, caution
     names = {name.strip().lower() for name in re.split("[;,]", material.row.weak_sets)} - {""}
     if fabric.missing:
         raise InputError(f"{material.name} is weak along joint sets, but {fabric.missing}")
-    families = [each for each in fabric.families if "all" in names or each.name.lower() in names]
+    families = [each for each in fabric.named_sets if "all" in names or each.name.lower() in names]
     absent = names - {"all", *(each.name.lower() for each in families)}
     if absent:
         raise InputError(f"{material.name} is weak along the set {min(absent)}, but no joint of that set is attached")

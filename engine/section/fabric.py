@@ -2,128 +2,90 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
 from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..joints.kinematics import Kinematics
 from ..joints.major import outstanding
-from ..joints.orientation import normal, scattered
+from ..joints.orientation import normal
 from ..joints.sets import describe_sets
 from ..joints.survey import Survey
 from ..rock.joint_strength import JointStrength
-from ..sampling import Hypercube
 from ..settings.settings import Settings
 from ..tables.material_sheet import MaterialRow
+from .family import Draws, Family, Readings
 
-#: So few joints are each tried on their own, as are this many that belong to no set.
+#: So few rows are each a set of their own. Under the worst-reading rule, so are this many that belong to no set.
 _FEW = 12
-#: Degrees. No friction angle is taken above this, near which its tangent runs away.
-STEEPEST_FRICTION = 85.0
-#: The top of Barton's scale of roughness.
-_ROUGHEST = 20
-#: kPa: the normal stress, as under 8 m of rock, at which joints are compared to find the weakest.
-_RANKING_STRESS = 200.0
+#: Among more, a set needs this many readings, or this share of those attached. Fewer are strays.
+_LEAST_READINGS, _LEAST_SHARE = 3, 0.1
+#: Draws of each set, unless ``trials`` gives their number.
+_DRAWS = 4096
+#: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
+RANKING_STRESS = np.array(200.0)
 _PARAMETERS = ("friction_angle", "cohesion", "roughness_angle", "jrc", "jcs")
 
 
-@dataclass(frozen=True, eq=False)
-class Family:
-    """A set by its mean plane and strength and its longest joint, or one joint alone."""
-
-    name: str
-    dip: float
-    dip_direction: float
-    fisher_k: float | None
-    spacing: float | None
-    length: float
-    mean_length: float
-    members: JointStrength
-    #: Degrees of the 95% confidence cone on the mean.
-    cone: float = 0.0
-    #: Where its joints were mapped, with NaN for those that hold for the whole site.
-    positions: Array = field(default_factory=lambda: np.full((1, 2), np.nan))
-
-    @cached_property
-    def strength(self) -> JointStrength:
-        """Barton's parameters count only where every member has them."""
-        means = JointStrength(*(float(np.mean(getattr(self.members, name))) for name in _PARAMETERS))
-        return means if np.all(self.members.jrc) else replace(means, jrc=0.0)
-
-    def draw(self, cube: Hypercube, settings: Settings) -> tuple[Array, JointStrength]:
-        """Trial normals and strengths. Scatter is the members' own where three or more differ."""
-
-        def values(name: str, label: str, default: float, high: float) -> Array:
-            found = np.asarray(getattr(self.members, name))
-            deviation = float(found.std(ddof=1)) if len(found) > 2 and np.ptp(found) > 0 else default
-            return cube.bounded(f"{self.name} {label}", getattr(self.strength, name), deviation, 0, high)
-
-        mean, strength = normal(self.dip, self.dip_direction), self.strength
-        normals = np.tile(mean, (cube.trials, 1))
-        if self.fisher_k is not None and np.size(self.members.jrc) > 2:
-            normals = scattered(mean, self.fisher_k, cube.uniform(), cube.uniform())
-            cube.inputs[f"{self.name} dip"] = np.arccos(np.clip(normals[:, 2], -1, 1))
-            turn = np.arctan2(normals[:, 0], normals[:, 1]) - np.radians(self.dip_direction)
-            cube.inputs[f"{self.name} dip direction"] = np.angle(np.exp(1j * turn))
-        friction = values("friction_angle", "friction", settings.friction_sd, STEEPEST_FRICTION)
-        cohesion = values("cohesion", "cohesion", settings.cohesion_cv * float(strength.cohesion), np.inf)
-        jrc = values("jrc", "JRC", 0, _ROUGHEST) if strength.jrc else 0.0
-        return normals * np.where(normals[:, 2:] < 0, -1, 1), replace(
-            strength, friction_angle=friction, cohesion=cohesion, jrc=jrc
-        )
-
-
 class Fabric:
-    """``missing`` says why the joints cannot be assessed, and is empty when they can."""
+    """``missing`` says why the joints cannot be assessed, and is empty when they can.
+
+    ``named_sets`` are all the sets, however small, and ``families`` those that are judged.
+    """
 
     def __init__(self, joints: Survey, materials: list[MaterialRow], settings: Settings, face_height: float) -> None:
         """The first of ``materials`` that has a joint friction angle fills the joints' blanks."""
         material = next((each for each in materials if each.joint_friction_angle is not None), materials[0])
         is_major = joints.is_major | outstanding(joints, face_height, material.joint_length)
-        self.survey = survey = _filled(joints[~is_major], material)
+        self.survey = survey = _filled(joints[~is_major], material, settings)
+        self._settings = settings
+        self._draws: dict[Family, Draws] = {}
         self.cautions: list[Caution] = []
+        self.named_sets: list[Family] = []
         self.families: list[Family] = []
         #: Each alone, with nothing borrowed from a set.
         self.majors = self._majors(joints[is_major], material)
         self.missing = ""
         if not len(survey):
-            self.missing = (
-                "only major structures are attached, and no joints" if is_major.any() else "no joints are attached"
-            )
+            self.missing = "no joints are attached" + (", only major structures" if is_major.any() else "")
             return
         blank = np.isnan(survey.friction_angle)
         if blank.all():
             self.missing = "the joints have no friction angle; give joint_friction_angle in the materials"
             return
         if blank.any():
-            self.cautions.append(
-                Caution(
-                    Concern.ASSUMED_VALUE,
-                    f"{blank.sum()} joint(s) have no friction angle and took the lowest of the others.",
-                )
-            )
+            words = f"{blank.sum()} joint(s) have no friction angle and took the lowest of the others."
+            self.cautions.append(Caution(Concern.ASSUMED_VALUE, words))
         if ((survey.jrc > 0) & ~(survey.jcs > 0)).any():
-            self.cautions.append(
-                Caution(Concern.DATA_LEFT_OUT, "Some joints have a JRC but no JCS, so their roughness is not counted.")
-            )
+            words = "Some joints have a JRC but no JCS, so their roughness is not counted."
+            self.cautions.append(Caution(Concern.DATA_LEFT_OUT, words))
         if np.isnan(survey.length).any():
-            self.cautions.append(
-                Caution(Concern.ASSUMED_VALUE, "Joints of unknown length are assumed to persist through the wall.")
-            )
-        friction = np.where(blank, np.nanmin(survey.friction_angle), survey.friction_angle)
-        cohesion, roughness, jrc, jcs = (np.nan_to_num(getattr(survey, name)) for name in _PARAMETERS[1:])
-        self.strength = JointStrength(friction, cohesion, roughness, np.where(jcs > 0, jrc, 0.0), jcs)
-        self.lengths = np.where(np.isnan(survey.length), np.inf, survey.length)
-        self._lateral_limit, self.families = settings.lateral_limit, self._families()
+            words = "Joints of unknown length are assumed to persist through the wall."
+            self.cautions.append(Caution(Concern.ASSUMED_VALUE, words))
+        self.readings = _readings(survey, float(np.nanmin(survey.friction_angle)))
+        self.named_sets = self._sets()
+        self.families = (
+            self._as_distributions() if settings.is_statistical else [*self.named_sets, *self._weakest_alone()]
+        )
 
     @cached_property
     def kinematics(self) -> Kinematics:
         """Made when first needed, so that its many pairs are a worker's job."""
-        return Kinematics(self.survey, self.strength.friction_angle, self._lateral_limit)
+        return Kinematics(self.survey, self.readings.strength.friction_angle, self._settings.lateral_limit)
+
+    def draws(self, family: Family) -> Draws:
+        """The same for every scale and load case."""
+        if family not in self._draws:
+            count = self._settings.trial_count or _DRAWS
+            self._draws[family] = family.draw(count, 1 + self.families.index(family), self._settings)
+        return self._draws[family]
+
+    def forget_draws(self) -> None:
+        """So that they do not travel back from a worker with the results."""
+        self._draws.clear()
 
     def label(self, row: int) -> str:
         """Such as "J2 (54/135)"."""
@@ -133,89 +95,89 @@ class Fabric:
 
     def _majors(self, survey: Survey, material: MaterialRow) -> list[Family]:
         """With no friction of its own, one takes that of the material's joints, but not their cohesion or roughness."""
-        majors: dict[tuple[float, ...], Family] = {}
+        readings = _readings(survey, material.joint_friction_angle or np.nan)
+        rows_of: dict[tuple[str, object], list[int]] = {}
         for row in range(len(survey)):
-            dip, direction = float(survey.dip[row]), float(survey.dip_direction[row])
-            name = f"{survey.kind[row] if survey.is_major[row] else 'long joint'} {dip:.0f}/{direction:03.0f}"
-            friction, (cohesion, roughness, jrc, jcs) = (
-                survey.friction_angle[row],
-                np.nan_to_num([getattr(survey, each)[row] for each in _PARAMETERS[1:]]),
-            )
-            if np.isnan(friction):
-                if material.joint_friction_angle is None:
-                    raise InputError(f"the {name} has no friction angle; give it one")
-                friction = material.joint_friction_angle
-                words = f"The {name} has no friction angle, and took the joints' {friction:g}°. It may be far weaker."
+            plane = f"{survey.dip[row]:.0f}/{survey.dip_direction[row]:03.0f}"
+            name = f"{survey.kind[row] if survey.is_major[row] else 'long joint'} {plane}"
+            if np.isnan(readings.strength[row].friction_angle):
+                raise InputError(f"the {name} has no friction angle; give it one")
+            if np.isnan(survey.friction_angle[row]):
+                words = f"The {name} has no friction angle, and took the joints'. It may be far weaker."
                 self.cautions.append(Caution(Concern.ASSUMED_VALUE, words))
-            values = friction, cohesion, roughness, jrc if jcs else 0.0, jcs
-            length, strength = (
-                float(np.nan_to_num(survey.length[row], nan=np.inf)),
-                JointStrength(*np.array(values)[:, None]),
-            )
-            key = dip, direction, length, *values
-            positions = (
-                np.vstack([survey.position[[row]], majors[key].positions]) if key in majors else survey.position[[row]]
-            )
-            majors[key] = Family(name, dip, direction, None, None, length, length, strength, positions=positions)
-        return list(majors.values())
+            one = readings[row]
+            rows_of.setdefault((name, (one.dip, one.dip_direction, one.length, one.strength)), []).append(row)
+        return [Family.alone(name, readings[rows]) for (name, _), rows in rows_of.items()]
 
-    def _families(self) -> list[Family]:
-        survey, families = self.survey, []
-        for each in describe_sets(survey):
-            rows = survey.set_name == each.name
-            families.append(
-                Family(
-                    each.name,
-                    each.dip,
-                    each.dip_direction,
-                    each.fisher_k,
-                    each.spacing,
-                    float(self.lengths[rows].max()),
-                    float(self.lengths[rows].mean()),
-                    self.strength[rows],
-                    each.cone or 0.0,
-                    survey.position[rows],
-                )
+    def _sets(self) -> list[Family]:
+        sets = []
+        for each in describe_sets(self.survey):
+            readings = self.readings[self.survey.set_name == each.name]
+            mean = np.average(readings.length, weights=readings.count)
+            length = float(mean if self._settings.is_statistical else readings.length.max())
+            sets.append(
+                Family(each.name, each.dip, each.dip_direction, each.spacing, length, readings, cone=each.cone or 0.0)
             )
-        scattered_sets = {family.name for family in families if family.fisher_k is not None}
-        alone = [
-            row
-            for row, name in enumerate(survey.set_name)
-            if not name or (len(survey) <= _FEW and name in scattered_sets)
+        return sets
+
+    def _alone(self, row: int) -> Family:
+        spacing = None if np.isnan(self.survey.spacing[row]) else float(self.survey.spacing[row])
+        return Family.alone(self.label(row), self.readings[[row]], spacing, self.survey.set_name[row])
+
+    def _as_distributions(self) -> list[Family]:
+        """A few rows with no position are design sets, each its own. Otherwise strays join the nearest set."""
+        survey, sets = self.survey, self.named_sets
+        if len(survey) <= _FEW:
+            typed = {each.name for each in sets if each.cone and np.isnan(each.readings.position).all()}
+            alone = [row for row, name in enumerate(survey.set_name) if not name or name in typed]
+            return [*(each for each in sets if each.name not in typed), *map(self._alone, alone)]
+        least = min(_LEAST_READINGS, _LEAST_SHARE * survey.readings.sum())
+        is_designed = np.isnan(survey.position[:, 0]) & (np.isnan(survey.position[:, 0]).sum() <= _FEW)
+        kept = [
+            each
+            for each in sets
+            if each.readings.count.sum() >= least and not is_designed[survey.set_name == each.name].all()
         ]
+        if not kept:
+            return [*sets, *self._weakest_alone()]
+        strays = np.flatnonzero(~np.isin(survey.set_name, [each.name for each in kept]) & ~is_designed)
+        means = np.array([normal(each.dip, each.dip_direction) for each in kept])
+        nearest = np.abs(survey.normals[strays] @ means.T).argmax(axis=1)
+        joined = [replace(each, strays=self.readings[strays[nearest == n]]) for n, each in enumerate(kept)]
+        return [*joined, *map(self._alone, np.flatnonzero(is_designed))]
+
+    def _weakest_alone(self) -> list[Family]:
+        """The joints of no set, and among few the members of every set that scatters."""
+        scattered = {each.name for each in self.named_sets if each.cone} if len(self.survey) <= _FEW else set()
+        alone = [row for row, name in enumerate(self.survey.set_name) if not name or name in scattered]
         if len(alone) > _FEW:
-            self.cautions.append(
-                Caution(
-                    Concern.DATA_LEFT_OUT,
-                    f"{len(alone)} joints belong to no set; wedges and toppling were tried on the {_FEW} weakest.",
-                )
-            )
-        for row in sorted(alone, key=lambda row: float(self.strength[row].shear_strength(np.array(_RANKING_STRESS))))[
-            :_FEW
-        ]:
-            spacing = None if np.isnan(survey.spacing[row]) else float(survey.spacing[row])
-            families.append(
-                Family(
-                    self.label(row),
-                    float(survey.dip[row]),
-                    float(survey.dip_direction[row]),
-                    None,
-                    spacing,
-                    float(self.lengths[row]),
-                    float(self.lengths[row]),
-                    self.strength[[row]],
-                    positions=survey.position[[row]],
-                )
-            )
-        return families
+            words = f"{len(alone)} joints belong to no set; wedges and toppling were tried on the {_FEW} weakest."
+            self.cautions.append(Caution(Concern.DATA_LEFT_OUT, words))
+        strengths = self.readings.strength.shear_strength(RANKING_STRESS)
+        return [self._alone(row) for row in sorted(alone, key=strengths.__getitem__)[:_FEW]]
 
 
-def _filled(survey: Survey, row: MaterialRow) -> Survey:
-    """Blanks take their set's mean spacing or longest length, then the values of the wall's material."""
+def _readings(survey: Survey, blank_friction: float) -> Readings:
+    """A joint with no length persists."""
+    friction = np.where(np.isnan(survey.friction_angle), blank_friction, survey.friction_angle)
+    cohesion, roughness, jrc, jcs = (np.nan_to_num(getattr(survey, name)) for name in _PARAMETERS[1:])
+    strength = JointStrength(friction, cohesion, roughness, np.where(jcs > 0, jrc, 0.0), jcs)
+    length = np.where(np.isnan(survey.length), np.inf, survey.length)
+    return Readings(
+        survey.dip, survey.dip_direction, strength, length, survey.position, survey.readings, survey.weights
+    )
+
+
+def _filled(survey: Survey, row: MaterialRow, settings: Settings) -> Survey:
+    """Blanks take their set's mean spacing and length, then the values of the wall's material.
+
+    Under the worst-reading rule they take its longest length.
+    """
     values = {name: getattr(survey, name).copy() for name in (*_PARAMETERS, "spacing", "length")}
+    usual_length = np.nanmean if settings.is_statistical else np.nanmax
     for name in set(survey.set_name) - {""}:
-        for column, typical in ((values["spacing"], np.nanmean), (values["length"], np.nanmax)):
-            rows = survey.set_name == name
+        rows = survey.set_name == name
+        for column, typical in ((values["spacing"], np.nanmean), (values["length"], usual_length)):
             if np.isfinite(column[rows]).any():
                 column[rows & np.isnan(column)] = typical(column[rows])
     for name, column in values.items():

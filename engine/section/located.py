@@ -11,7 +11,6 @@ from shapely.geometry import Polygon
 from ..arrays import Array, runs
 from ..blocks.candidates import Plane
 from ..joints.orientation import apparent_dip, bearing_gap, plane_of
-from ..rock.joint_strength import JointStrength
 from ..site.site import Site
 from ..site.zones import covered_by
 from ..slices.along_seam import Seam
@@ -20,7 +19,7 @@ from ..terrain.coordinates import heading
 from ..terrain.noses import Noses
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
-from .fabric import Family
+from .family import Family, Readings
 from .major_structures import fault_planes
 from .pit_blocks import Block, pit_blocks
 
@@ -82,8 +81,8 @@ class Located:
         toe, crest = wall.faces[0].toe[0], wall.faces[-1].crest[0]
         on_wall = ground[(x >= toe) & (x <= crest + wall.height / 2)]
         if not is_surveyed and np.abs(plane.height(on_wall)).min() < min(site.metres("spacing"), plane.length):
-            strength = JointStrength(*np.array(list(vars(plane.strength).values()))[:, None])
-            self.unplaced.append(Family(plane.name, dip, direction, None, None, plane.length, plane.length, strength))
+            readings = Readings.one(dip, direction, plane.strength, plane.length)
+            self.unplaced.append(Family.alone(plane.name, readings))
 
         depth = np.array(wall.height / math.tan(math.radians(max(dip, 1))) - (crest - toe))
         is_free = noses.frees(0, len(wall.faces) - 1, np.array(direction), depth)

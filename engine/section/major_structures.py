@@ -14,14 +14,13 @@ from ..materials.wall_material import WallMaterial
 from ..rock.joint_strength import JointStrength
 from ..site.site import Site, domain_numbers
 from ..tables.material_sheet import MaterialRow
+from .fabric import RANKING_STRESS
 
 #: Metres. A band is a seam, which can bound a block, if it is no thicker than the first and its floor strays from a
 #: plane by no more than the second. Other bands are followed in the sections alone.
 THICKEST_SEAM, _PLANE_WITHIN = 5.0, 1.0
 #: kPa: a mass that crushes under less is weak. It is the top of the range of very weak rock.
 _WEAK_ROCK = 5000.0
-#: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
-RANKING_STRESS = np.array(200.0)
 
 
 def material_of(site: Site, row: MaterialRow) -> WallMaterial:

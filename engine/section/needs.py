@@ -19,6 +19,8 @@ from .geology import Geology
 _REPOSE = (29.0, 41.0)
 #: Degrees. With no steeper face under it, a slope above this is taken to have been cut so.
 _STEEPEST_LONE_TIP = 39.0
+#: A need that is met, or missed, by less than this share or these degrees leaves the verdict marginal.
+SLACK, _REPOSE_LEEWAY = 0.15, 1.5
 #: A heap against a face is muck, not a tip, while it is lower than this share of the rock that stands above it.
 _MUCK_SHARE = 0.75
 #: A heap is at least this many cells high, or it may be only a step that the grid has blurred.
@@ -27,48 +29,59 @@ _LEAST_CELLS = 3
 _SHALLOW_STRESS, _STRONGEST_LOOSE = np.array(50.0), 100.0
 
 
-def too_few_joints(site: Site, fabric: Fabric) -> list[str]:
+def lacks(site: Site, wall: Wall, geology: Geology, fabric: Fabric, is_surveyed: bool, slack: float = 0.0) -> list[str]:
+    """What a pass needs and it has not. With ``slack`` each need is stricter by that share, or if negative laxer."""
+    found = too_few_joints(site, fabric, slack)
+    return (
+        [*found, *unseen_wall(wall, slack), *tips_with_no_material(site, wall, geology, slack)]
+        if is_surveyed
+        else found
+    )
+
+
+def too_few_joints(site: Site, fabric: Fabric, slack: float) -> list[str]:
     """Rows with no position are the engineer's design sets, and suffice."""
     survey, least = fabric.survey, site.settings.least_joints
-    count = survey.readings.sum() + sum(len(each.positions) for each in fabric.majors)
-    if not len(survey) or np.isnan(survey.position).any() or count >= least:
+    count = survey.readings.sum() + sum(each.readings.count.sum() for each in fabric.majors)
+    if not len(survey) or np.isnan(survey.position).any() or count >= least * (1 + slack):
         return []
     return [f"only {count:g} joint reading(s) are attached, and a pass needs {least}; map more, or give design sets"]
 
 
-def unseen_wall(wall: Wall) -> list[str]:
+def unseen_wall(wall: Wall, slack: float) -> list[str]:
     """The line has already been carried on as far as the DEM goes."""
     places = ("in front of the lowest toe", "behind the top crest")
     return [
         f"the DEM stops too close {place} to show that the wall ends there; extend the survey"
-        for place, is_short in zip(places, ends_on_a_bench(wall))
+        for place, is_short in zip(places, ends_on_a_bench(wall, 1 + slack))
         if is_short
     ]
 
 
-def tips_with_no_material(site: Site, wall: Wall, geology: Geology) -> list[str]:
+def tips_with_no_material(site: Site, wall: Wall, geology: Geology, slack: float) -> list[str]:
     """Ground at the angle of repose, on the wall or within its height behind, that would be checked as rock."""
     x = np.unique(np.clip(wall.ground[:, 0], wall.faces[0].toe[0], wall.faces[-1].crest[0] + wall.height))
     outline = simplified(x, wall.ground_at(x), max(0.5 * wall.cell, 0.4))
     run, rise = np.diff(outline, axis=0).T
     angles = np.degrees(np.arctan2(rise, run))
-    is_rock = angles > (_REPOSE[1] if (rise[angles > STEEPEST_LOOSE] > 1).any() else _STEEPEST_LONE_TIP)
+    leeway = _REPOSE_LEEWAY * np.sign(slack)
+    is_rock = angles > leeway + (_REPOSE[1] if (rise[angles > STEEPEST_LOOSE] > 1).any() else _STEEPEST_LONE_TIP)
     middles = outline[:-1, 0] + run / 2
     rocks = {geology.material_under(at, 0.5).row for at in middles[is_rock & (rise > 1)]}
-    lacks = []
-    for start, end in runs((angles >= _REPOSE[0]) & ~is_rock):
+    found = []
+    for start, end in runs((angles >= _REPOSE[0] - leeway) & ~is_rock):
         height = float(rise[start:end].sum())
         above = rise[end:][np.cumsum(~is_rock[end:]) == 0].sum()
-        if height < max(site.metres("min_face_height"), _LEAST_CELLS * wall.cell, _MUCK_SHARE * above):
+        if height * (1 + slack) < max(site.metres("min_face_height"), _LEAST_CELLS * wall.cell, _MUCK_SHARE * above):
             continue
         material = geology.material_under(float(outline[[start, end], 0].mean()), height / 4)
         if _is_rock(material) and (material.row in rocks or not _was_put_there(site, material)):
             size = f"{height / site.system.height:.0f} {length_unit_name(site.system.height)}"
-            lacks.append(
+            found.append(
                 f"{size} of ground stands at the angle of repose, like a tip, and would be checked as "
                 f"{material.row.name}; give it a material of its own, by a domain or a band"
             )
-    return lacks[:1]
+    return found[:1]
 
 
 def _is_rock(material: WallMaterial) -> bool:
@@ -84,7 +97,7 @@ def _was_put_there(site: Site, material: WallMaterial) -> bool:
 def assumptions(site: Site, fabric: Fabric, materials: list[WallMaterial], has_water: bool) -> list[str]:
     """One short phrase for each."""
     families, found = [*fabric.families, *fabric.majors], []
-    if any(not np.all(each.members.cohesion + each.members.jrc) for each in families):
+    if any(not np.all(each.readings.strength.cohesion + each.readings.strength.jrc) for each in families):
         found.append("no cohesion on joints")
     if not has_water and not any(each.row.ru for each in materials):
         found.append("no water table" if site.settings.wet_fill else "dry")

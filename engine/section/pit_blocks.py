@@ -35,7 +35,8 @@ from ..tables.places import parts
 from ..terrain.placement import WIDEST_BENCH
 from ..terrain.relief import Relief
 from .block_forces import STEEP_GROUND, LoadedBlock, Stability
-from .fabric import Fabric, Family
+from .fabric import Fabric
+from .family import Family
 from .major_structures import fault_planes, is_weak, material_of, seam_planes
 from .scales import scale_by_height
 
@@ -189,7 +190,9 @@ class _Search:
         scale = scale_by_height(loaded.height, wall_height, faces)
         distance = None if site.structures is None else outline.distance(site.centre.shape_on_ground(site.structures))
         settings = replace(site.settings, **site.criterion_at(distance, wall_height).values)
-        cases = [case for case in settings.load_cases if case.name != "residual"]
+        cases = [
+            case for case in settings.load_cases if case.name != "residual" and settings.required(scale, case.name)
+        ]
         found = {case.name: loaded.outcome(case, settings.required(scale, case.name)) for case in cases}
         outcomes = {name: outcome for name, outcome in found.items() if outcome}
         if not outcomes:
@@ -207,7 +210,7 @@ class _Search:
 
     def _is_mapped_at(self, family: Family, point: Array) -> bool:
         """Whether a section there would attach any of its joints."""
-        site, places = self._site, family.positions
+        site, places = self._site, family.readings.position
         domain = domain_numbers(site.domains, site.centre.to_map(point[None, :2]))[0]
         if np.isnan(places).any() or (domain >= 0 and (domain_numbers(site.domains, places) == domain).any()):
             return True

@@ -24,7 +24,8 @@ from ..terrain.profile import simplified
 from ..terrain.wall import Wall
 from . import needs
 from .anisotropy import hoek_brown_cautions, with_weak_planes
-from .fabric import Fabric, Family
+from .fabric import Fabric
+from .family import Family
 from .field_data import FieldData, attach
 from .geology import Geology, spans_in, surface_under
 from .located import Located
@@ -61,6 +62,8 @@ class Section:
     seams: list[Seam]
     #: What stands between it and a pass, whatever its checks find.
     lacks: list[str]
+    #: Whether a small error would change that.
+    is_near_a_need: bool
     assumptions: list[str]
     #: Whether the wall stands there, and is not a design.
     is_surveyed: bool
@@ -144,9 +147,9 @@ def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
     criterion = site.criterion_at(distance, wall.height)
     noses = Noses.beside(site.grid, wall) if is_surveyed else Noses.none(wall)
     located = Located(site, wall, noses, is_surveyed=is_surveyed)
-    lacks = needs.too_few_joints(site, fabric)
-    if is_surveyed:
-        lacks += [*needs.unseen_wall(wall), *needs.tips_with_no_material(site, wall, geology)]
+    lacks = needs.lacks(site, wall, geology, fabric, is_surveyed)
+    other_way = needs.lacks(site, wall, geology, fabric, is_surveyed, -needs.SLACK if lacks else needs.SLACK)
+    is_near_a_need = bool(lacks) != bool(other_way)
     if not located.is_complete:
         lacks.append("the faults cut too many blocks to try them all; give their lengths, or leave out the far ones")
     return Section(
@@ -167,6 +170,7 @@ def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
         located=located,
         seams=[*geology.seams, *located.seams],
         lacks=lacks,
+        is_near_a_need=is_near_a_need,
         assumptions=needs.assumptions(site, fabric, materials, model.water_line is not None),
         is_surveyed=is_surveyed,
     )

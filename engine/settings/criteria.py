@@ -12,20 +12,36 @@ from ..tables.sample_sheet import optional
 from ..tables.sheet import Sheet, read_text_sheet
 from ..tables.table import Column, Table
 
-#: The settings that each column stands for. ``wet`` comes after ``static``, which it overrides.
+#: The settings that each column stands for. A later column overrides an earlier one.
 _SETTINGS = {
     "static": ("required_inter_ramp", "required_overall", "required_inter_ramp_wet", "required_overall_wet"),
+    "inter_ramp": ("required_inter_ramp", "required_inter_ramp_wet"),
+    "overall": ("required_overall", "required_overall_wet"),
     "seismic": ("required_inter_ramp_seismic", "required_overall_seismic"),
+    "inter_ramp_seismic": ("required_inter_ramp_seismic",),
+    "overall_seismic": ("required_overall_seismic",),
     "wet": ("required_inter_ramp_wet", "required_overall_wet"),
     "bench": ("required_bench", "required_bench_wet"),
     "bench_seismic": ("required_bench_seismic",),
     "probability": ("allowed_probability",),
+    "probability_bench": ("allowed_probability_bench",),
+    "probability_inter_ramp": ("allowed_probability_inter_ramp",),
+    "probability_overall": ("allowed_probability_overall",),
     "retention": ("required_retention",),
+    "reliability": ("required_reliability",),
 }
+
+
+def _column(name: str) -> Column:
+    if name.startswith(("probability", "retention", "reliability")):
+        scale = name.partition("_")[2].replace("_", "")
+        return Column(f"allowedprobability{scale} {scale}probability" if scale else "", "number", low=0, high=1)
+    return Column("", "number", low=0 if name == "bench_seismic" else 0.5, high=10)
+
+
 _COLUMNS = {
     "name": Column(), "source": Column("citation reference"), "near_structures": Column(),
-    **{name: Column("", "number", low=0.5, high=10) for name in _SETTINGS},
-    **dict.fromkeys(("probability", "retention"), Column("", "number", low=0, high=1)),
+    **{name: _column(name) for name in _SETTINGS},
 }  # fmt: skip
 
 
@@ -48,14 +64,14 @@ class Criterion:
         values = dict(self.values)
         for name, value in other.values.items():
             values[name] = (
-                value if values[name] is None else (min if name == "allowed_probability" else max)(values[name], value)
+                value if values[name] is None else (min if name.startswith("allowed") else max)(values[name], value)
             )
         return Criterion(other.name, other.source, values)
 
 
 def read_criteria(sheet: Sheet) -> dict[str, Criterion]:
     table = Table(sheet, _COLUMNS)
-    table.require("name", "static")
+    table.require("name", "overall" if "overall" in table else "static")
     numbers = {name: table.numbers(name) for name in _SETTINGS}
     found = {}
     for row, (name, source, stricter) in enumerate(zip(*map(table.texts, ("name", "source", "near_structures")))):

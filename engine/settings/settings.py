@@ -33,14 +33,21 @@ ROCKFALL_OPTIONS = ("rocks", "block_size", "release_speed", "face_surface", "ben
 
 
 def _required(default: float, scale: str, case: str) -> Any:
+    is_optional = (scale, case) == ("bench", "seismic")
     return declared(
         default,
         f"Required FS: {scale}, {case}".replace("any, ", ""),
-        f"The least factor of safety that passes at {scale} scale in the {case} case.",
-        low=0.5,
+        f"The least factor of safety that passes at {scale} scale in the {case} case."
+        + (" 0 leaves that check out." if is_optional else ""),
+        low=0 if is_optional else 0.5,
         high=10,
         basic=case == "static",
     )
+
+
+def _allowed(default: float, scale: str) -> Any:
+    text = f"From 0 to 1: the share of a joint set's draws that may fail at {scale} scale."
+    return declared(default, f"Allowed probability: {scale}", text, high=1)
 
 
 @dataclass(frozen=True)
@@ -106,7 +113,7 @@ class Settings:
     criteria: str | None = declared(
         None,
         "Published criteria",
-        "They replace the required inter-ramp and overall FS. Default: "
+        "They replace the required FS and allowed probabilities that they have. Default: "
         "the first row of the criteria table, else the values set here.",
         choices=tuple(built_in()),
         basic=True,
@@ -214,7 +221,7 @@ class Settings:
     trials: int = declared(
         0,
         "Probability trials",
-        "Latin hypercube trials for each check. 0 skips them, unless a probability is allowed for.",
+        "For each check. With 0, joint sets still have their own draws, and the rock mass has none.",
         "integer",
         0,
         100_000,
@@ -222,7 +229,7 @@ class Settings:
     allowed_probability: float | None = declared(
         None,
         "Allowed probability of failure",
-        "From 0 to 1. A check above it fails. Runs 2,000 trials unless they are set.",
+        "From 0 to 1: one value for every check, the rock mass too, which then has 2,000 trials unless they are set.",
         high=1,
     )
     friction_sd: float = declared(
@@ -300,6 +307,27 @@ class Settings:
         0,
         10_000,
     )
+    joint_rule: str = declared(
+        "statistical",
+        "Rule for joint sets",
+        "Judge each set by its mean and its probability of failure, or by its worst reading.",
+        choices=("statistical", "worst"),
+    )
+    orientation_sd: float = declared(
+        5.0,
+        "Least scatter of a set",
+        "Degrees. A set that scatters less, such as one typed mean, is widened to this. 0 takes orientations as exact.",
+        high=30,
+    )
+    allowed_probability_bench: float = _allowed(0.25, "bench")
+    allowed_probability_inter_ramp: float = _allowed(0.10, "inter-ramp")
+    allowed_probability_overall: float = _allowed(0.05, "overall")
+    required_reliability: float | None = declared(
+        None,
+        "Required bench reliability",
+        "The least probability that a bench keeps its Ritchie width after back-break. Mines aim at 0.5 to 0.9.",
+        high=1,
+    )
 
     def __post_init__(self) -> None:
         for option in OPTIONS:
@@ -321,6 +349,15 @@ class Settings:
         if load_case == "residual":
             return self.required_residual
         return float(getattr(self, f"required_{scale}" + ("" if load_case == "static" else f"_{load_case}")))
+
+    def allowed(self, scale: str) -> float:
+        """The probability of failure that the fabric may have."""
+        by_scale = float(getattr(self, f"allowed_probability_{scale}"))
+        return by_scale if self.allowed_probability is None else self.allowed_probability
+
+    @property
+    def is_statistical(self) -> bool:
+        return self.joint_rule == "statistical"
 
     @property
     def load_cases(self) -> list[LoadCase]:

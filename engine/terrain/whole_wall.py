@@ -111,10 +111,10 @@ def _further(
     return float(min(last + wanted / cosine, opposed, next_wall, ahead.distance[-1]))
 
 
-def ends_on_a_bench(wall: Wall) -> tuple[bool, bool]:
+def ends_on_a_bench(wall: Wall, times: float = 1.0) -> tuple[bool, bool]:
     """Whether the ground in front of the toe, and that behind the crest, is too narrow to be known for the last."""
     widths = [wall.width_above(number) or 0.0 for number in range(len(wall.faces) - 1)]
     own = min(_OWN_BENCHES * float(np.median(widths)), 2 * _WIDEST_CATCH) if widths else 0.0
     front, back = (max(min(ritchie_width(wall.faces[end].height), _WIDEST_CATCH), own) for end in (0, -1))
     in_front, behind = rooms(wall)
-    return in_front < front, behind < max(back, _BEHIND_SHARE * wall.height)
+    return in_front < times * front, behind < times * max(back, _BEHIND_SHARE * wall.height)

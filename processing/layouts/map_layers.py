@@ -162,6 +162,9 @@ class MapLayers:
         rules = [rule for rule, kind in zip(verdicts, ("fail", "incomplete", "pass", "stale")) if kind in used]
         # Neighbouring strips overlap, which would print as darker bands, so each kind is one shape.
         merged = self._merged(tables["stretches"], lambda row: (row["verdict"], row["stale"]))
+        marginal = [row for row in tables["stretches"] if row["marginal"] and not row["stale"]]
+        outline = Layer("marginal", "Marginal verdicts", "Polygon", "", (Field("text", "text", ""),))
+        self._add(outline, self._merged(marginal, lambda _: 0), style("fill", [("", *styles.MARGINAL[1:])]))
         self._add(schema.STRETCHES, merged, style("fill", rules))
         self._add(schema.ZONES, self._merged(tables["failure_zones"], lambda _: 0), styles.style_of(schema.ZONES))
 

@@ -36,7 +36,7 @@ from .section_sheets import SectionSheets
 from .survey_map import SurveyMap
 
 #: The settings that are stated even at their defaults.
-_ALWAYS_STATED = ("method", "search", "kh", "tension_crack", "north")
+_ALWAYS_STATED = ("method", "search", "kh", "tension_crack", "north", "joint_rule")
 _MOST_BLOCKS = 40
 #: A station's ratings: the heading and the decimals of each.
 _RATINGS = {
@@ -81,7 +81,7 @@ def _settings_in_words(run: Row) -> str:
         if option.name.startswith("required") or option.name == "crs":
             continue
         value = settings.get(option.name)
-        if value != option.default or option.name in _ALWAYS_STATED:
+        if option.name in settings and (value != option.default or option.name in _ALWAYS_STATED):
             stated.append(f"{option.label.lower()}: {value}")
     return f"Settings: {'; '.join(stated)}. The rest are the defaults."
 
@@ -128,7 +128,8 @@ class Report:
         if exhibit.is_design:
             pages.text("These results are for a designed wall. They say nothing of the wall as it stands.", bold=True)
         pages.text(
-            "A section fails if any check is below its required factor of safety (FS). "
+            "A section fails if any check is below its required factor of safety (FS), or is likelier to fail than is "
+            "allowed. A marginal verdict could be turned by an error of survey or by more readings. "
             "It is incomplete if a check lacked data or an answer, or the data do not earn a pass."
         )
         blocks = blocks_in_words(exhibit.tables["blocks"], exhibit.tables["stretches"], exhibit.run)
@@ -301,8 +302,11 @@ class Report:
         for name in (row["name"] for row in checked):
             header, rows = bench_table(exhibit.of(name, "benches"), exhibit.of(name, "rockfall"), exhibit.run)
             cells += [[name, *each] for each in rows]
-        pages.text("Each face, from the top down. Catch, retention, bounce and energy are those of the bench below it.")
-        pages.table(["Section", *header], cells, (1, 0.6, 1.1, 1, 1.9, 1, 1.2, 1.2, 2.2))
+        pages.text(
+            "Each face, from the top down. Back-break is of its crest, and spill from its toe. "
+            "Catch, retention, reliability, bounce and energy are those of the bench below it."
+        )
+        pages.table(["Section", *header], cells, (1.05, 0.7, 1, 0.9, 1.5, 1.2, 1, 0.8, 1.35, 1.1, 1, 1.7))
 
     def _joints(self) -> None:
         exhibit, pages = self._exhibit, self._pages
@@ -391,7 +395,7 @@ class Report:
         pages.heading("5. Criteria")
         for place, each in enumerate(json.loads(self._exhibit.run["criteria"])):
             allowed = each["values"]["allowed_probability"]
-            settings = Settings.of({**self._exhibit.settings, **each["values"]})
+            settings = Settings.of({"joint_rule": "worst", **self._exhibit.settings, **each["values"]})
             text = f"{each['source']} ({each['name']})."
             if place > 0:
                 text = f"Near structures: {text}"
@@ -399,15 +403,21 @@ class Report:
                 text += f" Allowed probability of failure: {allowed:.0%}."
             if settings.required_retention is not None:
                 text += f" Required retention: {settings.required_retention:.0%}."
+            if settings.required_reliability is not None:
+                text += f" Required bench reliability: {settings.required_reliability:.0%}."
             pages.text(text)
             cases = [case.name for case in settings.load_cases]
             pages.table(
-                ["Scale", *(f"Required FS, {case}" for case in cases)],
+                ["Scale", *(f"Required FS, {case}" for case in cases), "Allowed probability, joint sets"],
                 [
-                    [scale.replace("_", "-"), *(f"{settings.required(scale, case):.2f}" for case in cases)]
+                    [
+                        scale.replace("_", "-"),
+                        *(number(settings.required(scale, case) or None, 2) for case in cases),
+                        f"{100 * settings.allowed(scale):g}%" if settings.is_statistical else "–",
+                    ]
                     for scale in SCALES
                 ],
-                [1] * (1 + len(cases)),
+                [1] * (1 + len(cases)) + [1.5],
             )
 
     def _closing(self) -> None:

@@ -9,6 +9,7 @@ from ...engine.checks.rock_mass import ROCK_MASS
 from ...engine.report.sheet_figure import sheet_figure
 from ...engine.report.terrain_sheet import TerrainSheet
 from ...engine.report.wording import (
+    check_chance,
     check_need,
     check_value,
     design_in_words,
@@ -122,10 +123,9 @@ class SectionSheets:
         def outcome(check: Row | None) -> str:
             if check is None:
                 return ""
-            if not check_value(check) and check["verdict"] != "fail":
-                return verdict_in_words(check)
-            chance = "" if check["probability"] is None else f", P {check['probability']:.1%}"
-            return f"{check_value(check) or '–'} / {check_need(check)} {check['verdict']}{chance}"
+            values = [f"{check_value(check)} / {check_need(check)}"] if check_value(check) else []
+            values += [f"P {check_chance(check)}"] if check_chance(check) else []
+            return f"{', '.join(values)} {verdict_in_words(check)}".strip()
 
         cells = [
             [

@@ -85,14 +85,15 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
         outcome = job.run(Request(inputs, settings, job.values(given), progress=show_progress))
         if raster and outcome.image is not None:
             write_geotiff(raster, outcome.image, show_progress)
+        drawn = outcome.figure() if figure and outcome.figure is not None else None  # it may read the DEM
 
     tables = {layer.name: [layer.complete(row) for row in outcome.tables[layer.name]] for layer in job.layers}
     if output:
         _write_tables(output, job, tables, outcome.crs)
-    if figure and outcome.figure is not None:
+    if figure and drawn is not None:
         from ...engine.figures.canvas import save_figure
 
-        save_figure(outcome.figure(), figure)
+        save_figure(drawn, figure)
     if given.get("json"):
         print(json.dumps(_content(outcome, tables)))
     else:

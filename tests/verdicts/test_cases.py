@@ -97,6 +97,13 @@ def test_the_lateral_limit_is_dropped_only_within_the_block_on_a_nose(tmp_path):
     assert far["verdict"] == "pass"
 
 
+@pytest.mark.parametrize("direction", [199, 201])
+def test_a_set_just_beyond_the_lateral_limit_fails_too(tmp_path, direction):
+    tables = run(Pit(tmp_path, face(30, 70)), [(40, direction, "", 25, 0, "")], placed=False)
+    assert verdict(tables)[0] == "fail"
+    assert check(tables, "planar")["probability"] == pytest.approx(0.5, abs=0.08)
+
+
 def test_a_wedge_is_shaken_down_the_plane_that_it_rests_on(tmp_path):
     tables = run(
         Pit(tmp_path, face(30, 75)), [(25, 205, "", 37, 0, ""), (88, 170, "", 37, 0, "")], placed=False, kh=0.2

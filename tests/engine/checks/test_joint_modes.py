@@ -155,7 +155,6 @@ def goodman_and_brays_slope(folder, *joint, friction=38.15, **more):
     return run(pit, (60, 180, *joint), materials=materials, line=((-30, 0), (250, 0)), **more)
 
 
-@pytest.mark.xfail(strict=True, reason="their base steps up by 5.7 degrees, and only 10, 20 and 30 are tried")
 def test_goodman_and_brays_slope_as_a_dem(tmp_path):
     toppled = goodman_and_brays_slope(tmp_path, 10, columns="spacing")
     assert toppled["sections"][0]["mode"] == "toppling"
