@@ -113,8 +113,8 @@ NO_RISK = Risk(0.0, 0.0, 0.0, 0, None, None, (), ())
 
 def _ranks(values: Array) -> Array:
     """Twice the rank of each value, with ties sharing theirs."""
-    ordered = np.sort(values)
-    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")).astype(float)
+    _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (2.0 * np.cumsum(ties) - ties)[places]
 
 
 def risk_of(fos: Array, inputs: dict[str, Array]) -> Risk:
@@ -133,9 +133,10 @@ def risk_of(fos: Array, inputs: dict[str, Array]) -> Risk:
     low = special.betaincinv(failures, trials - failures + 1, _TAIL) if failures else 0.0
     high = special.betaincinv(failures + 1, trials - failures, 1 - _TAIL) if failures < trials else 1.0
     drivers = []
-    if moving.sum() > 2 and np.ptp(fos[moving]) > 0:
+    if inputs and moving.sum() > 2 and np.ptp(fos[moving]) > 0:
+        ranks = _ranks(fos[moving])
         drivers = [
-            (name, float(np.corrcoef(_ranks(values[moving]), _ranks(fos[moving]))[0, 1]))
+            (name, float(np.corrcoef(_ranks(values[moving]), ranks)[0, 1]))
             for name, values in inputs.items()
             if np.ptp(values[moving]) > 0
         ]

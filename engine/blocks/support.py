@@ -10,8 +10,8 @@ from ..arrays import Array
 
 #: The first force tried, as a share of the scale, and how often it may double: up to 64 times the scale.
 _FIRST_SHARE, _DOUBLINGS = 1 / 16, 10
-#: Halvings of the bracket, which leave four millionths of it.
-_HALVINGS = 18
+#: Halvings of the bracket, and the share of what is left that is added to be on the safe side.
+_HALVINGS, _SPARE = 6, 0.005
 
 
 def force_needed(fos_with: Callable[[Array], Array], required: float, scale: Array) -> Array:
@@ -29,9 +29,15 @@ def force_needed(fos_with: Callable[[Array], Array], required: float, scale: Arr
         if not short.any():
             break
         low, high = np.where(short, high, low), np.where(short, 2 * high, high)
-    reached = fos_with(high) >= required
+    at_low, at_high = fos_with(low), fos_with(high)
+    reached = at_high >= required
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        short = fos_with(middle) < required
+        fos = fos_with(middle)
+        short = fos < required
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.where(reached, high, np.inf)
+        at_low, at_high = np.where(short, fos, at_low), np.where(short, at_high, fos)
+    # Over what is left of the bracket, 1 / FS falls in a straight line unless the block changes the way that it moves.
+    first, last = 1 / np.maximum(at_low, 1e-9), 1 / np.maximum(at_high, 1e-9)
+    between = low + (high - low) * np.clip((first - 1 / required) / np.maximum(first - last, 1e-12) + _SPARE, 0, 1)
+    return np.where(reached, np.where(fos_with(between) >= required, between, high), np.inf)

@@ -61,10 +61,11 @@ class Columns:
         spacing: Values,
         depth: Values = np.inf,
         length: Values = np.inf,
+        most: int = MOST_COLUMNS,
     ) -> Columns:
         """The columns above a stepped base that rises at ``step_angle``, to ``depth`` behind the crest.
 
-        None is taller than the ``length`` of its joints.
+        None is taller than the ``length`` of its joints. Thinner ones are lumped, so that there are ``most``.
         """
         height, face, upper, joint_dip, step, spacing, depth = (
             np.atleast_1d(each).astype(float)
@@ -77,7 +78,7 @@ class Columns:
         crest = height / np.sin(np.radians(face)) * np.cos(np.radians(face - base_dip))
         to_outcrop = crest * np.maximum(front - stairs, 0) / (stairs - back)
         end = crest + np.minimum(to_outcrop, depth * np.cos(np.radians(base_dip)))
-        width = np.maximum(spacing, end / MOST_COLUMNS)
+        width = np.maximum(spacing, end / most)
         along = width[:, None] * np.arange(1, max(int((end / width).max()), 1) + 1)
         base = along * stairs[:, None]
         top = np.minimum(along * front[:, None], (crest * front)[:, None] + (along - crest[:, None]) * back[:, None])

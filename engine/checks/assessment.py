@@ -75,9 +75,15 @@ class Assessment:
         if self.verdict == "fail":
             found = [doubt_of(check) for check in self.checks if check.verdict == "fail"]
             return [] if None in found else list(filter(None, found))
-        found = [doubt_of(check) for check in self.checks]
+        # What is open, or nearly so, cannot turn a verdict that something else keeps firmly incomplete.
         is_near_a_need = self.section is not None and self.section.is_near_a_need
-        return [*filter(None, found), *([Doubt()] if is_near_a_need else [])]
+        is_firmly_open = (self.lacks and not is_near_a_need) or None in map(doubt_of, open_checks(self.checks))
+        could_turn = [
+            check
+            for check in self.checks
+            if not (is_firmly_open and (check.finding.chance and check.finding.chance.is_bound))
+        ]
+        return [*filter(None, map(doubt_of, could_turn)), *([Doubt()] if is_near_a_need and not is_firmly_open else [])]
 
     @property
     def more_readings(self) -> tuple[int, str] | None:
@@ -209,7 +215,7 @@ def _checks(mode: Mode, scenario: Scenario, lacking: str) -> list[Check]:
         settings, allowed = scenario.settings, scenario.settings.allowed_probability
         if mode.on_fabric and settings.is_statistical:
             allowed = settings.allowed(scenario.scale)
-        if finding.chance is not None and finding.chance.is_bound:
+        if finding.chance is not None and finding.chance.is_bound and finding.chance.risk.probability > (allowed or 0):
             allowed = None
         return Check(mode, scenario.scale, scenario.load_case.name, required, allowed, finding, stand_in)
 

@@ -24,7 +24,7 @@ SCREENING_DRAWS = 256
 #: Degrees: the error with which a survey gives the dip and the direction of a rough face.
 _FACE_ERROR = 2.0
 #: Where none of the first draws comes within this ratio of FS 1, the rest are not tried.
-_FAR_FROM_FAILING = 1.25
+_FAR_FROM_FAILING = 1.1
 #: Draws that are kept to be shown on the stereonet.
 _SHOWN = 200
 
@@ -51,12 +51,14 @@ class Trial:
     blocks: Blocks
 
 
-def drawn(scenario: Scenario, families: Sequence[Family], count: int) -> tuple[list[Draws], Array]:
+def drawn(scenario: Scenario, families: Sequence[Family], count: int | None) -> tuple[list[Draws], Array]:
     """The first draws of each set, and the share of cracks and joints that water fills in each.
 
     As in Hoek's (2023) analysis of Sau Mau Ping, shallow water is likelier than deep.
     """
-    draws, fill = [scenario.fabric.draws(family)[:count] for family in families], scenario.load_case.fill
+    draws, fill = [scenario.fabric.draws(family, count) for family in families], scenario.load_case.fill
+    if not fill:
+        return draws, np.zeros(len(draws[0].dip))
     return draws, EvenDraws(len(draws[0].dip), scenario.settings.seed, 0).exponential("water fill", fill / 2, fill)
 
 
@@ -84,7 +86,7 @@ def _chance(scenario: Scenario, trial: Trial, blocks: Blocks) -> Chance:
     slope, fails, forms = trial.slope, blocks.fos < 1, np.isfinite(blocks.fos)
     draws, fill = drawn(scenario, trial.families, len(fails))
     inputs = {name: values for family, own in zip(trial.families, draws) for name, values in own.inputs(family).items()}
-    risk = risk_of(blocks.fos, {**inputs, "water fill": fill} if forms.any() else {})
+    risk = risk_of(blocks.fos, {**inputs, "water fill": fill} if fails.any() or scenario.settings.trial_count else {})
 
     # The variance that comes of having so few readings: that of each one's own share of failures, over their number.
     variance, fewest = 0.0, math.inf

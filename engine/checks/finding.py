@@ -45,8 +45,12 @@ class Chance:
     expected_blocks: float | None
     #: Rows of (east, north, up, 1 if it fails): some draws' poles or lines of intersection.
     shown: Array
-    #: Whether the probability is only an upper bound, which fails nothing.
-    is_bound: bool = False
+    #: Where data are lacking, the probability is only an upper bound. Above this, it leaves the check open.
+    open_above: float | None = None
+
+    @property
+    def is_bound(self) -> bool:
+        return self.open_above is not None
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,6 +68,8 @@ def _of_fos(check: Check) -> Doubt | None:
 
 def _of_probability(check: Check) -> Doubt | None:
     risk, chance, allowed = check.finding.risk, check.finding.chance, check.allowed_probability
+    if chance and chance.open_above:
+        risk, allowed = chance.risk, chance.open_above
     if risk is None or allowed is None:
         return None
     if chance is None:

@@ -85,8 +85,10 @@ def _of_fabric(scenario: Scenario, exits: Exits) -> Finding:
         unbridged = [each for each in fabric.families if _is_short(scenario, each) and not has_bridges(scenario, each)]
         bound = plane_chance(scenario, exits, "", unbridged) if unbridged else None
         is_likely = found.risk is not None and found.risk.probability > settings.allowed(scenario.scale)
-        if bound and bound.risk.probability > settings.allowed(scenario.scale) and not is_likely:
-            return replace(_unmeasured(scenario, bound.joints), risk=found.risk, worst_fos=found.worst_fos)
+        allowed = settings.allowed(scenario.scale)
+        if bound and bound.risk.probability > allowed and not is_likely:
+            found = replace(_unmeasured(scenario, bound.joints), risk=found.risk, worst_fos=found.worst_fos)
+            return replace(found, chance=replace(bound, open_above=allowed))
     return found
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, batches
+from ..joints.orientation import bearing_gap
 from ..materials.models import intact_line
 from ..section.anisotropy import Bridged
 from ..section.family import Family
@@ -18,8 +19,6 @@ from .scenario import Scenario
 
 #: Cracks tried on each draw. FS is flat near its least, so it is then within about 0.3%.
 _CRACKS = 16
-#: The most draws that are tried as planes. More would change the probability by under half a point.
-_MOST_DRAWS = 2048
 _ROWS_AT_ONCE = 700
 #: Metres of wall for which blocks are counted.
 _WALL_LENGTH = 100.0
@@ -34,8 +33,7 @@ def plane_chance(scenario: Scenario, exits: Exits, joints: str, continuous: Sequ
     """Of all the sets; or only of those given, as if their joints were ``continuous``."""
 
     def in_full(trial: Trial) -> Blocks:
-        count = scenario.settings.trial_count or _MOST_DRAWS
-        return plane_blocks(scenario, exits, trial.families[0], trial.slope, count, bool(continuous))
+        return plane_blocks(scenario, exits, trial.families[0], trial.slope, None, bool(continuous))
 
     if continuous or scenario.scale != "bench":
         return likeliest(scenario, _screened(scenario, exits, continuous), in_full, joints)
@@ -56,12 +54,20 @@ def _screened(scenario: Scenario, exits: Exits, continuous: Sequence[Family]) ->
         Trial((family,), slope, plane_blocks(scenario, exits, family, slope, SCREENING_DRAWS, bool(continuous)))
         for family in continuous or scenario.fabric.families
         for slope in by_toe.values()
-        if len(exits.x)
+        if len(exits.x) and _may_face(scenario, family)
     ]
 
 
+def _may_face(scenario: Scenario, family: Family) -> bool:
+    """Whether any of its first draws dips near enough to a face's direction, or to a nose's."""
+    direction, wall = scenario.fabric.draws(family, SCREENING_DRAWS).dip_direction, scenario.wall
+    ways = np.array([wall.direction, *(face.direction for face in wall.faces)])[:, None]
+    on_a_nose = (scenario.section.noses.frees(n, n, direction, np.array(np.inf)) for n in range(len(wall.faces)))
+    return bool((bearing_gap(direction, ways) <= scenario.settings.lateral_limit).any()) or any(map(np.any, on_a_nose))
+
+
 def plane_blocks(
-    scenario: Scenario, exits: Exits, family: Family, slope: Slope, count: int, is_continuous: bool
+    scenario: Scenario, exits: Exits, family: Family, slope: Slope, count: int | None, is_continuous: bool
 ) -> Blocks:
     """On a single joint, or on a stepped path where that is weaker."""
     (draws,), fill = drawn(scenario, [family], count)

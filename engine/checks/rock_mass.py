@@ -8,6 +8,7 @@ import numpy as np
 
 from ..section.scales import faces_undercut, windows
 from ..section.section import Section
+from ..settings.settings import SCALES
 from ..slices.analysis import fallback_caution, search_frame
 from ..slices.model import Method, SearchLimits
 from ..slices.result import Result
@@ -16,6 +17,8 @@ from .mode import Mode
 from .rock_mass_trials import slip_risk
 from .scenario import Scenario
 
+#: Above this many times the highest required FS, no finer search could change a verdict.
+_FAR_ABOVE = 2.0
 #: The reach of a failure is found to this share of the wall's height.
 _REACH_TOLERANCE = 0.02
 #: The cohesion that holds a wall is sought in at most so many searches, until FS is this close to 1.
@@ -24,7 +27,10 @@ _COHESION_STEPS, _AT_THE_LIMIT = 6, 0.003
 
 def limits_at(section: Section, scale: str) -> SearchLimits:
     """The section's limits, with the exits and entries that belong to one scale."""
-    return replace(section.limits, windows=windows(section.wall, scale))
+    settings = section.settings
+    required = max(settings.required(each, case.name) for each in SCALES for case in settings.load_cases)
+    exact_below = None if settings.trial_count or settings.search != "circular" else _FAR_ABOVE * required
+    return replace(section.limits, windows=windows(section.wall, scale), exact_below=exact_below)
 
 
 def _check(scenario: Scenario) -> list[Finding]:

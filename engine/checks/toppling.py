@@ -26,8 +26,10 @@ _WIDEST_CONE = 10.0
 #: kN a metre. A greater toe force stands for columns that no force there could hold.
 _BEYOND_SUPPORT = 1e10
 #: The most draws that are tried as columns, and the values of FS at which each is tried unless ``trials`` is set.
-_MOST_DRAWS, _TRIED_AT = 1024, np.array([1.0, 1.2, 1.5, 2.0])
+_MOST_DRAWS, _TRIED_AT = 1024, np.array([1.0, 1.25])
 _DRAWS_AT_ONCE = 1024
+#: A draw has at most so many columns, and where it only bounds a set with no spacing, so many.
+_DRAWN_COLUMNS, _BOUNDING_COLUMNS = 60, 24
 #: Of a set's readings, so many spread over its dips are tried, with the weakest and the longest, for the worst.
 _MOST_READINGS = 8
 #: With no spacing, a set that topples as thin columns in more than this share of draws leaves the check open.
@@ -63,11 +65,12 @@ def _check(scenario: Scenario) -> list[Finding]:
     def in_full(trial: Trial) -> Blocks:
         return _blocks(scenario, trial.families[0], trial.slope, settings.trial_count or _MOST_DRAWS)
 
-    chance, bound = likeliest(scenario, spaced, in_full, found.joints), likeliest(scenario, thin, in_full, found.joints)
+    chance = likeliest(scenario, spaced, in_full, found.joints)
+    bound = likeliest(scenario, thin, lambda trial: trial.blocks, found.joints)
     allowed = settings.allowed(scenario.scale)
     if bound and (chance is None or chance.risk.probability <= min(allowed, bound.risk.probability)):
-        chance = replace(bound, is_bound=bound.risk.probability > allowed)
-        if bound.risk.probability > max(allowed, _OPEN_ABOVE) and settings.is_statistical:
+        chance = replace(bound, open_above=max(allowed, _OPEN_ABOVE))
+        if bound.risk.probability > (chance.open_above or 0) and settings.is_statistical:
             found = weakest([found, _unmeasured(bound.joints)], scenario.required)
     return [with_chance(scenario, found, chance, _worst_reading(scenario, chance, [*spaced, *thin]))]
 
@@ -80,17 +83,18 @@ def _unmeasured(joints: str) -> Finding:
 def _of_mean(scenario: Scenario, family: Family, candidates: list[Slope]) -> Finding | None:
     """In the worst slope and on the worst step. Only the columns that move count in its size and its reach."""
     plane = family.dip, family.dip_direction, family.strength.friction_angle, family.length
-    cases = [(slope, step) for slope in candidates if makes_columns(scenario, slope, *plane) for step in _STEPS]
+    steps = _STEPS if family.spacing else _STEPS[:1]  # with thin columns the least step is always the worst
+    cases = [(slope, step) for slope in candidates if makes_columns(scenario, slope, *plane) for step in steps]
     if not cases:
         return None
     joints = family.dip, family.spacing or 0.0, family.length, family.strength
     toppling, required = load_columns(scenario, cases, *joints, scenario.load_case.fill), scenario.required
+    if family.spacing is None and (toppling.rough_fos(np.array([required])) < required).any():
+        return _unmeasured(family.name)  # the thinnest columns were tried; had they stood, any would
     fos, columns = toppling.factor_of_safety(), toppling.columns
     row, short = worst(fos, columns.area), fos < required
     if np.isinf(fos[row]):
         return None
-    if family.spacing is None and short.any():
-        return _unmeasured(family.name)  # the thinnest columns were tried; had they stood, any would
     counts = toppling.moving(np.maximum(np.minimum(1.01 * fos, 1e3), required))
     feet, tops = backs_of(np.array([slope.toe for slope, _ in cases]), columns, counts)
     slope, wall, support = cases[row][0], scenario.wall, 0.0
@@ -130,13 +134,15 @@ def _blocks(scenario: Scenario, family: Family, slope: Slope, count: int) -> Blo
     leaning = makes_columns(
         scenario, slope, draws.dip, draws.dip_direction, draws.strength.friction_angle, draws.length
     )
+    most = _DRAWN_COLUMNS if family.spacing else _BOUNDING_COLUMNS
     for rows in batches(np.flatnonzero(leaning), _DRAWS_AT_ONCE):
         own = draws[rows]
         toppling = load_columns(
-            scenario, [(slope, _STEPS[0])], own.dip, own.spacing, own.length, own.strength, fill[rows]
+            scenario, [(slope, _STEPS[0])], own.dip, own.spacing, own.length, own.strength, fill[rows], most
         )
         fos[rows] = toppling.factor_of_safety() if scenario.settings.trial_count else toppling.rough_fos(_TRIED_AT)
-        back[rows] = backs_of(np.array(slope.toe), toppling.columns, toppling.moving(np.ones(len(rows))))[0]
+        if family.spacing and (fos[rows] < 1).any():
+            back[rows] = backs_of(np.array(slope.toe), toppling.columns, toppling.moving(np.ones(len(rows))))[0]
     return Blocks(fos, back, draws.normals, np.maximum(100 / draws.length, 1) / slope.height)
 
 
@@ -149,7 +155,7 @@ def _worst_reading(scenario: Scenario, chance: Chance | None, trials: list[Trial
     pool = pool[
         makes_columns(scenario, trial.slope, pool.dip, pool.dip_direction, pool.strength.friction_angle, pool.length)
     ]
-    if not len(pool) or len(family.drawn_from) == 1:
+    if not len(pool) or len(family.drawn_from) == 1 or not family.spacing:
         return None
     spread = np.linspace(0, len(pool) - 1, _MOST_READINGS).astype(int)
     pool = pool[np.unique([*spread, *np.argsort(pool.strength.friction_angle)[:2], *np.argsort(-pool.length)[:2]])]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, Values
-from ..blocks.toppling import Columns, Toppling
+from ..blocks.toppling import MOST_COLUMNS, Columns, Toppling
 from ..joints.kinematics import flexural_angles
 from ..rock.joint_strength import JointStrength
 from ..section.scales import Slope
@@ -48,6 +48,7 @@ def load_columns(
     length: Values,
     strength: JointStrength,
     fill: Values,
+    most: int = MOST_COLUMNS,
 ) -> Toppling:
     """For (slope, step) cases; or for one case with arrays of drawn values."""
     toe_x, toe_y, height, angle, upper, width, step = np.array(
@@ -56,7 +57,7 @@ def load_columns(
     cross_dip = 90 - dip
     stairs = np.minimum(cross_dip + step, (cross_dip + angle) / 2 + _ABOVE_HALF_WAY)
     base_angle, depth = np.minimum(stairs, angle - _BELOW_THE_FACE), np.minimum(width, _DEEPEST * height)
-    columns = Columns.in_slope(height, angle, upper, dip, base_angle, spacing, depth, length)
+    columns = Columns.in_slope(height, angle, upper, dip, base_angle, spacing, depth, length, most)
     unit_weight, tallest = scenario.section.main.unit_weight.value, columns.heights.max(axis=1)
     # A curved envelope gives its secant under the mean column; a straight one is used as it is.
     stress = np.maximum(unit_weight * tallest / 2, 1.0)

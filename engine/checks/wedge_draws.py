@@ -23,7 +23,7 @@ from .wedge_loads import LoadedWedges, load_wedges
 #: Of the slopes of several faces, so many of the steepest are tried.
 _STEEPEST_SLOPES = 2
 #: Pairs of readings that are tried for the worst. Among more, these are spread evenly.
-_MOST_PAIRS = 1500
+_MOST_PAIRS = 1000
 #: Metres of wall for which blocks are counted.
 _WALL_LENGTH = 100.0
 Pair = tuple[Family, Family]
@@ -46,7 +46,7 @@ def _are_parallel(first: Family, second: Family) -> bool:
 
 def wedge_chance(scenario: Scenario, joints: str) -> Chance | None:
     def in_full(trial: Trial) -> Blocks:
-        return _blocks(scenario, [trial.families], trial.slope, len(scenario.fabric.draws(trial.families[0]).dip))[0]
+        return _blocks(scenario, [trial.families], trial.slope, None)[0]
 
     return likeliest(scenario, wedge_trials(scenario), in_full, joints)
 
@@ -73,7 +73,7 @@ def daylighting(slope: Slope, first: Array, second: Array) -> Array:
 
 
 def drawn_wedges(
-    scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int
+    scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int | None
 ) -> tuple[LoadedWedges, Array, Array]:
     """The draws of one pair after another: those that daylight, their rows, and every line of intersection."""
     draws, fills = zip(*(drawn(scenario, pair, count) for pair in pairs))
@@ -90,7 +90,7 @@ def drawn_wedges(
     return load_wedges(scenario, slope, *sides, np.concatenate(fills)[rows]), rows, np.cross(*normals)
 
 
-def _blocks(scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int) -> list[Blocks]:
+def _blocks(scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int | None) -> list[Blocks]:
     loaded, rows, lines = drawn_wedges(scenario, pairs, slope, count)
     fos, back = np.full(len(lines), np.inf), np.zeros((len(lines), 2))
     if len(rows):

@@ -24,7 +24,7 @@ _FEW = 12
 #: Among more, a set needs this many readings, or this share of those attached. Fewer are strays.
 _LEAST_READINGS, _LEAST_SHARE = 3, 0.1
 #: Draws of each set, unless ``trials`` gives their number.
-_DRAWS = 4096
+_DRAWS = 2048
 #: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
 RANKING_STRESS = np.array(200.0)
 _PARAMETERS = ("friction_angle", "cohesion", "roughness_angle", "jrc", "jcs")
@@ -42,7 +42,7 @@ class Fabric:
         is_major = joints.is_major | outstanding(joints, face_height, material.joint_length)
         self.survey = survey = _filled(joints[~is_major], material, settings)
         self._settings = settings
-        self._draws: dict[Family, Draws] = {}
+        self._draws: dict[tuple[Family, int], Draws] = {}
         self.cautions: list[Caution] = []
         self.named_sets: list[Family] = []
         self.families: list[Family] = []
@@ -76,12 +76,13 @@ class Fabric:
         """Made when first needed, so that its many pairs are a worker's job."""
         return Kinematics(self.survey, self.readings.strength.friction_angle, self._settings.lateral_limit)
 
-    def draws(self, family: Family) -> Draws:
-        """The same for every scale and load case."""
-        if family not in self._draws:
-            count = self._settings.trial_count or _DRAWS
-            self._draws[family] = family.draw(count, 1 + self.families.index(family), self._settings)
-        return self._draws[family]
+    def draws(self, family: Family, count: int | None = None) -> Draws:
+        """The first ``count``, or all. They are the same for every scale and load case."""
+        total = self._settings.trial_count or _DRAWS
+        key = family, min(count or total, total)
+        if key not in self._draws:
+            self._draws[key] = family.draw(key[1], 1 + self.families.index(family), self._settings)
+        return self._draws[key]
 
     def forget_draws(self) -> None:
         """So that they do not travel back from a worker with the results."""

@@ -125,7 +125,7 @@ class Family:
         return pool[np.lexsort([pool.length, pool.strength.friction_angle, pool.dip_direction, pool.dip])]
 
     def draw(self, count: int, number: int, settings: Settings) -> Draws:
-        """Readings by their weights, each with its own length, widened to the least scatter.
+        """Readings by their weights, each with its own length, widened to the least deviation of dip and direction.
 
         Strengths are normal, with the readings' own deviation where three or more differ. ``number`` keeps the draws
         of different sets independent.
@@ -137,12 +137,13 @@ class Family:
         axes = np.array([line(self.dip, self.dip_direction), line(0.0, self.dip_direction + 90)])
         poles = normal(pool.dip, pool.dip_direction)
         poles *= np.where(poles @ mean < 0, -1, 1)[:, None]
-        own = float(np.average(((poles @ axes.T) ** 2).mean(axis=1), weights=pool.weight))
-        lacking = max(math.radians(settings.orientation_sd) ** 2 - own, 0.0)
+        own = np.average((poles @ axes.T) ** 2, axis=0, weights=pool.weight)
+        least = math.radians(settings.orientation_sd) * np.array([1, math.sin(math.radians(self.dip))])
+        lacking = np.maximum(least**2 - own, 0.0)
         scores = special.ndtri(np.column_stack([cube.uniform(), cube.uniform()]))
-        normals = poles[reading] + math.sqrt(lacking) * scores @ axes
+        normals = poles[reading] + (np.sqrt(lacking) * scores) @ axes
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-        offsets = normals @ axes.T / max(own + lacking, 1e-9)
+        offsets = normals @ axes.T / np.maximum(own + lacking, 1e-9)
 
         def values(name: str, default: float, high: float) -> Array:
             found = getattr(self.readings.strength, name)

@@ -157,14 +157,15 @@ def _limits(content: Any, units: UnitSystem) -> SearchLimits:
     def spans(values: Entry) -> list[Any]:
         return [tuple(np.sort(values.pair(key)) * units.length) if key in values else None for key in ("exit", "entry")]
 
-    values = Entry(content, "exit entry windows min_depth max_depth min_thickness").strict()
+    values = Entry(content, "exit entry windows min_depth max_depth min_thickness exact_below").strict()
     windows = tuple(Window(*spans(Entry(item, "exit entry").strict())) for item in values.items("windows"))
     least, most = (
         values.number(key, low=0) * units.length if key in values else None for key in ("min_depth", "max_depth")
     )
     exit_span, entry_span = spans(values)
     thickness = values.number("min_thickness", 0.0, 0) * units.length
-    return SearchLimits(exit_span, entry_span, windows or (Window(),), least, most, thickness)
+    exact_below = values.number("exact_below", low=0) if "exact_below" in values else None
+    return SearchLimits(exit_span, entry_span, windows or (Window(),), least, most, thickness, exact_below)
 
 
 def _sides(content: Any, units: UnitSystem) -> Sides:
@@ -219,6 +220,7 @@ def section_content(name: str, model: Model, limits: SearchLimits, units: UnitSy
         ],
         "search": {
             **{key: length(value) for key, value in vars(limits).items() if key != "windows"},
+            "exact_below": limits.exact_below,
             "windows": [{"exit": length(window.exit), "entry": length(window.entry)} for window in limits.windows],
         },
     }

@@ -316,7 +316,8 @@ class Settings:
     orientation_sd: float = declared(
         5.0,
         "Least scatter of a set",
-        "Degrees. A set that scatters less, such as one typed mean, is widened to this. 0 takes orientations as exact.",
+        "Standard deviation of dip and of dip direction, in degrees. A set that scatters less, such as one typed mean, "
+        "is widened to this. 0 takes orientations as exact.",
         high=30,
     )
     allowed_probability_bench: float = _allowed(0.25, "bench")

@@ -40,6 +40,8 @@ _COARSE = Effort(step=0.09, least_step=0.012, rounds=14, moves=26)
 _FINE = Effort(step=0.012, least_step=0.003, rounds=14, moves=26)
 #: A rigorous method's minimum lies a little way from Bishop's, and further where it cannot solve Bishop's circle.
 _FINE_RIGOROUS, _FINE_LOST = replace(_FINE, step=0.025), replace(_FINE, step=0.05)
+#: Far above the criterion, fewer starts and rounds come within about 1%.
+_ROUGH_STARTS, _ROUGH, _ROUGH_FINISH = 3, replace(_COARSE, rounds=3), replace(_FINE_RIGOROUS, rounds=1, moves=34)
 
 
 class CircleSpace:
@@ -190,8 +192,10 @@ def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int)
     if not len(ends.bounds):
         return ranking, Pool(np.empty((0, 4)), np.empty(0), np.empty(0, dtype=int))
     coarse = _scatter(ranking, _SCATTERED_IN_LAYERS if layered else _SCATTERED)
-    starts = ranking.starts(coarse, _STARTS_IN_LAYERS if layered else _STARTS)
-    minima = descend(ranking, starts, ends.rng, _COARSE)
+    is_rough = not layered and coarse.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)
+    starts = ranking.starts(coarse, _STARTS_IN_LAYERS if layered else _ROUGH_STARTS if is_rough else _STARTS)
+    minima = descend(ranking, starts, ends.rng, _ROUGH if is_rough else _COARSE)
+    is_rough = is_rough and minima.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)
 
     final = CircleSpace(trials, ends, method, slice_count)
     candidates = ranking.starts(minima, _FINALISTS)
@@ -206,5 +210,7 @@ def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int)
     if np.isinf(scored.scores[0]):  # the worst circle has no answer, so look for the nearest that has
         starts += scored[[0]]
         effort = _FINE_LOST
+    if is_rough and np.isfinite(scored.scores[0]):
+        starts, effort = starts[:1], _ROUGH_FINISH
     minima = descend(final, starts, ends.rng, effort)
     return final, minima[np.isfinite(minima.scores)]

@@ -161,6 +161,8 @@ class SearchLimits:
     min_depth: float | None = None
     max_depth: float | None = None
     min_thickness: float = 0.0
+    #: A search of circles in one material stops early where its first surfaces are all above this FS.
+    exact_below: float | None = None
 
     def __post_init__(self) -> None:
         require_range("min_depth", self.min_depth or 0.0, 0)

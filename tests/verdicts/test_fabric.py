@@ -50,9 +50,7 @@ def test_a_typed_mean_is_widened_and_judged_by_scale(tmp_path):
     tables = run(pit, [(30, 0, 36)], lateral_limit=60, **lenient)
     rows = [check(tables, "planar", scale) for scale in ("bench", "inter_ramp", "overall")]
     assert [row["fos"] for row in rows] == [pytest.approx(tangents(36, 30))] * 3
-    # A turn of the pole along the strike steepens the plane a little too: by s^2 cot(dip) / 2 on average.
-    steepening = math.degrees(math.radians(5) ** 2 / math.tan(math.radians(30)) / 2)
-    expected = stats.norm.sf((6 - steepening) / math.hypot(5, 3))
+    expected = stats.norm.sf(6 / math.hypot(5, 3))
     assert [row["probability"] for row in rows] == [pytest.approx(expected, abs=0.015)] * 3
     assert [(row["allowed_probability"], row["verdict"]) for row in rows] == [
         (0.25, "pass"),
@@ -144,7 +142,7 @@ def test_a_load_topples_columns_and_only_those_that_move_are_drawn(tmp_path):
     row = next(row for row in bare["slip_surfaces"] if row["mode"] == "toppling")
     _, north, level = np.array(row["geometry"].coords).T
     assert (level <= pit.ground((north - pit.origin[1]) / pit.scale[1]) + 0.05).all()
-    # A column with a height under its width over tan(20 degrees) stands by itself, and so do all behind the last taller.
+    # A column lower than its width over tan 20, which is 11 m, stands by itself. The last 11 m hold none taller.
     assert 0 < bare["sections"][0]["setback"] < 20 / math.tan(math.radians(25)) - face(20, 70)[1][0] - 11
 
 
@@ -217,7 +215,7 @@ def test_few_readings_leave_a_verdict_marginal_and_the_advised_number_settles_it
     }
 
     def with_times(times):
-        rows = [(20 + number / 10, 0, 33, times, "A") for number in range(22)] + [(45, 0, 33, times, "A")] * 3
+        rows = [(dip, 0, 43, times, "A") for dip in stats.norm.ppf((np.arange(25) + 0.5) / 25, 30, 11)]
         return run(pit, rows, "friction_angle,count,set", **settings)["sections"][0]
 
     few = with_times(1)
