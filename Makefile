@@ -3,7 +3,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 TWO_WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: setup demo test sweep test-other test-newest lint zip bench bench-growth docs images
+.PHONY: setup demo test sweep test-other test-newest lint zip bench bench-growth stability docs images
 
 setup:
 	@sh tools/setup.sh
@@ -45,6 +45,9 @@ bench: setup
 
 bench-growth: setup
 	$(ONE_THREAD) $(BIN)/python tools/bench_growth.py
+
+stability: setup
+	$(ONE_THREAD) $(BIN)/python tools/stability.py
 
 docs: setup
 	$(BIN)/python tools/write_verification.py

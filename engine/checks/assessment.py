@@ -215,8 +215,6 @@ def _checks(mode: Mode, scenario: Scenario, lacking: str) -> list[Check]:
         settings, allowed = scenario.settings, scenario.settings.allowed_probability
         if mode.on_fabric and settings.is_statistical:
             allowed = settings.allowed(scenario.scale)
-        if finding.chance is not None and finding.chance.is_bound and finding.chance.risk.probability > (allowed or 0):
-            allowed = None
         return Check(mode, scenario.scale, scenario.load_case.name, required, allowed, finding, stand_in)
 
     checks = [held(finding, stand_in=number > 0) for number, finding in enumerate(mode.check(scenario))]

@@ -22,7 +22,7 @@ from .scenario import Scenario
 #: Draws with which the sets and slopes are compared.
 SCREENING_DRAWS = 256
 #: Degrees: the error with which a survey gives the dip and the direction of a rough face.
-_FACE_ERROR = 2.0
+_FACE_ERROR = 3.0
 #: Where none of the first draws comes within this ratio of FS 1, the rest are not tried.
 _FAR_FROM_FAILING = 1.1
 #: Draws that are kept to be shown on the stereonet.

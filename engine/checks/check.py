@@ -34,8 +34,10 @@ class Check:
 
     @property
     def too_likely(self) -> bool:
-        """Whether its probability of failure is above the allowed one."""
-        risk = self.finding.risk
+        """Whether its probability of failure is above the allowed one, and is more than an upper bound."""
+        risk, chance = self.finding.risk, self.finding.chance
+        if chance is not None and chance.is_bound:
+            return False
         return risk is not None and self.allowed_probability is not None and risk.probability > self.allowed_probability
 
     @property

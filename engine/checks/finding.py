@@ -45,12 +45,8 @@ class Chance:
     expected_blocks: float | None
     #: Rows of (east, north, up, 1 if it fails): some draws' poles or lines of intersection.
     shown: Array
-    #: Where data are lacking, the probability is only an upper bound. Above this, it leaves the check open.
-    open_above: float | None = None
-
-    @property
-    def is_bound(self) -> bool:
-        return self.open_above is not None
+    #: With data lacking, the probability is only an upper bound. It then fails nothing, but may leave the check open.
+    is_bound: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,8 @@ _FOS_ERROR, _SHARE_ERROR = 0.04, 0.04
 _DRAWING_ERROR = 0.1
 #: Where fewer than this share of a set's draws form a block, its mean is near a limit beyond which it forms none.
 _FIRMLY_FORMED = 0.55
+#: A set of fewer readings may not be one, or may belong with another.
+_FEWEST_READINGS = 5
 #: More readings than this many times those in hand are not advised.
 _MOST_TIMES = 10
 
@@ -32,6 +34,9 @@ def doubt_of(check: Check) -> Doubt | None:
     doubts = {"fos": _of_fos(check), "probability": _of_probability(check)}
     if check.finding.retained is not None:
         return Doubt() if abs(check.finding.retained - check.required) < _ERRORS * _SHARE_ERROR else None
+    chance = None if check.finding.is_major else check.finding.chance
+    if chance and chance.readings < _FEWEST_READINGS and check.verdict in ("fail", "not_assessed"):
+        return Doubt(chance.joints, math.ceil(_FEWEST_READINGS - chance.readings))
     if check.verdict != "fail":
         return doubts["probability"] or doubts["fos"]
     fails = {"fos": check.finding.is_below(check.required), "probability": check.too_likely}
@@ -68,8 +73,6 @@ def _of_fos(check: Check) -> Doubt | None:
 
 def _of_probability(check: Check) -> Doubt | None:
     risk, chance, allowed = check.finding.risk, check.finding.chance, check.allowed_probability
-    if chance and chance.open_above:
-        risk, allowed = chance.risk, chance.open_above
     if risk is None or allowed is None:
         return None
     if chance is None:

@@ -87,8 +87,8 @@ def _of_fabric(scenario: Scenario, exits: Exits) -> Finding:
         is_likely = found.risk is not None and found.risk.probability > settings.allowed(scenario.scale)
         allowed = settings.allowed(scenario.scale)
         if bound and bound.risk.probability > allowed and not is_likely:
-            found = replace(_unmeasured(scenario, bound.joints), risk=found.risk, worst_fos=found.worst_fos)
-            return replace(found, chance=replace(bound, open_above=allowed))
+            found = replace(_unmeasured(scenario, bound.joints), risk=bound.risk, worst_fos=found.worst_fos)
+            return replace(found, chance=replace(bound, is_bound=True))
     return found
 
 

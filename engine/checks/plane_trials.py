@@ -12,7 +12,7 @@ from ..blocks.planar import PlaneBlocks, daylight, plane_blocks
 from ..joints.orientation import bearing_gap
 from ..rock.joint_strength import JointStrength
 from ..section.anisotropy import Bridged
-from ..section.scales import HIGHEST_BENCH, OVERALL_SHARE, middles, scales_of, x_at_height
+from ..section.scales import HIGHEST_BENCH, middles, overall_height, scales_of, x_at_height
 from ..terrain.wall import Wall
 from .scenario import Scenario
 
@@ -60,7 +60,7 @@ def exits_at(wall: Wall, scale: str) -> Exits:
         for x in np.union1d(hollows, toe + (crest - toe) * _UP_THE_FACE):
             first = number + int(x > edges[number])  # the first face whose middle the block undercuts
             bench = min(edges[first + 1], x_at_height(wall, x, HIGHEST_BENCH))
-            overall = x_at_height(wall, x, OVERALL_SHARE * wall.height)
+            overall = x_at_height(wall, x, overall_height(wall))
             overall = overall if has_inter_ramp else min(overall, bench)
             near, far = {"bench": (x, bench), "inter_ramp": (bench, overall), "overall": (overall, end)}[scale]
             if far > near:

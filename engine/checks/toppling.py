@@ -32,8 +32,6 @@ _DRAWS_AT_ONCE = 1024
 _DRAWN_COLUMNS, _BOUNDING_COLUMNS = 60, 24
 #: Of a set's readings, so many spread over its dips are tried, with the weakest and the longest, for the worst.
 _MOST_READINGS = 8
-#: With no spacing, a set that topples as thin columns in more than this share of draws leaves the check open.
-_OPEN_ABOVE = 0.25
 
 
 def _overturned(family: Family) -> Family | None:
@@ -69,8 +67,8 @@ def _check(scenario: Scenario) -> list[Finding]:
     bound = likeliest(scenario, thin, lambda trial: trial.blocks, found.joints)
     allowed = settings.allowed(scenario.scale)
     if bound and (chance is None or chance.risk.probability <= min(allowed, bound.risk.probability)):
-        chance = replace(bound, open_above=max(allowed, _OPEN_ABOVE))
-        if bound.risk.probability > (chance.open_above or 0) and settings.is_statistical:
+        chance = replace(bound, is_bound=True)
+        if bound.risk.probability > allowed and settings.is_statistical:
             found = weakest([found, _unmeasured(bound.joints)], scenario.required)
     return [with_chance(scenario, found, chance, _worst_reading(scenario, chance, [*spaced, *thin]))]
 

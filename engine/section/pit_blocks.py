@@ -32,13 +32,12 @@ from ..joints.orientation import normal
 from ..settings.settings import SCALES
 from ..site.site import Site, domain_numbers
 from ..tables.places import parts
-from ..terrain.placement import WIDEST_BENCH
 from ..terrain.relief import Relief
 from .block_forces import STEEP_GROUND, LoadedBlock, Stability
+from .block_scale import scale_of
 from .fabric import Fabric
 from .family import Family
 from .major_structures import fault_planes, is_weak, material_of, seam_planes
-from .scales import scale_by_height
 
 #: Blocks that are cut before the search stops, the steepest first. A search that stopped short lets no section pass.
 MOST_CUTS = 10_000
@@ -58,8 +57,6 @@ _LEAST_CLIMB = 0.05
 _STEEP_SET = 45.0
 #: Shares of the longest possible spine at which a set is tried as the release.
 _RELEASED_AT = (0.9, 0.6, 0.3)
-#: Metres: how far from a block the faces of its wall are sought, and the least rise that is one.
-_FURTHEST_FACE, _LEAST_FACE = 800.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,8 +183,7 @@ class _Search:
         outline, floor = _outline(shape.columns), np.vstack(shape.faces)
         way = steepest_way_out(shape.sides.normals)[1]
         ends = floor[[dot(floor, way).argmax(), dot(floor, way).argmin()]]
-        wall_height, faces = _wall_at(self._surface, shape.values("places"), ends[0, 2], ends[0, 2] + loaded.height)
-        scale = scale_by_height(loaded.height, wall_height, faces)
+        scale, wall_height = scale_of(self._surface, shape, way)
         distance = None if site.structures is None else outline.distance(site.centre.shape_on_ground(site.structures))
         settings = replace(site.settings, **site.criterion_at(distance, wall_height).values)
         cases = [
@@ -306,19 +302,3 @@ def _outline(columns: Lattice) -> Polygon:
     largest = max(parts(unary_union(strips)), key=lambda part: part.area, default=box(0, 0, 1, 1))
     corners = np.array(Polygon(largest.exterior).simplify(0.9).exterior.coords)
     return Polygon((columns.low + step * corners) @ columns.axes)
-
-
-def _wall_at(surface: Relief, places: Array, low: float, high: float) -> tuple[float, int]:
-    """The height of the wall that holds a block, and how many of its faces have their middles within the block."""
-    places = places[:: len(places) // 500 + 1]
-    uphill = unit(surface.gradient(places).sum(axis=0))
-    distance = np.arange(-_FURTHEST_FACE, _FURTHEST_FACE, max(surface.cell, 1.0))
-    heights = surface.at(places.mean(axis=0) + distance[:, None] * uphill)
-    faces = np.array(runs(np.diff(heights) > STEEP_GROUND * np.diff(distance)), dtype=int).reshape(-1, 2)
-    faces = faces[np.diff(heights[faces]).ravel() > _LEAST_FACE]
-    if not len(faces):
-        return high - low, 1
-    walls = np.cumsum(np.append(0, distance[faces[1:, 0]] - distance[faces[:-1, 1]] > WIDEST_BENCH))
-    levels = heights[faces[walls == walls[np.abs(distance[faces]).min(axis=1).argmin()]]]
-    middles = levels.mean(axis=1)
-    return float(np.ptp(levels)), int(((middles > low) & (middles < high)).sum())

@@ -8,6 +8,7 @@ and overall, as on a wall of one face, and is then held to both criteria.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,8 @@ from ..terrain.wall import Wall
 
 #: The share of a wall's height from which a mechanism is overall, less a hundredth for the survey's error.
 OVERALL_SHARE = 2 / 3 - 0.01
+#: A face at the toe that is lower than this share of the tallest is a step.
+_STEP_SHARE = 0.4
 #: Metres: the highest bench, with half a metre for the survey's error.
 HIGHEST_BENCH = 30.5
 #: A wedge or a column that is lower than this share of a slope of several faces lies within one of them.
@@ -49,6 +52,17 @@ class Slope:
     least_height: float = 0.0
 
 
+def without_toe_steps(heights: Sequence[float]) -> int:
+    """The first face that counts in a wall's height. A small step at the toe changes the scale of nothing above it."""
+    return next(number for number, height in enumerate(heights) if height >= _STEP_SHARE * max(heights))
+
+
+def overall_height(wall: Wall) -> float:
+    """Metres from which a mechanism is overall."""
+    first = without_toe_steps([face.height for face in wall.faces])
+    return OVERALL_SHARE * (wall.faces[-1].crest[1] - wall.faces[first].toe[1])
+
+
 def scale_by_height(height: float, wall_height: float, faces: int) -> str:
     """The largest scale of a mechanism that undercuts so many faces.
 
@@ -62,7 +76,7 @@ def scale_by_height(height: float, wall_height: float, faces: int) -> str:
 
 def scales_of(wall: Wall) -> list[str]:
     """The scales that a wall has. With no inter-ramp scale, all that is not a bench is overall."""
-    has_tall_face = min(max(face.height for face in wall.faces), OVERALL_SHARE * wall.height) > HIGHEST_BENCH
+    has_tall_face = min(max(face.height for face in wall.faces), overall_height(wall)) > HIGHEST_BENCH
     return ["bench", "inter_ramp", "overall"] if len(wall.faces) > 2 or has_tall_face else ["bench", "overall"]
 
 
@@ -70,7 +84,7 @@ def belongs(wall: Wall, scale: str, start: Values, end: Values) -> Array:
     """Whether mechanisms that leave the ground at one x, and enter it at another, are of a scale."""
     height = wall.ground_at(end) - wall.ground_at(start)
     undercut = np.searchsorted(middles(wall), end, "right") - np.searchsorted(middles(wall), start)
-    is_bench, is_overall = (undercut <= 1) & (height <= HIGHEST_BENCH), height >= OVERALL_SHARE * wall.height
+    is_bench, is_overall = (undercut <= 1) & (height <= HIGHEST_BENCH), height >= overall_height(wall)
     if "inter_ramp" not in scales_of(wall):
         is_overall = is_overall | ~is_bench
     return {"bench": is_bench, "inter_ramp": ~is_bench & ~is_overall, "overall": is_overall}[scale]
@@ -96,7 +110,7 @@ def _pairs(wall: Wall, scale: str) -> list[tuple[int, int]]:
         return [(i, i) for i in range(count)]
     heights = {(i, j): faces[j].crest[1] - faces[i].toe[1] for i in range(count) for j in range(i, count)}
     larger = [(i, j) for (i, j), height in heights.items() if j > i or height > HIGHEST_BENCH]
-    overall = [pair for pair, height in heights.items() if height >= OVERALL_SHARE * wall.height]
+    overall = [pair for pair, height in heights.items() if height >= overall_height(wall)]
     if scale == "overall":
         return overall if "inter_ramp" in scales_of(wall) else sorted({*overall, *larger})
     # A tall face holds mechanisms of every scale. So may two of three equal faces, which are just overall.
@@ -140,7 +154,7 @@ def windows(wall: Wall, scale: str) -> tuple[Window, ...]:
 
 def _highest(wall: Wall, scale: str) -> float:
     """Metres: the highest mechanism of a scale."""
-    return {"bench": HIGHEST_BENCH, "inter_ramp": OVERALL_SHARE * wall.height, "overall": np.inf}[scale]
+    return {"bench": HIGHEST_BENCH, "inter_ramp": overall_height(wall), "overall": np.inf}[scale]
 
 
 def slopes(wall: Wall, scale: str) -> list[Slope]:
@@ -168,7 +182,7 @@ def _lowest(wall: Wall, scale: str, slope: Slope) -> float:
     above_a_bench = HIGHEST_BENCH if slope.first == slope.last else min(_LEAST_SHARE * slope.height, HIGHEST_BENCH)
     if scale == "inter_ramp":
         return above_a_bench
-    return min(OVERALL_SHARE * wall.height, np.inf if "inter_ramp" in scales_of(wall) else above_a_bench)
+    return min(overall_height(wall), np.inf if "inter_ramp" in scales_of(wall) else above_a_bench)
 
 
 def _slope(wall: Wall, first: int, last: int) -> Slope:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from closed_forms import critical_crack, plane_fos, symmetric_wedge
 from verdict_walls import FOUR_BENCHES, Nose, run, seam, tangents
-from walls import Pit, check, face, read_rows, write_features
+from walls import Pit, benched, check, face, read_rows, write_features
 
 from highwall.api import InputError
 
@@ -212,6 +212,18 @@ def test_a_fault_stays_where_it_was_when_the_ground_that_placed_it_is_dug_away(t
     assert command("resurvey", tmp_path / "a.gpkg", dem=dug, output=tmp_path / "b.gpkg")[0] == 0
     row = read_rows(tmp_path / "b.gpkg", "fault_traces")[0]
     assert (row["point_z"], row["dip_direction"]) == pytest.approx((130, 250))
+
+
+def test_a_wedge_that_passes_just_under_a_toe_is_one_block_in_scale(tmp_path):
+    pit = Pit(tmp_path, benched(2, 10, 70, 7.6), radius=60)
+    tables = run(pit, faults=wedge(pit, 40))
+    assert {(row["scale"], row["verdict"]) for row in tables["blocks"]} == {("overall", "fail")}
+
+
+def test_a_step_at_the_toe_changes_the_scale_of_nothing_above_it(tmp_path):
+    pit = Pit(tmp_path, [(-5, -3.5), (-4, 0), *face(18, 70)], radius=60)
+    (block,) = run(pit, faults=wedge(pit, 40, uphill=1.6, height=4.4))["blocks"]
+    assert (block["scale"], block["verdict"]) == ("overall", "fail")
 
 
 MUCK = [(-2.9, 0), (3 / math.tan(math.radians(70)), 3), face(30, 70)[1]]

@@ -120,14 +120,6 @@ def test_a_column_is_no_taller_than_its_joint(tmp_path):
 def test_toppling_does_not_hang_on_the_exact_spacing(tmp_path):
     pit = Pit(tmp_path, benched(4, 15, 70, 8), radius=130)
     first, second = (run(pit, [(76, 180, 38, 16, spacing)], COLUMNS) for spacing in (3, 4))
-    print(
-        [
-            (r["scale"], r["fos"], r["probability"], r["verdict"])
-            for t in (first, second)
-            for r in t["checks"]
-            if r["mode"] == "toppling"
-        ]
-    )
     assert first["sections"][0]["verdict"] == second["sections"][0]["verdict"]
     assert first["sections"][0]["probability"] == pytest.approx(second["sections"][0]["probability"], abs=0.25)
 

@@ -103,7 +103,7 @@ def test_a_block_that_runs_off_the_section_is_flagged(tmp_path):
 
 def test_bearings_from_magnetic_north_can_cross_the_lateral_limit(tmp_path):
     pit = Pit(tmp_path, face(30, 70), 5)
-    assert check(run(pit, (35, -25)), "planar")["verdict"] == "no_mechanism"
+    assert check(run(pit, (35, -25), orientation_sd=0), "planar")["verdict"] == "no_mechanism"
     assert check(run(pit, (35, -25), north="magnetic", declination=8), "planar")["verdict"] == "fail"
 
 
@@ -201,7 +201,7 @@ def test_a_vertical_set_topples_whichever_way_its_mean_leans(tmp_path):
     pit = Pit(tmp_path, face(20, 70), cell=1)
     leaning_in, leaning_out = (
         check(run(pit, *[(dip, turn + 180 * side, 0.3) for dip, side in ((84, 0), (86, 0), (88, 0), (86, 1))],
-                  columns="spacing", sets=1), "toppling")["fos"]
+                  columns="spacing", sets=1, joint_rule="worst"), "toppling")["fos"]
         for turn in (180, 0)
     )  # fmt: skip
     assert leaning_in is not None
@@ -210,8 +210,8 @@ def test_a_vertical_set_topples_whichever_way_its_mean_leans(tmp_path):
 
 def test_near_misses_and_tips_draw_warnings(tmp_path):
     pit = Pit(tmp_path, face(20, 70), cell=1)
-    assert "only just misses" in run(pit, (70, 146))["sections"][0]["warnings"]
-    assert not any(words in run(pit, (70, 120))["sections"][0]["warnings"] for words in ("only just", "a tip"))
+    assert "add spacing" in run(pit, (70, 146))["sections"][0]["warnings"]
+    assert not any(words in run(pit, (70, 120))["sections"][0]["warnings"] for words in ("add spacing", "a tip"))
     assert "may be a tip" in run(Pit(tmp_path, face(20, 36), cell=1), (70, 120))["sections"][0]["warnings"]
 
 
@@ -221,6 +221,7 @@ def test_the_probability_that_friction_is_below_the_dip(tmp_path):
         (27, 0),
         materials=COHESIONLESS,
         trials=2000,
+        orientation_sd=0,
         allowed_probability=0.1,
         required_overall=1.0,
         required_bench=1.0,
@@ -289,5 +290,6 @@ def test_fifty_thousand_joints_find_the_one_that_matters(tmp_path):
     )
     planes[31_234] = 50, 0, 0
     tables = analyse_pit(**pit.files(joints=pit.joints(*planes, columns="cohesion")))
-    assert tables["sections"][0]["fos_planar"] == pytest.approx(np.tan(np.radians(30)) / np.tan(np.radians(50)))
+    assert check(tables, "planar")["worst_fos"] == pytest.approx(np.tan(np.radians(30)) / np.tan(np.radians(50)))
+    assert "(50/180)" in tables["sections"][0]["warnings"]
     assert max(row["total"] for row in tables["kinematics"]) <= 50_000
