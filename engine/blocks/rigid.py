@@ -32,11 +32,22 @@ ALONG = 1e-6
 
 
 def dot(first: Array, second: Array) -> Array:
-    return np.einsum("...i,...i", first, second)
+    """Written out, as are ``cross`` and ``size``: on short last axes that is several times as fast as NumPy's own."""
+    total = first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]
+    return total if first.shape[-1] == 2 else total + first[..., 2] * second[..., 2]
+
+
+def cross(first: Array, second: Array) -> Array:
+    (x1, y1, z1), (x2, y2, z2) = ((each[..., 0], each[..., 1], each[..., 2]) for each in (first, second))
+    return np.stack([y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2], axis=-1)
+
+
+def size(vectors: Array) -> Array:
+    return np.sqrt(dot(vectors, vectors))
 
 
 def unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.sqrt(dot(vectors, vectors)), 1e-12)[..., None]
+    return vectors / np.maximum(size(vectors), 1e-12)[..., None]
 
 
 class Movement(NamedTuple):
@@ -63,8 +74,9 @@ def move(
     >>> round(float(move([plane], lambda _, normal_force: normal_force, -100 * UP).fos), 3)
     1.732
     """
-    total = load + active
-    pressed = [-dot(total + passive, normal) for normal in normals]
+    total, passive = load + active, np.asarray(passive)
+    held = total + passive
+    pressed = [-dot(held, normal) for normal in normals]
     fos = np.where(np.max(pressed, axis=0) <= 0, 0.0, np.inf)
     contact, drive = np.zeros(fos.shape, dtype=int), np.zeros(fos.shape)
 
@@ -74,22 +86,25 @@ def move(
         for other, normal in enumerate(normals):
             if other not in forces:
                 slides &= dot(direction, normal) >= -ALONG
+        if not slides.any():
+            return
         resisting = sum(resistance(plane, force) for plane, force in forces.items())
-        found = np.maximum(resisting - (passive * direction).sum(axis=-1), 0) / np.maximum(driving, 1e-9)
+        found = np.maximum(resisting - (dot(passive, direction) if np.any(passive) else 0), 0) / np.maximum(
+            driving, 1e-9
+        )
         slides &= found < fos
         np.copyto(fos, found, where=slides)
         np.copyto(drive, driving, where=slides)
         np.copyto(contact, sum(1 << plane for plane in forces), where=slides)
 
     for i, j in itertools.combinations(range(len(normals)), 2):
-        cosine, line = dot(normals[i], normals[j]), np.cross(normals[i], normals[j])
+        cosine, line = dot(normals[i], normals[j]), cross(normals[i], normals[j])
         sine_squared = np.maximum(1 - cosine**2, 1e-12)
         forces = {a: (pressed[a] - cosine * pressed[b]) / sine_squared for a, b in ((i, j), (j, i))}
         slide(forces, unit(line * np.sign(dot(load, line))[..., None]) * (sine_squared > 1e-9)[..., None])
     for i, normal in enumerate(normals):
-        # Passive bolts draw the block onto a second plane without turning the drive, so they steer it too.
-        held = total + passive
-        steer = total if len(normals) == 1 or not np.any(passive) else held
+        # Passive bolts decide whether it parts from a second plane, so there they steer it too.
+        steer = total if len(normals) == 1 else held
         slide({i: pressed[i]}, unit(steer - dot(steer, normal)[..., None] * normal))
     return Movement(fos, contact, drive)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Array, Values
 from ..rock.joint_strength import JointStrength
-from .rigid import UP, Movement, dot, level_directions, move, unit
+from .rigid import UP, Movement, cross, dot, level_directions, move, size, unit
 
 #: By ``Movement.contact``.
 CONTACTS = ("neither joint", "the first joint", "the second joint", "both joints")
@@ -45,8 +45,8 @@ class Wedges:
 
     def joint_lengths(self) -> tuple[Array, Array]:
         """How long each joint must be: the longer of its trace on the face and its run into the wall."""
-        line = np.linalg.norm(self.corners[2], axis=-1) * self.kept
-        first, second = (np.maximum(np.linalg.norm(corner, axis=-1), line) for corner in self.corners[:2])
+        line = size(self.corners[2]) * self.kept
+        first, second = (np.maximum(size(corner), line) for corner in self.corners[:2])
         return first, second
 
     def filled_pressures(self, fill: Values, water_unit_weight: float) -> tuple[Array, Array, Array]:
@@ -69,8 +69,8 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     """
     first, second, face, upper = np.broadcast_arrays(first, second, face, upper)
     # The three edges from the toe: each joint's trace on the face, then the line of intersection.
-    edges = [np.cross(first, face), np.cross(second, face), np.cross(first, second)]
-    sizes = [np.linalg.norm(edge, axis=-1) for edge in edges]
+    edges = [cross(first, face), cross(second, face), cross(first, second)]
+    sizes = [size(edge) for edge in edges]
     edges = [unit(edge) * _column(np.where(dot(edge, upper) < 0, -1, 1)) for edge in edges]
     climbs = [dot(edge, upper) for edge in edges]
     exists = (np.min(sizes, axis=0) > 1e-6) & (np.min(climbs, axis=0) > 1e-4) & (edges[0][..., 2] > 1e-4)
@@ -90,7 +90,7 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     top_b = c + (b - c) * _column(cut_b)
 
     def area(one: Array, other: Array) -> Array:
-        return np.linalg.norm(np.cross(one, other), axis=-1) / 2
+        return size(cross(one, other)) / 2
 
     return Wedges(
         exists=exists,
@@ -101,7 +101,7 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
             area(b, c) * (1 - cut_line * cut_b),
             area(top_a - foot, top_b - foot),
         ),
-        volume=np.abs(dot(np.cross(a, b), c)) / 6 * (1 - cut_line * cut_a * cut_b),
+        volume=np.abs(dot(cross(a, b), c)) / 6 * (1 - cut_line * cut_a * cut_b),
         kept=1 - cut_line,
         crack_depth=(top_a + top_b)[..., 2] / 2 - foot[..., 2],
         crest_loss=np.maximum(far - beyond - crest, 0),
@@ -131,8 +131,10 @@ def slide(
     weight = _column(unit_weight * wedge.volume)
     load = -(weight + _column(surcharge)) * UP
     for pressure, area, normal in zip(pressures, wedge.areas, wedge.normals):
-        load = load + _column(pressure * area) * normal
-    scaled = [strength.at_scale(length) for strength, length in zip(strengths, wedge.joint_lengths())]
+        load = load + _column(pressure * area) * normal if np.any(pressure) else load
+    scaled = list(strengths)
+    if any(np.any(each.jrc) for each in strengths):
+        scaled = [strength.at_scale(length) for strength, length in zip(strengths, wedge.joint_lengths())]
 
     def resistance(joint: int, normal_force: Array) -> Array:
         area = np.maximum(wedge.areas[joint], 1e-12)

@@ -17,8 +17,8 @@ from .finding import Chance
 from .plane_trials import Exits, PathStrength, can_slide, exits_at, trial_blocks
 from .scenario import Scenario
 
-#: Cracks tried on each draw. FS is flat near its least, so it is then within about 0.3%.
-_CRACKS = 16
+#: Cracks tried on each draw. FS is flat near its least, so it is then within about 0.5%.
+_CRACKS = 12
 _ROWS_AT_ONCE = 700
 #: Metres of wall for which blocks are counted.
 _WALL_LENGTH = 100.0

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array
-from ..blocks.rigid import dot, unit
+from ..blocks.rigid import cross, dot, unit
 from ..joints.orientation import normal
 from ..rock.joint_strength import JointStrength
 from ..section.family import Family
@@ -68,7 +68,7 @@ def wedge_trials(scenario: Scenario) -> list[Trial]:
 
 def daylighting(slope: Slope, first: Array, second: Array) -> Array:
     """The rows whose line of intersection plunges out of the face."""
-    line = np.cross(first, second)
+    line = cross(first, second)
     return np.flatnonzero(dot(line, normal(slope.angle, slope.direction)) * line[:, 2] < 0)
 
 
@@ -87,7 +87,7 @@ def drawn_wedges(
         for side in (0, 1)
     )
     sides = (normals[0][rows], normals[1][rows]), (lengths[0][rows], lengths[1][rows]), (first, second)
-    return load_wedges(scenario, slope, *sides, np.concatenate(fills)[rows]), rows, np.cross(*normals)
+    return load_wedges(scenario, slope, *sides, np.concatenate(fills)[rows]), rows, cross(*normals)
 
 
 def _blocks(scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int | None) -> list[Blocks]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, Values
-from ..blocks.rigid import UP, Movement
+from ..blocks.rigid import UP, Movement, cross, size
 from ..blocks.support import force_needed
 from ..blocks.wedge import Wedges, slide, wedges
 from ..joints.orientation import normal
@@ -59,7 +59,8 @@ class LoadedWedges:
         scenario, shapes = self.scenario, self.shapes
         plunge = math.radians(scenario.settings.bolt_plunge)
         bolt = self.inward * math.cos(plunge) - UP * math.sin(plunge)
-        active, passive = (self._bolt_force(kind)[:, None] * bolt for kind in (False, True))
+        model = scenario.section.model
+        active, passive = (self._bolt_force(kind)[:, None] * bolt if model.anchors else 0.0 for kind in (False, True))
         force = active + np.reshape(support, (-1, 1)) * bolt
         water = scenario.section.model.water_unit_weight
         pressures = shapes.filled_pressures(self.fill, water)
@@ -72,7 +73,7 @@ class LoadedWedges:
             scenario.section.main.unit_weight.value,
             pressures=pressures,
             kh=scenario.load_case.kh,
-            surcharge=self._surcharge(),
+            surcharge=self._surcharge() if model.surcharges else 0.0,
             force=force,
             passive_force=passive,
         )
@@ -104,7 +105,7 @@ class LoadedWedges:
     def _bolt_force(self, passive: bool) -> Array:
         """Each row counts over the wedge's width at its level, if it reaches past the line of intersection."""
         (toe_x, toe_y), (first, second, far) = self.toes, self.shapes.corners
-        width, total = np.linalg.norm(first - second, axis=-1), np.zeros(len(far))
+        width, total = size(first - second), np.zeros(len(far))
         for anchor in self.scenario.section.model.anchors:
             share = (anchor.head[1] - toe_y) / np.maximum(first[:, 2], 1e-9)
             beyond = (anchor.end[0] - toe_x) * far[:, 2] > (anchor.end[1] - toe_y) * (far @ self.inward)
@@ -118,7 +119,7 @@ class LoadedWedges:
         depth, total = np.maximum((far - first) @ self.inward, 1e-9), np.zeros(len(far))
         for load in self.scenario.section.model.surcharges:
             near, beyond = (1 - np.clip(x - crest, 0, self.shapes.crest_loss) / depth for x in (load.x0, load.x1))
-            total += load.pressure0 * np.linalg.norm(first - second, axis=-1) * depth * (near**2 - beyond**2) / 2
+            total += load.pressure0 * size(first - second) * depth * (near**2 - beyond**2) / 2
         return total
 
 
@@ -135,13 +136,12 @@ def load_wedges(
     ``crack`` of its depth.
     """
     face, inward = normal(slope.angle, slope.direction), np.append(-heading(slope.direction), 0.0)
-    line = np.cross(*normals)
+    line = cross(*normals)
     climb = np.degrees(np.arctan2(np.abs(line[:, 2]), np.abs(line @ inward)))
     upper = normal(np.minimum(slope.upper_angle, _STEEPEST_UPPER * climb), slope.direction)
     whole = wedges(*normals, face, upper, slope.height, slope.width)
-    share = np.minimum(
-        1.0, np.minimum(*(length / np.maximum(needed, 1e-9) for length, needed in zip(lengths, whole.joint_lengths())))
-    )
+    shares = (length / np.maximum(needed, 1e-9) for length, needed in zip(lengths, whole.joint_lengths()))
+    share = np.minimum(1.0, np.minimum(*shares))
     shapes = whole if (share == 1).all() else wedges(*normals, face, upper, slope.height * share, slope.width * share)
     if crack < 1:
         shapes = wedges(*normals, face, upper, slope.height * share, crack * shapes.crest_loss)

@@ -40,6 +40,8 @@ _COARSE = Effort(step=0.09, least_step=0.012, rounds=14, moves=26)
 _FINE = Effort(step=0.012, least_step=0.003, rounds=14, moves=26)
 #: A rigorous method's minimum lies a little way from Bishop's, and further where it cannot solve Bishop's circle.
 _FINE_RIGOROUS, _FINE_LOST = replace(_FINE, step=0.025), replace(_FINE, step=0.05)
+#: So many of the scattered circles are enough where they are all this many times above the FS that must be exact.
+_FIRST_SCATTERED, _SURELY_ABOVE = 300, 1.5
 #: Far above the criterion, fewer starts and rounds come within about 1%.
 _ROUGH_STARTS, _ROUGH, _ROUGH_FINISH = 3, replace(_COARSE, rounds=3), replace(_FINE_RIGOROUS, rounds=1, moves=34)
 
@@ -181,7 +183,14 @@ def _scatter(space: CircleSpace, count: int) -> Pool:
         possible = np.isfinite(crack)
         seeds.append(np.column_stack([along, np.zeros(count), crack])[possible])
         seed_windows.append(windows[possible])
-    return space.evaluate(np.concatenate(seeds), np.concatenate(seed_windows))
+    points, windows, exact_below = np.concatenate(seeds), np.concatenate(seed_windows), space.trials.limits.exact_below
+    if exact_below is None or len(frame.strata.contacts) or frame.strength.weak_inclinations:
+        return space.evaluate(points, windows)
+    first = (np.arange(len(points)) < _FIRST_SCATTERED) | (np.arange(len(points)) >= count)
+    pool = space.evaluate(points[first], windows[first])
+    if _SURELY_ABOVE * exact_below < pool.scores.min() < np.inf:
+        return pool
+    return pool + space.evaluate(points[~first], windows[~first])
 
 
 def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int) -> tuple[CircleSpace, Pool]:
@@ -192,7 +201,11 @@ def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int)
     if not len(ends.bounds):
         return ranking, Pool(np.empty((0, 4)), np.empty(0), np.empty(0, dtype=int))
     coarse = _scatter(ranking, _SCATTERED_IN_LAYERS if layered else _SCATTERED)
-    is_rough = not layered and coarse.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)
+    is_rough = (
+        not layered
+        and not trials.frame.strength.weak_inclinations
+        and coarse.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)
+    )
     starts = ranking.starts(coarse, _STARTS_IN_LAYERS if layered else _ROUGH_STARTS if is_rough else _STARTS)
     minima = descend(ranking, starts, ends.rng, _ROUGH if is_rough else _COARSE)
     is_rough = is_rough and minima.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)

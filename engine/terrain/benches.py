@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -41,6 +42,7 @@ class Bench:
         return self.crest[1] - self.toe[1]
 
 
+@lru_cache(maxsize=8)
 def as_built(wall: Wall) -> list[Bench]:
     step = max(wall.cell / 2, 0.1)
     x = np.arange(wall.ground[0, 0], wall.ground[-1, 0] + step / 2, step)
