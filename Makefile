@@ -16,8 +16,9 @@ test: setup
 
 # Random walls: every planted mechanism must fail, and no sound wall may.
 sweep: setup
-	$(ONE_THREAD) $(BIN)/python tools/sweep_walls.py planted; planted=$$?; \
-	$(ONE_THREAD) $(BIN)/python tools/sweep_walls.py sound && exit $$planted
+	status=0; for family in planted sound mapped; do \
+		$(ONE_THREAD) $(BIN)/python tools/sweep_walls.py $$family || status=1; \
+	done; exit $$status
 
 # On the other Debian release, and so the other QGIS.
 test-other:

@@ -1,8 +1,11 @@
 """The laws that every verdict obeys, on random walls. `make sweep` tries the first on thousands."""
 
+from dataclasses import replace
 from functools import cache
 
+import mapped_walls
 import pytest
+from mapped_walls import COUNTS, FisherSet, mapped_sound
 from random_walls import KINDS, lowest_fos, miss, planted, sound
 
 from highwall.api import analyse_pit
@@ -74,3 +77,26 @@ def test_the_same_wall_described_another_way_keeps_its_verdict(run, make, offset
     before, after = run(wall), run(getattr(wall, SAME[(seed + offset) % len(SAME)])())
     marginal = any(row.get("marginal") for tables in (before, after) for row in tables["sections"])
     assert verdicts(after) == verdicts(before) or marginal, wall.describe()
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 6, 9])
+def test_a_wall_with_sound_fabric_passes(run, seed):
+    wall = mapped_sound(seed)
+    assert not mapped_walls.miss(wall, run(wall)), wall.describe()
+
+
+@pytest.mark.parametrize(("friction", "verdict"), [(42, "pass"), (24, "fail")])
+def test_more_readings_of_the_same_fabric_converge(run, friction, verdict):
+    wall = replace(mapped_sound(4), sets=(FisherSet(22, 0, 50, friction, 0, "lognormal", 12, 2, 1),))
+    few, more, most = (run(wall.with_readings(count))["sections"][0] for count in COUNTS)
+    assert more["verdict"] == most["verdict"] == verdict, wall.describe()
+    assert few["verdict"] == most["verdict"] or few["marginal"], wall.describe()
+    assert more["probability"] == pytest.approx(most["probability"], abs=0.06), wall.describe()
+
+
+@pytest.mark.parametrize(("change", "seed"), list(zip(SAME, [1, 3, 4, 6, 9, 1])))
+def test_mapped_fabric_described_another_way_keeps_its_verdict(run, change, seed):
+    wall = mapped_sound(seed)
+    before, after = (run(each)["sections"][0] for each in (wall, getattr(wall, change)()))
+    assert after["verdict"] == before["verdict"] or before["marginal"] or after["marginal"], wall.describe()
+    assert after["probability"] == pytest.approx(before["probability"], abs=0.02), wall.describe()
