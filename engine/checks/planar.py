@@ -51,6 +51,7 @@ class _Planes:
     strength: PathStrength
     name: Callable[[int], str]
     limit: float
+    kind: str = "joint"
 
 
 def _check(scenario: Scenario) -> list[Finding]:
@@ -67,7 +68,7 @@ def _of_majors(scenario: Scenario, exits: Exits) -> Finding:
     is_turned = (dip < GENTLE_DIP) & (bearing_gap(direction, wall.direction) > limit)
     dip = np.where(is_turned, apparent_dip(dip, direction, wall.direction), dip)
     direction = np.where(is_turned, wall.direction, direction)
-    planes = _Planes(dip, direction, length, strength, lambda row: majors[row].name, limit)
+    planes = _Planes(dip, direction, length, strength, lambda row: majors[row].name, limit, "major structure")
     return _worst_plane(scenario, exits, planes, np.arange(len(majors)))
 
 
@@ -99,7 +100,7 @@ def _is_short(scenario: Scenario, family: Family) -> bool:
 
 def _of_means(scenario: Scenario, exits: Exits) -> Finding:
     families = scenario.fabric.families
-    planes = _Planes(*stacked(families), lambda row: families[row].name, scenario.settings.lateral_limit)
+    planes = _Planes(*stacked(families), lambda row: families[row].name, scenario.settings.lateral_limit, "set's mean")
     length, spacing = np.array([(each.mean_length, each.spacing or np.nan) for each in families]).T
     return _with_bridges(scenario, exits, planes, length, spacing)
 
@@ -200,9 +201,9 @@ def _worst_plane(scenario: Scenario, exits: Exits, planes: _Planes, tried: Array
     kinds = np.unique(properties, axis=0, return_inverse=True)[1].ravel()
     distinct = np.unique(exit_rows * len(planes.dip) + kinds[joint_rows], return_index=True)[1]
 
-    reason = f"no joint dips within {planes.limit:g}° of the face's direction"
+    reason = f"no {planes.kind} dips within {planes.limit:g}° of the face's direction"
     if facing.any():
-        reason = "no joint that faces this way daylights"
+        reason = f"no {planes.kind} that faces this way daylights"
     found = Finding(METHOD, State.NO_MECHANISM, reason=reason)
     support, reach, cohesion = 0.0, -np.inf, -np.inf
     for rows in batches(distinct, _ROWS_AT_ONCE):

@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from .orientation import plane_of
+from .overlooked import with_overlooked
 from .survey import Survey
 
 #: Degrees. Peaks of pole density under a broad and a narrow kernel bracket the number of sets.
@@ -86,7 +87,11 @@ def with_sets(survey: Survey, count: int | None = None, taken: Collection[str] =
     if count is not None and not 1 <= count <= len(np.unique(survey.normals[rows].round(9), axis=0)):
         raise InputError(f"{count} sets were asked for, but there are {len(rows)} planes and fewer that differ.")
     normals, weights, names = survey.normals[rows], survey.weights[rows], survey.set_name.copy()
-    labels = _find(normals, weights) if count is None else _find_count(normals, weights, count)
+    labels = (
+        with_overlooked(normals, survey.readings[rows], _find(normals, weights))
+        if count is None
+        else _find_count(normals, weights, count)
+    )
     sizes = np.bincount(labels[labels >= 0], minlength=1)
     taken = {*taken, *(names if count is None else ())}
     free = (name for number in itertools.count(1) if (name := f"J{number}") not in taken)

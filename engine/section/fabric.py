@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Array
 from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..joints.kinematics import Kinematics
 from ..joints.major import outstanding
 from ..joints.orientation import normal
-from ..joints.sets import describe_sets
+from ..joints.sets import describe_sets, mean_axis, with_sets
 from ..joints.survey import Survey
 from ..rock.joint_strength import JointStrength
 from ..settings.settings import Settings
@@ -23,6 +24,10 @@ from .family import Draws, Family, Readings
 _FEW = 12
 #: Among more, a set needs this many readings, or this share of those attached. Fewer are strays.
 _LEAST_READINGS, _LEAST_SHARE = 3, 0.1
+#: The mean resultant of a set's poles below which it is split: that of Fisher's K = 8, or 29 degrees of scatter.
+_TIGHT_ENOUGH = 0.875
+#: Blank lengths are taken to be like a set's measured ones if there are this many of those, or this share.
+_ENOUGH_LENGTHS, _ENOUGH_SHARE = 5, 0.1
 #: Draws of each set, unless ``trials`` gives their number.
 _DRAWS = 2048
 #: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
@@ -66,9 +71,10 @@ class Fabric:
             words = "Joints of unknown length are assumed to persist through the wall."
             self.cautions.append(Caution(Concern.ASSUMED_VALUE, words))
         self.readings = _readings(survey, float(np.nanmin(survey.friction_angle)))
-        self.named_sets = self._sets()
+        sets = self._sets(np.arange(len(survey)), survey.set_name)
+        self.named_sets = list(sets)
         self.families = (
-            self._as_distributions() if settings.is_statistical else [*self.named_sets, *self._weakest_alone()]
+            self._as_distributions(sets) if settings.is_statistical else [*self.named_sets, *self._weakest_alone()]
         )
 
     @cached_property
@@ -110,38 +116,43 @@ class Fabric:
             rows_of.setdefault((name, (one.dip, one.dip_direction, one.length, one.strength)), []).append(row)
         return [Family.alone(name, readings[rows]) for (name, _), rows in rows_of.items()]
 
-    def _sets(self) -> list[Family]:
-        sets = []
-        for each in describe_sets(self.survey):
-            readings = self.readings[self.survey.set_name == each.name]
+    def _sets(self, rows: Array, names: Array) -> dict[Family, Array]:
+        """Those that some rows make under these names, each with its own rows."""
+        sets = {}
+        for each in describe_sets(replace(self.survey[rows], set_name=names)):
+            readings = self.readings[rows[names == each.name]]
             mean = np.average(readings.length, weights=readings.count)
             length = float(mean if self._settings.is_statistical else readings.length.max())
-            sets.append(
-                Family(each.name, each.dip, each.dip_direction, each.spacing, length, readings, cone=each.cone or 0.0)
-            )
+            plane = each.name, each.dip, each.dip_direction
+            sets[Family(*plane, each.spacing, length, readings, cone=each.cone or 0.0)] = rows[names == each.name]
         return sets
+
+    def _parts(self, family: Family, rows: Array) -> dict[Family, Array]:
+        """A name that was given to joints of very different orientations stands for several sets."""
+        if mean_axis(self.survey.normals[rows], family.readings.weight)[1] > _TIGHT_ENOUGH:
+            return {family: rows}
+        names = with_sets(replace(self.survey[rows], set_name=np.full(len(rows), "", dtype=object))).set_name
+        return self._sets(rows, np.array([name and f"{family.name}.{name[1:]}" for name in names], dtype=object))
 
     def _alone(self, row: int) -> Family:
         spacing = None if np.isnan(self.survey.spacing[row]) else float(self.survey.spacing[row])
         return Family.alone(self.label(row), self.readings[[row]], spacing, self.survey.set_name[row])
 
-    def _as_distributions(self) -> list[Family]:
+    def _as_distributions(self, sets: dict[Family, Array]) -> list[Family]:
         """A few rows with no position are design sets, each its own. Otherwise strays join the nearest set."""
-        survey, sets = self.survey, self.named_sets
+        survey = self.survey
         if len(survey) <= _FEW:
             typed = {each.name for each in sets if each.cone and np.isnan(each.readings.position).all()}
             alone = [row for row, name in enumerate(survey.set_name) if not name or name in typed]
             return [*(each for each in sets if each.name not in typed), *map(self._alone, alone)]
-        least = min(_LEAST_READINGS, _LEAST_SHARE * survey.readings.sum())
-        is_designed = np.isnan(survey.position[:, 0]) & (np.isnan(survey.position[:, 0]).sum() <= _FEW)
+        least, is_designed = min(_LEAST_READINGS, _LEAST_SHARE * survey.readings.sum()), _design_rows(survey)
+        parts = {part: own for each, rows in sets.items() for part, own in self._parts(each, rows).items()}
         kept = [
-            each
-            for each in sets
-            if each.readings.count.sum() >= least and not is_designed[survey.set_name == each.name].all()
+            each for each, rows in parts.items() if each.readings.count.sum() >= least and not is_designed[rows].all()
         ]
         if not kept:
             return [*sets, *self._weakest_alone()]
-        strays = np.flatnonzero(~np.isin(survey.set_name, [each.name for each in kept]) & ~is_designed)
+        strays = np.setdiff1d(np.flatnonzero(~is_designed), np.concatenate([parts[each] for each in kept]))
         means = np.array([normal(each.dip, each.dip_direction) for each in kept])
         nearest = np.abs(survey.normals[strays] @ means.T).argmax(axis=1)
         joined = [replace(each, strays=self.readings[strays[nearest == n]]) for n, each in enumerate(kept)]
@@ -158,6 +169,12 @@ class Fabric:
         return [self._alone(row) for row in sorted(alone, key=strengths.__getitem__)[:_FEW]]
 
 
+def _design_rows(survey: Survey) -> Array:
+    """Those with no position, where they are few."""
+    nowhere = np.isnan(survey.position[:, 0])
+    return nowhere & (nowhere.sum() <= _FEW)
+
+
 def _readings(survey: Survey, blank_friction: float) -> Readings:
     """A joint with no length persists."""
     friction = np.where(np.isnan(survey.friction_angle), blank_friction, survey.friction_angle)
@@ -172,15 +189,18 @@ def _readings(survey: Survey, blank_friction: float) -> Readings:
 def _filled(survey: Survey, row: MaterialRow, settings: Settings) -> Survey:
     """Blanks take their set's mean spacing and length, then the values of the wall's material.
 
-    Under the worst-reading rule they take its longest length.
+    Under the worst-reading rule they take its longest length. A design set borrows none from mapped joints.
     """
     values = {name: getattr(survey, name).copy() for name in (*_PARAMETERS, "spacing", "length")}
     usual_length = np.nanmean if settings.is_statistical else np.nanmax
+    stands_apart = _design_rows(survey) & np.isfinite(survey.position).any()
     for name in set(survey.set_name) - {""}:
         rows = survey.set_name == name
-        for column, typical in ((values["spacing"], np.nanmean), (values["length"], usual_length)):
-            if np.isfinite(column[rows]).any():
-                column[rows & np.isnan(column)] = typical(column[rows])
+        spacing, length = values["spacing"], values["length"]
+        if np.isfinite(spacing[rows]).any():
+            spacing[rows & np.isnan(spacing)] = np.nanmean(spacing[rows])
+        if np.isfinite(length[rows]).sum() >= min(_ENOUGH_LENGTHS, _ENOUGH_SHARE * rows.sum()):
+            length[rows & np.isnan(length) & ~stands_apart] = usual_length(length[rows])
     for name, column in values.items():
         default = getattr(row, f"joint_{name}")
         column[np.isnan(column)] = np.nan if default is None else default

@@ -127,7 +127,7 @@ class Family:
     def draw(self, count: int, number: int, settings: Settings) -> Draws:
         """Readings by their weights, each with its own length, widened to the least deviation of dip and direction.
 
-        Strengths are normal, with the readings' own deviation where three or more differ. ``number`` keeps the draws
+        A strength is the reading's own where three or more differ, and otherwise normal. ``number`` keeps the draws
         of different sets independent.
         """
         cube, pool = EvenDraws(count, settings.seed, _COLUMNS * number), self.drawn_from
@@ -146,9 +146,9 @@ class Family:
         offsets = normals @ axes.T / np.maximum(own + lacking, 1e-9)
 
         def values(name: str, default: float, high: float) -> Array:
-            found = getattr(self.readings.strength, name)
-            deviation = float(found.std(ddof=1)) if len(found) > 2 and np.ptp(found) > 0 else default
-            return cube.bounded(name, getattr(self.strength, name), deviation, 0, high)
+            found = getattr(pool.strength, name)
+            scattered = cube.bounded(name, getattr(self.strength, name), default, 0, high)
+            return found[reading] if len(found) > 2 and np.ptp(found) > 0 else scattered
 
         ones, strength = np.ones(count), self.strength
         drawn = JointStrength(

@@ -134,7 +134,7 @@ def test_a_load_topples_columns_and_only_those_that_move_are_drawn(tmp_path):
     row = next(row for row in bare["slip_surfaces"] if row["mode"] == "toppling")
     _, north, level = np.array(row["geometry"].coords).T
     assert (level <= pit.ground((north - pit.origin[1]) / pit.scale[1]) + 0.05).all()
-    # A column lower than its width over tan 20, which is 11 m, stands by itself. The last 11 m hold none taller.
+    # A column lower than its width over tan 20, or 11 m, stands by itself. The last 11 m hold none taller.
     assert 0 < bare["sections"][0]["setback"] < 20 / math.tan(math.radians(25)) - face(20, 70)[1][0] - 11
 
 
@@ -215,3 +215,29 @@ def test_few_readings_leave_a_verdict_marginal_and_the_advised_number_settles_it
     assert f"about {few['more_readings']} more readings of A" in few["warnings"]
     enough = with_times(1 + few["more_readings"] / 25)
     assert (enough["verdict"], enough["marginal"]) == ("fail", 0)
+
+
+@pytest.mark.parametrize(
+    ("adverse", "mode"),
+    [([(55, -45), (55, 45)], "wedge"), ([(45, 0)], "planar")],
+)
+def test_a_small_adverse_set_is_not_lost_among_thousands_of_readings(tmp_path, adverse, mode):
+    rng = np.random.default_rng(0)
+    rows = [(*plane, 30) for plane in fisher(15, 100, 3000, 0)]
+    rows += [(*(np.add(plane, rng.normal(0, 3, 2))).round(1), 25) for plane in adverse for _ in range(15)]
+    (row,) = run(Pit(tmp_path, face(20, 70), cell=1), rows)["sections"]
+    assert (row["verdict"], row["mode"]) == ("fail", mode)
+
+
+def test_two_orientations_under_one_name_still_make_wedges(tmp_path):
+    rows = [(76 + number / 10, turn, 20, "A") for number in range(10) for turn in (-55, 55)]
+    assert run(Pit(tmp_path, face(20, 80)), rows, "friction_angle,set")["sections"][0]["verdict"] == "fail"
+
+
+def test_each_reading_keeps_its_own_strength_and_one_length_does_not_stand_for_a_hundred(tmp_path):
+    pit = Pit(tmp_path, face(20, 70), cell=1)
+    rows = [(25 + number / 100, 0, *((15, 0) if number < 15 else (42, 50))) for number in range(100)]
+    tables = run(pit, rows, "friction_angle,cohesion", orientation_sd=0)
+    assert check(tables, "planar")["probability"] == pytest.approx(0.15, abs=0.005)
+    rows = [(40 + number / 100, 0, 30, "" if number else 1, 3) for number in range(100)]
+    assert run(pit, rows, COLUMNS)["sections"][0]["verdict"] == "fail"
