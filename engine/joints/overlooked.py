@@ -1,7 +1,7 @@
 """Tight clusters of poles that are too small a share of a large survey to show among its sets.
 
-Forty parallel joints are a set whether they were mapped among fifty others or five thousand. A cluster counts if it holds
-far more poles than the sets that were found, each as a Fisher (1953) distribution, and an even background would put there.
+Forty parallel joints are a set whether they were mapped among fifty others or five thousand. A cluster counts if it
+holds far more poles than an even background and the sets that were found, as Fisher (1953) distributions, would give.
 """
 
 from __future__ import annotations
