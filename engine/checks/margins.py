@@ -45,11 +45,11 @@ def doubt_of(check: Check) -> Doubt | None:
 
 
 def _doubt(gap: float, other_error: float, reading_error: float, check: Check) -> Doubt | None:
-    """The readings' error falls as the root of their number."""
+    """The readings' error falls as the root of their number. Right at a limit, it is cut to the survey's."""
     if gap >= _ERRORS * math.hypot(other_error, reading_error):
         return None
     chance, spare = check.finding.chance, (gap / _ERRORS) ** 2 - other_error**2
-    if chance is None or reading_error < other_error:
+    if chance is None or (spare <= 0 and reading_error < other_error):
         return Doubt()
     times = (
         min(reading_error**2 / spare, _MOST_TIMES)

@@ -207,7 +207,7 @@ def test_few_readings_leave_a_verdict_marginal_and_the_advised_number_settles_it
     }
 
     def with_times(times):
-        rows = [(dip, 0, 43, times, "A") for dip in stats.norm.ppf((np.arange(25) + 0.5) / 25, 30, 11)]
+        rows = [(dip, 0, 41, times, "A") for dip in stats.norm.ppf((np.arange(25) + 0.5) / 25, 30, 11)]
         return run(pit, rows, "friction_angle,count,set", **settings)["sections"][0]
 
     few = with_times(1)
