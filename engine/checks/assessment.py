@@ -135,7 +135,7 @@ class Assessment:
         if self.doubts:
             words = "The verdict is marginal: an error of survey could turn it."
             if self.more_readings:
-                words = "The verdict is marginal: about {} more readings of {} would settle it, as far as readings can.".format(
+                words = "The verdict is marginal: about {} more readings of {} should settle it.".format(
                     *self.more_readings
                 )
             found.append(Caution(Concern.MARGINAL, words))

@@ -30,9 +30,10 @@ def _levels(surface: Relief, shape: Shape, way: Array) -> tuple[float, float]:
     for sense in (1, -1):
         steps = sense * np.arange(0, _FURTHEST_FACE, surface.cell / 2)[:, None]
         points = np.append(shape.values("places")[deepest], floor[deepest]) + steps * way
-        is_out = surface.at(points) < points[:, 2]
-        if is_out.any() and (shape.sides.clearance(points[is_out.argmax()]) > -surface.cell).all():
-            low, high = min(low, points[is_out.argmax(), 2]), max(high, points[is_out.argmax(), 2])
+        depth = surface.at(points) - points[:, 2]
+        is_joined = np.cumsum((depth < 0) | (shape.sides.clearance(points) < -surface.cell).any(axis=1)) == 0
+        levels = points[is_joined & (depth < surface.cover), 2]
+        low, high = levels.min(initial=low), levels.max(initial=high)
     return low, high
 
 

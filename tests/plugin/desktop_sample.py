@@ -34,7 +34,7 @@ def first_click(user):
     user.settle()
     (row,) = user.rows("Sections")
     assert (row["name"], row["n_faces"] > 5, row["skew"] < 3) == ("A-A'", True, True)
-    assert user.verdict == f"Fails. {row['summary']}"
+    assert user.verdict == f"Fails{' (marginal)' if row['marginal'] else ''}. {row['summary']}"
     assert not user.messages(), user.messages()
     user.shot("first_click")
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from closed_forms import critical_crack, plane_fos, symmetric_wedge
+from scipy import stats
 from verdict_walls import FOUR_BENCHES, HARD_ROCK, Nose, mapped, run, seam, tangents
 from walls import Pit, benched, check, face
 
@@ -101,7 +102,7 @@ def test_the_lateral_limit_is_dropped_only_within_the_block_on_a_nose(tmp_path):
 def test_a_set_just_beyond_the_lateral_limit_fails_too(tmp_path, direction):
     tables = run(Pit(tmp_path, face(30, 70)), [(40, direction, "", 25, 0, "")], placed=False)
     assert verdict(tables)[0] == "fail"
-    assert check(tables, "planar")["probability"] == pytest.approx(0.5, abs=0.08)
+    assert check(tables, "planar")["probability"] == pytest.approx(stats.norm.cdf((200 - direction) / 5), abs=0.02)
 
 
 def test_a_wedge_is_shaken_down_the_plane_that_it_rests_on(tmp_path):

@@ -291,5 +291,5 @@ def test_fifty_thousand_joints_find_the_one_that_matters(tmp_path):
     planes[31_234] = 50, 0, 0
     tables = analyse_pit(**pit.files(joints=pit.joints(*planes, columns="cohesion")))
     assert check(tables, "planar")["worst_fos"] == pytest.approx(np.tan(np.radians(30)) / np.tan(np.radians(50)))
-    assert "(50/180)" in tables["sections"][0]["warnings"]
+    assert "50/180" in tables["sections"][0]["warnings"]
     assert max(row["total"] for row in tables["kinematics"]) <= 50_000

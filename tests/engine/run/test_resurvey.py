@@ -14,7 +14,7 @@ def test_a_new_survey_needs_only_its_dem(tmp_path, command):
         sections=pit.lines(*([(-20, along), (70, along)] for along in (-40, 40))),
         joints=pit.joints((45, 0)),
     )
-    analyse_pit(**files, kh=0.05, method="bishop", output=tmp_path / "old.gpkg")
+    analyse_pit(**files, kh=0.05, method="bishop", orientation_sd=0, output=tmp_path / "old.gpkg")
     for name in ("materials", "joints", "sections"):
         files[name].unlink()
     crest = pit.corners[1][0] + 6
