@@ -14,6 +14,11 @@ from ..units import is_unit
 _SYMBOLS = str.maketrans({"σ": "sigma", "φ": "phi", "γ": "gamma", "τ": "tau", "ρ": "rho"})
 #: The letters that a shapefile keeps of a field's name.
 _SHORTENED = 10
+_DIGIT_FIRST = re.compile(r"[-+]?[.,]?\d")
+_SCALE = re.compile(
+    r"[(\[]?(?:0{1,3}|0{0,2}1|-90)\s*[°º]?\s*(?:[-–—÷…]|\.\.\.?|to|bis|[aà])\s*\+?(0?90|180|359|360|400|20|100)"
+    r"\s*(?:[°º%]|deg\w*)?[)\]]?"
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,16 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).replace("\u200b", "").replace("\xa0", " ").strip()
+
+
+def some_rows(lines: Sequence[int]) -> str:
+    """The first few of a file's rows, for a note.
+
+    >>> some_rows([2, 3, 5, 8, 13, 21])
+    'row 2, 3, 5, 8, 13, ...'
+    """
+    listed = ", ".join(map(str, lines[:5]))
+    return f"row {listed}, ..." if len(lines) > 5 else f"row {listed}"
 
 
 def spellings(columns: Mapping[str, Column]) -> dict[str, str]:
@@ -108,8 +123,25 @@ def joined(words: Sequence[str], names: Mapping[str, str], width: int) -> list[s
     return words
 
 
+def starts_as_number(text: str) -> bool:
+    return bool(_DIGIT_FIRST.match(text))
+
+
+def is_scale(text: str) -> bool:
+    """Whether it is the whole span that a column can have, such as 0-360."""
+    return bool(_SCALE.fullmatch(text))
+
+
 def is_units_row(texts: Sequence[str]) -> bool:
-    """Whether some cells of a row are units and none is a number."""
-    return any(
-        (is_unit(text.strip("()[]")) and text != "-") or text[:1] in ("(", "[") for text in texts if text
-    ) and not any(re.match(r"[-+]?[.,]?\d", text) for text in texts)
+    """Whether some cells of a row are units or the spans of angles, and none is a number.
+
+    >>> is_units_row(["0-90", "0-360"]), is_units_row(["0-20", "cm"]), is_units_row(["0-20", "N"])
+    (True, True, False)
+    """
+    numbers = [text for text in texts if starts_as_number(text)]
+    if not all(map(is_scale, numbers)):
+        return False
+    units = [text for text in texts if (is_unit(text.strip("()[]")) and text != "-") or text[:1] in ("(", "[")]
+    if numbers:  # beside a range of dip, N and O are north and west
+        return any(re.search("90|180|359|360|400", text) for text in numbers) or bool(set(units) - set("NOno"))
+    return bool(units)

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+NOT_A_NUMBER = "which is not a number; write a number alone, with its unit in the heading"
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "?"}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -22,6 +23,10 @@ _SEXAGESIMAL = re.compile(
 
 class NumeralError(ValueError):
     """Its text follows the value in a message."""
+
+
+def is_blank(typed: str) -> bool:
+    return typed.lower() in _BLANKS
 
 
 def _tidy(text: str) -> str:
@@ -54,7 +59,7 @@ def number(typed: str, point: str | None) -> float:
     >>> number("1.234,5", None), number("12 466", None), number("1,234", "."), number("1,234", ",")
     (1234.5, 12466.0, 1234.0, 1.234)
     """
-    if typed.lower() in _BLANKS:
+    if is_blank(typed):
         return math.nan
     text = _tidy(typed)
     if point is None and _EITHER.fullmatch(text):
@@ -66,7 +71,7 @@ def number(typed: str, point: str | None) -> float:
         value = _value(text, each)
         if value is not None and math.isfinite(value):
             return value
-    raise NumeralError("which is not a number; write a number alone, with its unit in the heading")
+    raise NumeralError(NOT_A_NUMBER)
 
 
 def degrees(typed: str, hemispheres: str) -> float | None:

@@ -3,41 +3,38 @@
 from __future__ import annotations
 
 import math
-import numbers
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..plausibility import UNIT_WEIGHTS
 from ..units import unit_size
 from . import numerals
-from .headings import Column, cell_text, is_units_row, joined, name_and_unit, plain, spellings
+from .footers import Footers
+from .header import Header, HeaderFinder
+from .headings import (
+    Column,
+    cell_text,
+    is_scale,
+    is_units_row,
+    joined,
+    name_and_unit,
+    plain,
+    some_rows,
+    spellings,
+    starts_as_number,
+)
 from .sheet import TOP_ROWS, Sheet
+from .values import ColumnValues, marks_of
 
 __all__ = ["Column", "Table", "cell_text", "plain", "some_rows"]
 
-_SUMMARY = re.compile(
-    r"(overall|sample)?(total|sum|mean|average|avg|ave|median|min(imum)?|max(imum)?|range|count|variance|cov|sd"
-    r"|(st|std|standard)(dev(iation)?|error)|std|coef\w*var\w*|promedio|media|mittelwert|moyenne)s?(value)?"
-    r"(ucs|strength)?(n\d+|of\w+)?"
-)
-_LABELS = ("sample", "station", "site")
-_DIGIT_FIRST = re.compile(r"[-+]?[.,]?\d")
-
-
-def some_rows(lines: Sequence[int]) -> str:
-    """The first few of a file's rows, for a note.
-
-    >>> some_rows([2, 3, 5, 8, 13, 21])
-    'row 2, 3, 5, 8, 13, ...'
-    """
-    listed = ", ".join(map(str, lines[:5]))
-    return f"row {listed}, ..." if len(lines) > 5 else f"row {listed}"
+#: Rows left out that get a note each; more would bury the other notes.
+_MOST_TOLD = 20
 
 
 class Table:
@@ -55,31 +52,33 @@ class Table:
         if not sheet.cells:
             raise InputError(f"{self.source}: is empty.")
         top = [[cell_text(cell) for cell in row] for row in sheet.cells[: 1 if sheet.geometries else TOP_ROWS]]
-        scores = [len(self._named(row)) for row in top]
-        at = scores.index(max(scores))
-        self.headings = top[at]
+        self._finder = HeaderFinder(columns)
+        header = self._finder.find(top, may_stack=sheet.delimiter != " ")
+        at, self.headings = header.first, header.headings
         if sheet.delimiter == " ":
             widths = Counter(len(row) for row in sheet.cells[at + 1 : at + 200] if row).most_common(1)
             self.headings = joined(self.headings, self._names, widths[0][0]) if widths else self.headings
         self._at: dict[str, int] = {}
         self._units: dict[str, str | None] = {}
-        self._points: dict[str, str | None] = {}
+        self._values: dict[str, ColumnValues] = {}
+        self._filled: dict[str, list[Any]] = {}
         self._claim_columns()
-        self._claim_extras(at)
-        #: What the user should know of how the sheet was read.
+        self._claim_extras(header)
+        #: What the user should know of how the sheet was read. It is complete once the table is made.
         self.notes = self._first_notes()
         #: The row and the reason, for each row that is no data.
         self.left_out: list[tuple[int, str]] = []
         self.lines: list[int] = []
         for number in range(at):
-            if scores[number] > 1 and sum(bool(_DIGIT_FIRST.match(text)) for text in top[number + 1]) > 1:
+            if len(self._finder.named(top[number])) > 1 and sum(map(starts_as_number, top[number + 1])) > 1:
                 raise self._second_header(at)
         if at and len(top[at - 1]) > 1 and all(is_units_row([text]) for text in top[at - 1] if text):
             self._take_units(top[at - 1])
-        self._find_rows(at, top[at])
-
-    def _named(self, texts: list[str]) -> set[str]:
-        return {name for name, _ in (name_and_unit(text, self._names) for text in texts if text) if name}
+        self._find_rows(header.last, top[at : header.last + 1])
+        self._filled = self._group_labels()
+        for name in self._measured():
+            notes = self._values_of(name).notes(self.lines)
+            self.notes += [f"{self.source}: in {self.heading(name)}, {note}." for note in notes]
 
     def _first_notes(self) -> list[str]:
         notes, used = [], set(self._at.values())
@@ -102,17 +101,17 @@ class Table:
                 claims.append((position, name, unit))
         return sorted(claims, key=lambda claim: not plain(self.headings[claim[0]]).startswith(plain(claim[1])))
 
-    def _claim_extras(self, header_row: int) -> None:
+    def _claim_extras(self, header: Header) -> None:
         for position, name, unit in self._claims(spellings(self._extras)):
             if name not in self._at and position not in self._at.values():
                 self._at[name] = position
-                self._units[name] = unit or self._unit_beside(header_row, position)
+                self._units[name] = unit or self._unit_beside(header, position)
 
-    def _unit_beside(self, header_row: int, position: int) -> str | None:
+    def _unit_beside(self, header: Header, position: int) -> str | None:
         """A number column's unit, from a row of units over the header or from the first filled row under it."""
         cells = self.sheet.cells
-        above = cells[max(header_row - 1, 0) : header_row]
-        below = [row for row in cells[header_row + 1 : header_row + TOP_ROWS] if any(map(cell_text, row))][:1]
+        above = cells[max(header.first - 1, 0) : header.first]
+        below = [row for row in cells[header.last + 1 : header.last + TOP_ROWS] if any(map(cell_text, row))][:1]
         for row in (*above, *below):
             texts = [cell_text(cell) for cell in row]
             if is_units_row(texts) and is_units_row(texts[position : position + 1]):
@@ -140,8 +139,9 @@ class Table:
             f"{self.source}, row {number + 1}: starts a second table with other headings; give each its own file."
         )
 
-    def _find_rows(self, at: int, header: list[str]) -> None:
-        sheet, measured = self.sheet, self._measured().values()
+    def _find_rows(self, at: int, header: list[list[str]]) -> None:
+        sheet, measured = self.sheet, list(self._measured().values())
+        footers = Footers(self._columns, self._at, measured)
         for number in range(at + 1, len(sheet.cells)):
             texts = [cell_text(cell) for cell in sheet.cells[number]]
             if sheet.geometries is not None and sheet.geometries[number] is not None:
@@ -149,20 +149,25 @@ class Table:
                 continue
             filled = [text for text in texts if text]
             is_comment = texts and texts[0].startswith("#") and (len(filled) == 1 or sheet.delimiter == " ")
-            if not filled or texts == header or (is_comment and not re.match(r"#\d", texts[0])):
+            if not filled:
+                footers.gap()
                 continue
-            if not any(_DIGIT_FIRST.match(texts[at]) for at in measured if at < len(texts)):
+            if texts in header or (is_comment and not re.match(r"#\d", texts[0])):
+                continue
+            cells = [texts[at] for at in measured if at < len(texts)]
+            if not any(map(starts_as_number, cells)) or (not self.lines and is_units_row(cells)):
                 if self._take_units(texts, number):
                     continue
                 if not plain("".join(filled)):  # a rule, or a row of dashes
+                    footers.gap()
                     continue
-                if len(self._named(texts) & self._measured().keys()) > (len(measured) > 1):
-                    if [plain(text) for text in filled] == [plain(text) for text in header if text]:
+                if len(self._finder.named(texts) & self._measured().keys()) > (len(measured) > 1):
+                    if list(map(plain, filled)) in [[plain(text) for text in row if text] for row in header]:
                         continue
                     raise self._second_header(number)
-            if self._is_summary(texts):
-                self.notes.append(f"{self.source}: row {number + 1} is a summary, and was left out.")
-                self.left_out.append((number + 1, "a summary"))
+            reason = footers.reason(texts, number + 1)
+            if reason:
+                self.left_out.append((number + 1, reason))
                 continue
             if any(texts[len(self.headings) :]):
                 raise InputError(
@@ -175,17 +180,33 @@ class Table:
                     "which is blank; write - for a blank, or save it as CSV."
                 )
             self.lines.append(number + 1)
+        trailing = dict(footers.trailing())
+        self.lines = [line for line in self.lines if line not in trailing]
+        self.left_out = sorted([*self.left_out, *trailing.items()])
+        for line, reason in self.left_out[:_MOST_TOLD]:
+            label = next(filter(None, map(cell_text, sheet.cells[line - 1])))
+            self.notes.append(f"{self.source}: row {line} is {reason}, and was left out ({label[:40]!r}).")
+        if len(self.left_out) > _MOST_TOLD:
+            self.notes.append(f"{self.source}: {len(self.left_out) - _MOST_TOLD} more such rows were left out.")
 
-    def _is_summary(self, texts: list[str]) -> bool:
-        cells = {name: texts[at] for name, at in self._at.items() if at < len(texts)}
-        labels = {plain(text) for text in (next(filter(None, texts)), *(cells.get(name, "") for name in _LABELS))}
-        if cells.get("model"):  # a material may well be called "average" or "minimum"
-            labels &= {"total", "sum"}
-        if (
-            "station" in self._columns and not self.left_out
-        ):  # these may be stations, unless other statistics came first
-            labels -= {"sd", "range", "media", "ave", "cov", "std"}
-        return any(map(_SUMMARY.fullmatch, labels))
+    def _group_labels(self) -> dict[str, list[Any]]:
+        """The columns whose every label is written once, over the rows of its group, as merged cells leave it."""
+        filled = {}
+        names = (
+            ("set", "station") if "set" in self._columns else ("material", "site") if "sample" in self._columns else ()
+        )
+        for name in names if self.sheet.geometries is None else ():
+            texts = self.texts(name) if name in self else []
+            starts = [row for row, text in enumerate(texts) if text]
+            sizes = np.diff([*starts, len(texts)])
+            is_once = len({texts[row] for row in starts}) == len(starts)
+            if len(starts) > 1 and starts[0] == 0 and is_once and (sizes > 1).mean() > 0.5:
+                filled[name] = [texts[row] for row, size in zip(starts, sizes) for _ in range(size)]
+                self.notes.append(
+                    f"{self.source}: each {self.heading(name)} is written once, so it was taken for the blank rows "
+                    "under it too. If that is wrong, fill them in."
+                )
+        return filled
 
     def _take_units(self, texts: list[str], number: int = 0) -> bool:
         """Whether a row next to the header holds only units; if so, they are noted."""
@@ -196,6 +217,12 @@ class Table:
             raise InputError(f"{self.source}: spaces do not show which column each unit is for; put it in the heading.")
         for name, cell in cells.items():
             unit, earlier, column = cell.strip("()[]"), self._units[name], self._columns[name]
+            if is_scale(unit):
+                if "400" in unit and not earlier:
+                    raise InputError(
+                        f"{self.source}: {self.heading(name)} runs to 400; put gon in the heading of each angle."
+                    )
+                continue
             if unit in ("", "-"):
                 continue
             kind = column.quantity if column.unit != "-" else None
@@ -208,22 +235,17 @@ class Table:
                 self._units[name] = " ".join(filter(None, (None if kind else earlier, unit)))
         return not self.lines
 
-    def _decimal_mark(self, name: str) -> str | None:
-        """As the column's own numbers show, else the table's, else its separator. None where nothing does."""
-        if name not in self._points:
-            for names in ([name], self._measured()):
-                marks = numerals.decimal_marks(
-                    cell.strip() for each in names for cell in self.raw(each) if isinstance(cell, str)
-                )
-                if marks:
-                    break
-            self._points[name] = min(marks) if len(marks) == 1 else None if marks else self._usual_mark(name)
-        return self._points[name]
-
-    def _usual_mark(self, name: str) -> str | None:
-        """Spreadsheets part cells with semicolons where the comma is decimal and the point marks thousands."""
-        commas = any(isinstance(cell, str) and "," in cell for cell in self.raw(name))
-        return "." if self.sheet.delimiter == "," or not (commas or self.sheet.delimiter == ";") else None
+    def _values_of(self, name: str) -> ColumnValues:
+        if name not in self._values:
+            self._values[name] = ColumnValues(
+                name,
+                self._columns,
+                self.unit(name),
+                self.sheet.delimiter,
+                lambda: self.raw(name),
+                lambda: marks_of(cell for each in self._measured() for cell in self.raw(each)),
+            )
+        return self._values[name]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -259,6 +281,8 @@ class Table:
         return InputError(f"{self.source}, row {self.lines[row]}: {message}")
 
     def raw(self, name: str) -> list[Any]:
+        if name in self._filled:
+            return list(self._filled[name])
         at, cells = self._at.get(name), self.sheet.cells
         return [cells[line - 1][at] if at is not None and at < len(cells[line - 1]) else None for line in self.lines]
 
@@ -273,7 +297,10 @@ class Table:
         ]
 
     def numbers(self, name: str, default_size: float | None = None) -> Array:
-        """A column in engine units, with NaN for blanks. ``default_size`` replaces the column's default unit."""
+        """A column in engine units, with NaN for blanks. ``default_size`` replaces the column's default unit.
+
+        The length of a joint whose end was not seen is infinite.
+        """
         column, unit = self._columns[name], self._units.get(name)
         if name not in self:
             return np.full(len(self), np.nan)
@@ -290,7 +317,7 @@ class Table:
                 f"a known unit of {name}; use one such as {column.unit}."
             )
         values = np.array([self.parse(cell, row, name) for row, cell in enumerate(self.raw(name))], dtype=float)
-        for row in np.flatnonzero(np.abs(values) > 1e15)[:1]:
+        for row in np.flatnonzero(np.isfinite(values) & (np.abs(values) > 1e15))[:1]:
             raise self.error(row, f"{self.heading(name)} is {values[row]:g}, which no measurement is; correct it.")
         values *= size
         for row in np.flatnonzero((values < column.low) | (values > column.high))[:1]:
@@ -304,27 +331,7 @@ class Table:
 
     def parse(self, cell: Any, row: int, name: str) -> float:
         """One cell as typed, or NaN for a blank."""
-        if isinstance(cell, numbers.Real) and not isinstance(cell, bool) and not math.isinf(cell):
-            return float(cell)
-        typed = cell_text(cell)
-        if typed.isdecimal() and len(typed) < 16:
-            return float(typed)
-        hemispheres = {"latitude": "ns", "longitude": "ew"}.get(name)
-        angle = numerals.degrees(typed, hemispheres) if hemispheres else None
-        point = self._decimal_mark(name)
-        if point == "," and "." in typed and self.sheet.delimiter is None:
-            point = None  # among a workbook's text, its true numbers come as text too, with a point
         try:
-            return numerals.number(typed, point or self._possible_mark(typed, name)) if angle is None else angle
+            return self._values_of(name).value(cell)
         except numerals.NumeralError as reason:
-            raise self.error(row, f"{self.heading(name)} is {typed[:60]!r}, {reason}.") from None
-
-    def _possible_mark(self, typed: str, name: str) -> str | None:
-        """The decimal mark, if only one of them gives a value that the column can hold."""
-        column = self._columns[name]
-        if column.quantity in ("text", "orientation"):
-            return None
-        size = unit_size(column.quantity, self.unit(name) or column.unit) or 1.0
-        low, high = UNIT_WEIGHTS if column.quantity == "unit_weight" else (column.low, column.high)
-        marks = [mark for mark in ".," if low <= numerals.number(typed, mark) * size <= high]
-        return marks[0] if len(marks) == 1 else None
+            raise self.error(row, f"{self.heading(name)} is {cell_text(cell)[:60]!r}, {reason}.") from None
