@@ -62,13 +62,15 @@ LAB = Job(
     "labresults",
     "Lab results",
     "Rock",
-    "Reads a lab's table, spreadsheet or AGS4 file. It works out UCS, Brazilian strength and point load index from "
+    "Reads a lab's table, spreadsheet or AGS file. It works out UCS, Brazilian strength and point load index from "
     "loads and sizes, gives statistics by site and material with structural failures marked, and fits envelopes to "
     "triaxial and shear tests. The fits and their warnings are in the log. Stresses are MPa.",
     _summarise,
     (LAB_TESTS, LAB_STATISTICS),
     summary="Read a sheet of lab tests: strengths, their statistics and fitted envelopes, in MPa.",
-    subject=Subject("samples", "file", {"INPUT": "Lab sheet"}, "A table, a spreadsheet or an AGS4 file.", "file"),
+    subject=Subject(
+        "samples", "file", {"INPUT": "Lab sheet"}, "A table, a spreadsheet or an AGS4 or AGS3 file.", "file"
+    ),
     options=(
         option(
             "sigma_ci",

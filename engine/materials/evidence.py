@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Array
-from ..cautions import Caution
+from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..rock.classification import best_gsi
 from ..rock.fits import Fit, intact_fit, shear_fits
@@ -20,6 +20,7 @@ from ..rock.lookups import chart_gsi
 from ..rock.post_peak import Residual, base_friction_from_tilt
 from ..tables.lab_sheet import LabSheet, read_lab
 from ..tables.material_sheet import FILLABLE, MaterialRow, fillable, read_materials
+from ..tables.rock_names import rock_name
 from ..tables.sample_sheet import Sample, read_samples
 from ..tables.sheet import Sheet
 from ..tables.station_sheet import Station, read_stations
@@ -76,13 +77,29 @@ class Evidence:
                 if name not in found:
                     raise InputError(
                         f"{source}: {name} of {row.name} is blank, and no sample, station or lab test of that "
-                        f"material gives it; fill it in, or add {' or '.join(FILLABLE[name])}."
+                        f"material gives it; fill it in, or add {' or '.join(FILLABLE[name])}.{self._other_names()}"
                     )
 
+    def _other_names(self) -> str:
+        """A sentence on the rocks that were tested or mapped and that no material is called."""
+        tested = [each.material for each in self.samples] + [each.material for each in self.stations]
+        known = {"", *(each.name.lower() for each in self.materials)}
+        others = sorted(
+            {name for name in (*tested, *(self.lab.material if self.lab else ())) if name.lower() not in known}
+        )
+        return f" No material has the name of these rocks of theirs: {', '.join(others)[:200]}." if others else ""
+
     def _owns(self, row: MaterialRow, names: Sequence[str]) -> set[str] | None:
-        """The names that mean this material. With one material, and none by its name, any does: None."""
-        alone = len({each.name for each in self.materials}) == 1 and row.name.lower() not in map(str.lower, names)
-        return None if alone else {"", row.name.lower()}
+        """The names that mean this material: its own, else descriptions of that rock that are no other material's.
+
+        With one material, and none by its name, any does: None.
+        """
+        own, materials = row.name.lower(), {each.name.lower() for each in self.materials}
+        different = set(names)
+        if own in map(str.lower, different):
+            return {"", own}
+        described = {name.lower() for name in different if rock_name(name).lower() == own} - materials
+        return None if len(materials) == 1 and not described else {"", *described}
 
     def of(self, row: MaterialRow, items: Sequence[Named], everything: Sequence[Named]) -> list[Named]:
         """Those that name the material or name none."""
@@ -110,6 +127,13 @@ class Evidence:
                 median = self._median(row, name, "sample", samples, self.samples)
             if median:
                 found[name] = median
+        if row.takes_disturbance and row.disturbance is None:
+            words = (
+                f"The disturbance of {row.name} is blank, so D is 0: no blast damage, which is the strongest case. "
+                "Give it in the materials table; blasted walls take 0.7 to 1."
+            )
+            assumed = (Caution(Concern.ASSUMED_VALUE, words),)
+            found["disturbance"] = Value(0.0, f"assumed, since it is blank in the {TABLE}", cautions=assumed)
         return {**self._from_lab[row], **found}
 
     def _median(
@@ -129,7 +153,7 @@ class Evidence:
         if ways:
             source += f" ({'; '.join(ways)})"
         deviation = statistics.stdev(tests) if len(tests) >= _FEWEST_FOR_DEVIATION else None
-        return Value(statistics.median(tests), source, deviation)
+        return Value(statistics.median(tests), source, deviation, _pooled(row, [each.material for each in chosen]))
 
     def tests(self, row: MaterialRow, samples: Sequence[Sample]) -> tuple[Array, Array]:
         """Rows of (sigma3, sigma1) and of (normal stress, shear stress), for drawing under the envelopes."""
@@ -142,6 +166,16 @@ class Evidence:
             principal += [self.lab.triaxial[rows], np.column_stack([0 * ucs, ucs])[rows]]
             shear = self.lab.shear[rows]
         return np.unique(_complete(np.vstack(principal)), axis=0), _complete(shear)
+
+
+def _pooled(row: MaterialRow, names: Sequence[str]) -> tuple[Caution, ...]:
+    """A caution where the only material takes the data of several rocks, none of them by its name."""
+    rocks = sorted({(rock_name(name) or name).lower() for name in set(names) if name})
+    words = (
+        f"{row.name} takes its values from several rocks together ({', '.join(rocks)[:200]}), which hides the weakest. "
+        "Give each rock a material of its name."
+    )
+    return (Caution(Concern.DATA_FROM_ELSEWHERE, words),) if len(rocks) > 1 else ()
 
 
 def _complete(tests: Array) -> Array:
@@ -166,7 +200,12 @@ def _lab_values(lab: LabSheet, rows: Array, row: MaterialRow) -> dict[str, Value
     found.update(_from_joint_shear(lab, rows & lab.structural))
     found.update(_from_shear(lab, rows, row))
     used = (*row.needs, "joint_friction_angle", "bridge_exponent", "base_friction_angle")
-    return {name: value for name, value in found.items() if name in used}
+    pooled = _pooled(row, list(lab.material[rows]))
+    return {
+        name: replace(value, cautions=(*(each.about(f"Lab fit for {row.name}") for each in value.cautions), *pooled))
+        for name, value in found.items()
+        if name in used
+    }
 
 
 def _from_triaxial(lab: LabSheet, rows: Array) -> dict[str, Value]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def lab_summary(lab: LabSheet, sigma_ci: float | None = None) -> dict[str, Any]:
     results = {name: values / 1e3 for name, values in lab.results.items()}
     notes = list(lab.notes)
     # Tests on different rocks do not lie on one envelope.
-    has_stresses = np.isfinite(lab.triaxial.sum(axis=1)) | np.isfinite(lab.shear.sum(axis=1))
+    has_stresses = np.isfinite([each.sum(axis=1) for each in (lab.triaxial, lab.shear, lab.residual_shear)]).any(axis=0)
     materials = list(dict.fromkeys(lab.material[has_stresses]))
     fits: list[dict[str, Any]] = [
         {"material": name or None, **_fit_content(fit)}
@@ -106,6 +107,12 @@ def _fits(lab: LabSheet, rows: Array, sigma_ci: float | None, notes: list[str]) 
                 fits.append(intact_fit(x, y) if sigma_ci is None else broken_fit(x, y, sigma_ci))
         except InputError as reason:
             notes.append(f"{lab.source}: no envelope was fitted, since {reason}.")
+    normal, residual = lab.residual_shear[rows & np.isfinite(lab.residual_shear.sum(axis=1))].T / 1e3
+    try:
+        if len(normal):
+            fits.append(replace(shear_fits(normal, residual)[0], model="mohr_coulomb_residual"))
+    except InputError as reason:
+        notes.append(f"{lab.source}: no residual envelope was fitted, since {reason}.")
     return fits
 
 

@@ -59,8 +59,8 @@ class WallMaterial:
 
     @property
     def cautions(self) -> list[Caution]:
-        """Of the lab fits that filled its blanks."""
-        return [each.about(f"Lab fit for {self.row.name}") for value in self.values.values() for each in value.cautions]
+        """Of the tests that filled its blanks, and of what was assumed for want of any."""
+        return list(dict.fromkeys(each for value in self.values.values() for each in value.cautions))
 
     @property
     def undisturbed(self) -> WallMaterial:

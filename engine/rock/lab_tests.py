@@ -8,6 +8,13 @@ from ..arrays import Array
 
 #: Metres: the diameter of the core that strengths are corrected to.
 _STANDARD = 0.05
+#: A diametral test spans the core's diameter, and the core is longer than that (ISRM 1985). Platens bite in a little.
+LEAST_DIAMETRAL_SPAN = 0.9
+
+
+def axial_stress(load: Array, diameter: Array) -> Array:
+    """The load over the core's area."""
+    return load / (np.pi * diameter**2 / 4)
 
 
 def uniaxial_strength(load: Array, diameter: Array, length: Array) -> Array:
@@ -20,7 +27,7 @@ def uniaxial_strength(load: Array, diameter: Array, length: Array) -> Array:
     >>> round(uniaxial_strength(8906 * np.pi * 1.938**2 / 4, 1.938, 4.002))
     9019
     """
-    return load / (np.pi * diameter**2 / 4) / (0.88 + 0.222 * diameter / length)
+    return axial_stress(load, diameter) / (0.88 + 0.222 * diameter / length)
 
 
 def at_standard_size(ucs: Array, diameter: Array) -> Array:
@@ -35,6 +42,15 @@ def brazilian_strength(load: Array, diameter: Array, thickness: Array) -> Array:
     5093
     """
     return 2 * load / (np.pi * diameter * thickness)
+
+
+def equivalent_diameter(width: float, distance: float) -> float:
+    """De^2 = 4 W D / pi, for an axial, block or lump test with its platens D apart, from 0.3 W to W (ISRM 1985).
+
+    >>> round(equivalent_diameter(0.063, 0.030), 4)
+    0.0491
+    """
+    return float(np.sqrt(4 * width * distance / np.pi))
 
 
 def point_load_index(load: Array, diameter: Array) -> Array:

@@ -1,11 +1,16 @@
-"""The rock tests of an AGS4 file, as one ordinary sheet."""
+"""The rock tests of an AGS4 or AGS3 file, as one ordinary sheet."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ..errors import InputError
+from ..units import unit_size
+from .ags3 import ags3_records, is_ags3
 from .headings import cell_text
+from .rock_names import rock_name
 from .sheet import Sheet
 
 #: For each group: the heading of its result, the column that takes it, and the format's usual unit.
@@ -18,19 +23,25 @@ _RESULTS = {
 #: A place on the national grid, in degrees, and on the site's own grid.
 _POSITIONS = (("LOCA_NATE", "LOCA_NATN"), ("LOCA_LON", "LOCA_LAT"), ("LOCA_LOCX", "LOCA_LOCY"))
 
+#: The rock of a test that no stratum spans, in a file of several rocks. With no name it would count for them all.
+_NOT_LOGGED = "not logged"
+
 Record = dict[str, str]
+#: The depths of its top and base in metres, and its rock.
+Stratum = tuple[float, float, str]
 
 
 def is_ags(sheet: Sheet) -> bool:
-    """Whether it is an AGS4 file. The older format is refused, rather than read as a table."""
+    """Whether it is an AGS4 or AGS3 file."""
     rows = [[cell_text(cell) for cell in row[:2]] for row in sheet.cells[:40] if len(row)]
-    if rows and rows[0][0] == "**PROJ":
-        raise InputError(f"{sheet.source}: is in the older AGS3 format; ask the lab for AGS4, or give a table.")
-    return len(rows) > 1 and rows[0][0] == "GROUP" and rows[1][0] == "HEADING"
+    return is_ags3(sheet) or (len(rows) > 1 and rows[0][0] == "GROUP" and rows[1][0] == "HEADING")
 
 
 def _records(sheet: Sheet) -> Iterator[tuple[int, str, Record, Record]]:
     """The place in the file, the group, the values and their units, for each row of data."""
+    if is_ags3(sheet):
+        yield from ags3_records(sheet)
+        return
     group = ""
     headings: list[str] = []
     units: Record = {}
@@ -40,7 +51,7 @@ def _records(sheet: Sheet) -> Iterator[tuple[int, str, Record, Record]]:
             group, headings, units = "".join(cells[:1]), [], {}
         elif kind == "HEADING":
             headings = cells
-        elif kind in ("UNIT", "DATA") and group in (*_RESULTS, "LOCA") and len(cells) != len(headings):
+        elif kind in ("UNIT", "DATA") and group in (*_RESULTS, "LOCA", "GEOL") and len(cells) != len(headings):
             raise InputError(f"{sheet.source}, row {at + 1}: has {len(cells)} values for {len(headings)} headings.")
         elif kind == "UNIT":
             units = dict(zip(headings, cells))
@@ -57,6 +68,37 @@ def _places(sheet: Sheet) -> tuple[list[str], dict[str, list[str]]]:
     return ["longitude", "latitude"] if x == "LOCA_LON" else [f"x ({unit})", f"y ({unit})"], places
 
 
+def _depth(values: Record, units: Record, *headings: str) -> float:
+    """In metres, from the first of the headings that holds a number; else NaN."""
+    for heading in headings:
+        with suppress(ValueError):
+            return float(values.get(heading, "")) * (unit_size("length", units.get(heading, "")) or 1.0)
+    return math.nan
+
+
+def _strata(sheet: Sheet) -> dict[str, list[Stratum]]:
+    """Each hole's log, deepest first, so that a test at a boundary is of the stratum under it."""
+    logs: dict[str, list[Stratum]] = {}
+    for _, group, values, units in _records(sheet):
+        if group == "GEOL":
+            others = (values.get(f"GEOL_{name}", "") for name in ("FORM", "GEOL", "DESC", "LEG"))
+            rock = rock_name(values.get("GEOL_DESC", "")) or next(filter(None, others), "")
+            top, base = (_depth(values, units, heading) for heading in ("GEOL_TOP", "GEOL_BASE"))
+            if not math.isnan(top):
+                logs.setdefault(values.get("LOCA_ID", ""), []).append((top, base, rock))
+    return {hole: sorted(log, reverse=True) for hole, log in logs.items()}
+
+
+def _rock(values: Record, units: Record, log: list[Stratum]) -> str:
+    """The lab's word for the specimen, where it names a rock; else the log's at that depth."""
+    described, depth = values.get("SPEC_DESC", ""), _depth(values, units, "SPEC_DPTH", "SAMP_TOP")
+    logged = next((rock for top, base, rock in log if top <= depth and not depth > base), "")
+    named = rock_name(described)
+    if not named:
+        return logged or described
+    return named if logged else described
+
+
 def ags_sheet(sheet: Sheet, *, located: bool = False) -> Sheet:
     """Each row keeps its place, so that a message names the right line of the file.
 
@@ -66,6 +108,7 @@ def ags_sheet(sheet: Sheet, *, located: bool = False) -> Sheet:
     position, places = _places(sheet) if located else ([], {})
     rows: list[Record] = [{} for _ in sheet.cells]
     units: Record = {}
+    logs = _strata(sheet)
     for at, group, values, stated in _records(sheet):
         result, column, usual = results.get(group, ("", "", ""))
         if not column or not values.get(result):
@@ -75,14 +118,17 @@ def ags_sheet(sheet: Sheet, *, located: bool = False) -> Sheet:
                 raise InputError(f"{sheet.source}, row {at + 1}: gives {name} a second unit, {unit}; keep to one.")
         place = values.get("LOCA_ID", "")
         rows[at] = {
+            **rows[at],
             "sample": f"{place} {values.get('SPEC_DPTH') or values.get('SAMP_TOP', '')}".strip(),
             "site": place,
-            "material": values.get("SPEC_DESC", ""),
+            "material": _rock(values, stated, logs.get(place, [])),
             "failure": values.get(f"{group}_MODE", ""),
             "diameter": values.get(f"{group}_SDIA", ""),
             column: values[result],
             **dict(zip(position, places.get(place, ()))),
         }
+    if logs and len({row["material"] for row in rows if row} - {""}) > 1:
+        rows = [row and {**row, "material": row["material"] or _NOT_LOGGED} for row in rows]
     names = (
         ["sample", "material", *position, "ucs", "tensile_strength", "density"]
         if located

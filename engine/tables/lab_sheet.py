@@ -9,34 +9,49 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..plausibility import ROCK_STRENGTHS
 from ..rock import lab_tests
 from .ags import ags_sheet, is_ags
-from .sample_sheet import SAMPLE_COLUMNS, strengths
+from .lab_columns import LOAD_COLUMNS, phrases
+from .lab_results import is_residual, lab_results, which_unit
+from .rock_names import rocks_of
+from .rock_questions import OF_STRESSES, OF_TESTS, ask_about_unread
+from .sample_sheet import SAMPLE_COLUMNS
 from .sheet import Sheet
+from .stress_units import Stresses
 from .table import Column, Table, plain
 
 _COLUMNS = {
     **SAMPLE_COLUMNS,
-    "site": Column("location station borehole locaid"),
-    "test": Column("testtype type"),
-    "failure": Column("failuretype failuremode notes mode"),
-    "direction": Column("loaddirection"),
-    "load": Column("failureload peakload force", "force", "kN", 0),
-    "diameter": Column("averagediameter d", "length", "mm", 0.005, 0.5),
-    "length": Column("averagelength height thickness l", "length", "mm", 0.002, 1.5),
-    "is50": Column("pointload pointloadindex", "stress", "MPa", 0, 5e4),
-    "sigma1": Column("sig1 s1 peakstress", "stress", "MPa", 0),
+    **LOAD_COLUMNS,
+    "site": Column("location station borehole locaid bohrung sondeo sondagem sondage sondaggio"),
+    "failure": Column("failuretype failuremode notes mode modeoffailure typeoffailure bruchart tipoderotura"),
     "sigma2": Column("sig2 s2", "stress", "MPa"),
-    "sigma3": Column("sig3 s3 confiningpressure confiningstress cellpressure", "stress", "MPa"),
-    "residual_sigma1": Column("sigma1r sig1r residualstress residualstrength", "stress", "MPa", 0),
+    "residual_sigma1": Column("sigma1r sig1r residualstress residualstrength residualaxialstress", "stress", "MPa", 0),
     "peak_strain": Column("ep", "number", low=0),
     "residual_strain": Column("er", "number", low=0),
     "tilt_angle": Column("tilt", "angle", "deg", 5, 55),
-    "normal_stress": Column("sigman sign normal", "stress", "MPa", 0),
-    "shear_stress": Column("tau shear shearstrength", "stress", "MPa", 0),
+    "normal_stress": Column(
+        "sigman sign normal effectivenormalstress normalspannung "
+        + phrases("esfuerzo tension tensao contrainte tensione sforzo", "normal normale"),
+        "stress",
+        "MPa",
+        0,
+    ),
+    "shear_stress": Column(
+        "tau taup taupeak scherspannung schubspannung scherfestigkeit contraintedecisaillement "
+        + phrases("peak max maximum -", "shear", "stress strength -", "atfailure -")
+        + phrases("esfuerzo tension tensao", "cortante decorte tangencial cisalhante decisalhamento"),
+        "stress",
+        "MPa",
+        0,
+    ),
+    "residual_shear_stress": Column(
+        "taur taures restscherfestigkeit " + phrases("residualshear", "strength -"), "stress", "MPa", 0
+    ),
 }
-_TESTS = {"ucs": "ucs|uniax|unconf|compress", "brazilian": "braz|tens|bts", "point_load": "point|plt"}
+#: kPa. With no unit, normal stresses are taken as MPa unless they pass the first of these, which no test on rock does,
+#: or run from the second to beyond the third: a shear box for rock starts lower and seldom goes so far. Our own limits.
+_GREATEST_NORMAL, _HIGHEST_FIRST_NORMAL, _SHEAR_BOX_REACH = 1e5, 1e4, 2.5e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +71,8 @@ class LabSheet:
     #: Rows of (sigma3, sigma1), and of (normal stress, shear stress).
     triaxial: Array
     shear: Array
+    #: Rows of (normal stress, shear stress) after the peak.
+    residual_shear: Array
     #: sigma1 after the peak; rows of strain at the peak and there; and degrees at which a core slid on two others.
     residual: Array
     strains: Array
@@ -67,28 +84,25 @@ class LabSheet:
 
 def read_lab(sheet: Sheet) -> LabSheet:
     table = Table(ags_sheet(sheet) if is_ags(sheet) else sheet, _COLUMNS)
-    diameter, notes = table.numbers("diameter"), list(table.notes)
-    results = {
-        "ucs": strengths(table, "ucs"),
-        "tensile_strength": table.numbers("tensile_strength"),
-        "is50": table.numbers("is50"),
-    }
-    _from_loads(table, results, diameter, notes)
-    results["ucs_50mm"] = lab_tests.at_standard_size(results["ucs"], diameter)
+    ask_about_unread(table, _COLUMNS, OF_TESTS)
+    notes: list[str] = []
+    stresses = Stresses(table)
+    found, diameter = lab_results(table, stresses, notes), table.numbers("diameter")
+    results = {"ucs": found.ucs, "tensile_strength": found.tensile_strength, "is50": found.is50}
+    results["ucs_50mm"] = lab_tests.at_standard_size(found.ucs, diameter)
 
-    triaxial, shear = (
-        np.column_stack([table.numbers(name) for name in pair])
-        for pair in (("sigma3", "sigma1"), ("normal_stress", "shear_stress"))
-    )
-    for row in np.flatnonzero(triaxial[:, 1] <= triaxial[:, 0])[:1]:
-        raise table.error(row, "sigma1 is not above sigma3; check that the columns are the right way round.")
-    true_triaxial = np.abs(table.numbers("sigma2") - triaxial[:, 0]) > 1e-6
+    triaxial = np.column_stack([found.sigma3, found.sigma1])
+    residual = stresses.read("residual_sigma1")
+    shear, residual_shear = _shear(table, stresses, residual)
+    if (found.sigma3 > 0).any() or np.isfinite(shear).any():
+        ask_about_unread(table, _COLUMNS, OF_STRESSES)
+    true_triaxial = np.abs(stresses.read("sigma2", "sigma3") - found.sigma3) > 1e-6
+    found.ucs[true_triaxial & (found.ucs == found.sigma1)] = np.nan
     if true_triaxial.any():
         notes.append(f"{table.source}: {true_triaxial.sum()} tests with sigma2 above sigma3 were left out of the fit.")
     triaxial[true_triaxial] = np.nan
-    unconfined = (triaxial[:, 0] == 0) & np.isnan(results["ucs"])
-    results["ucs"][unconfined] = triaxial[unconfined, 1]
-    if not any(np.isfinite(values).any() for values in (*results.values(), triaxial.sum(axis=1), shear.sum(axis=1))):
+    pairs = (tests.sum(axis=1) for tests in (triaxial, shear, residual_shear))
+    if not any(np.isfinite(values).any() for values in (*results.values(), *pairs)):
         raise InputError(
             f"{table.source}: holds no test results. Give ucs, tensile_strength or is50; "
             "or load, diameter and length; or sigma3 and sigma1; or normal_stress and shear_stress."
@@ -99,17 +113,16 @@ def read_lab(sheet: Sheet) -> LabSheet:
 
     structural = np.array(
         [
-            bool(re.search(r"(?<!non)structur|foliat|joint|bedding", plain(failure)) or "joint" in plain(test))
-            for failure, test in zip(texts("failure"), texts("test"))
+            bool(re.search(r"(?<!non)structur|foliat|joint|bedding", plain(failure)) or "joint" in plain(test + kind))
+            for failure, test, kind in zip(texts("failure"), texts("test"), texts("type"))
         ]
     )
-    residual = table.numbers("residual_sigma1")
     for row in np.flatnonzero((residual > triaxial[:, 1]) | (residual < triaxial[:, 0]))[:1]:
         raise table.error(row, "residual_sigma1 must lie between sigma3 and sigma1.")
     direction = np.array(
         [
             next((each for each in ("parallel", "perpendicular") if plain(text).startswith(each[:3])), "")
-            for text in texts("direction")
+            for text in texts("direction" if "direction" in table else "orientation")
         ]
     )
     names = np.array([name or f"row {line}" for name, line in zip(texts("sample"), table.lines)], dtype=object)
@@ -118,14 +131,30 @@ def read_lab(sheet: Sheet) -> LabSheet:
         table.source,
         names,
         texts("site"),
-        texts("material"),
+        np.array(rocks_of(table), dtype=object),
         structural,
         direction,
         results,
         triaxial,
         shear,
+        residual_shear,
         *after,
-        notes,
+        [*table.notes, *stresses.notes, *notes],
+    )
+
+
+def _shear(table: Table, stresses: Stresses, residual: Array) -> tuple[Array, Array]:
+    """Rows of (normal stress, shear stress) at the peak and after it. ``residual`` is a bare "residual strength"."""
+    normal, peak = stresses.read("normal_stress", "shear_stress"), stresses.read("shear_stress", "normal_stress")
+    after = stresses.read("residual_shear_stress", "shear_stress") if "residual_shear_stress" in table else residual
+    tested = normal[np.isfinite(normal)]
+    is_stated = stresses.is_stated("normal_stress") or stresses.is_stated("shear_stress")
+    reach = _SHEAR_BOX_REACH if (tested >= _HIGHEST_FIRST_NORMAL).all() else _GREATEST_NORMAL
+    if not is_stated and (tested > reach).any():
+        raise which_unit(table, "normal_stress")
+    is_after = is_residual(table) & np.isnan(after)
+    return np.column_stack([normal, np.where(is_after, np.nan, peak)]), np.column_stack(
+        [normal, np.where(is_after, peak, after)]
     )
 
 
@@ -138,30 +167,3 @@ def _strains(table: Table) -> Array:
             row, "its strain looks like a percentage; head the column 'peak_strain (%)', or give a fraction."
         )
     return strains
-
-
-def _from_loads(table: Table, results: dict[str, Array], diameter: Array, notes: list[str]) -> None:
-    """Fill in the rows that have a load and no reported strength. With no test named, a disc is a Brazilian test."""
-    load, length = table.numbers("load"), table.numbers("length")
-    rows = np.flatnonzero(np.isfinite(load) & np.isnan(np.array(list(results.values()))).all(axis=0))
-    if len(rows) and not table.has_unit("load"):
-        notes.append(f"{table.source}: {table.heading('load')} has no unit and was read as kN.")
-    named = table.texts("test")
-    for row in rows:
-        kind = next((kind for kind, pattern in _TESTS.items() if re.search(pattern, plain(named[row]))), None)
-        if named[row] and kind is None:
-            raise table.error(row, f"test is {named[row]!r}; write ucs, brazilian or point load.")
-        kind = kind or ("brazilian" if length[row] < diameter[row] else "ucs")
-        if np.isnan(diameter[row]) or (kind != "point_load" and np.isnan(length[row])):
-            raise table.error(row, "has a load but not the specimen's diameter and length; fill them in.")
-        if kind == "point_load":
-            results["is50"][row] = lab_tests.point_load_index(load[row], diameter[row])
-        elif kind == "brazilian":
-            results["tensile_strength"][row] = lab_tests.brazilian_strength(load[row], diameter[row], length[row])
-        else:
-            results["ucs"][row] = lab_tests.uniaxial_strength(load[row], diameter[row], length[row])
-            if results["ucs"][row] > ROCK_STRENGTHS[1]:
-                raise table.error(
-                    row,
-                    "its load and size give no rock's strength; put their units in the headings, as in 'load (lbf)'.",
-                )

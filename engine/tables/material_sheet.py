@@ -10,9 +10,14 @@ from ..errors import InputError
 from ..rock.editions import edition_1992
 from ..rock.equivalent import LINES
 from ..rock.lookups import STRUCTURES, SURFACES
-from .sample_sheet import UCS, UNIT_WEIGHT, optional, strengths, unit_weights
+from ..units import is_unit, unit_size
+from .lab_columns import UCS, UNIT_WEIGHT, phrases
+from .lab_results import checked_strengths
+from .rock_questions import OF_MATERIALS, ask_about_unread, asking
+from .sample_sheet import optional, unit_weights
 from .sheet import Sheet
 from .station_sheet import RATING_COLUMNS
+from .stress_units import captioned_units
 from .table import Column, Table, plain
 from .words import word_of
 
@@ -45,7 +50,7 @@ FILLABLE = {
     ),
 }
 _TEXTS = {
-    "name": Column("material materialname"),
+    "name": Column("material materialname nombre nome nom bezeichnung"),
     "model": Column("strengthmodel criterion"),
     "domain": Column(),
     "top_surface": Column(),
@@ -64,11 +69,27 @@ _NUMBERS = {
     "mb": Column("m", "number", low=1e-6, high=100),
     "s": Column("", "number", low=0, high=1),
     "a": Column("", "number", low=0.3, high=0.9),
-    "disturbance": Column("d disturbancefactor disturbanc", "number", low=0, high=1),
-    "blast_depth": Column("blastdept", "length", "m", 0),
-    "cohesion": Column("c", "stress", "kPa", 0),
-    "friction_angle": Column("phi friction frictiona", "angle", "deg", 0, 89),
-    "ru": Column("", "number", low=0, high=1),
+    "disturbance": Column(
+        "d disturbanc dfactor factord dvalue dfaktor fatord facteurd fattored storungsfaktor auflockerungsfaktor "
+        "blastfactord "
+        + phrases("blast hoekbrown hb -", "disturbance damage", "factor", "d -")
+        + phrases("blast", "disturbance damage", "d -")
+        + phrases("factorde fatorde facteurde fattoredi -", "perturbacion perturbacao perturbation disturbo", "d -"),
+        "number",
+        low=0,
+        high=1,
+    ),
+    "blast_depth": Column("blastdept blastdamagedepth damagedepth", "length", "m", 0),
+    "cohesion": Column("c effectivecohesion peakcohesion kohasion coesao coesione", "stress", "kPa", 0),
+    "friction_angle": Column(
+        "phi friction frictiona effectivefrictionangle peakfrictionangle angleoffriction angleofinternalfriction "
+        "reibungswinkel angulodefriccion angulodeatrito angledefrottement angolodiattrito",
+        "angle",
+        "deg",
+        0,
+        89,
+    ),
+    "ru": Column("porepressureratio porewaterpressureratio ruvalue rucoefficient", "number", low=0, high=1),
     "joint_friction_angle": Column("jointphi jointfriction jointfric", "angle", "deg", 0, 89),
     "joint_cohesion": Column("jointc jointcohe", "stress", "kPa", 0),
     "joint_roughness_angle": Column("", "angle", "deg", 0, 60),
@@ -78,8 +99,8 @@ _NUMBERS = {
     "joint_length": Column("jointleng", "length", "m", 0.001),
     "top": Column("topelevation", "length", "m"),
     "bottom": Column("bottomelevation base", "length", "m"),
-    "top_depth": Column("", "length", "m", 0),
-    "bottom_depth": Column("", "length", "m", 0),
+    "top_depth": Column("depthfrom fromdepth depthtotop", "length", "m", 0),
+    "bottom_depth": Column("depthto todepth depthtobase basedepth", "length", "m", 0),
     "modulus_ratio": Column("mr", "number", low=10, high=5000),
     "intact_modulus": Column("ei", "stress", "GPa", 1e4, 3e8),
     "equivalent_stress": Column("sigma3max", "stress", "MPa", 1e-3, 1e6),
@@ -94,8 +115,10 @@ _NUMBERS = {
     "bridge_exponent": Column("", "number", low=0.3, high=1),
     "base_friction_angle": Column("basefriction", "angle", "deg", 5, 60),
     "residual_ucs": Column("", "stress", "MPa", 0, 6e5),
-    "residual_cohesion": Column("", "stress", "kPa", 0),
-    "residual_friction_angle": Column("", "angle", "deg", 0, 89),
+    "residual_cohesion": Column("cres cresidual cohesionresidual", "stress", "kPa", 0),
+    "residual_friction_angle": Column(
+        "phires phiresidual residualphi residualfriction frictionangleresidual", "angle", "deg", 0, 89
+    ),
 }
 
 
@@ -206,8 +229,10 @@ def read_materials(
             f"{sheet.source}: has {len(table)} materials; give from 1 to "
             f"{MOST_MATERIALS}, one to a row under the header."
         )
+    ask_about_unread(table, {**_TEXTS, **_NUMBERS}, OF_MATERIALS)
+    _ask_about_units(table)
     numbers = {name: table.numbers(name, height_unit if name in ("top", "bottom") else None) for name in _NUMBERS}
-    numbers.update(ucs=strengths(table, "ucs"), unit_weight=unit_weights(table, "unit_weight"))
+    numbers.update(ucs=checked_strengths(table, "ucs", numbers["ucs"]), unit_weight=unit_weights(table, "unit_weight"))
     texts = {name: table.texts(name) for name in _TEXTS}
     rows: list[MaterialRow] = []
     for row in range(len(table)):
@@ -230,6 +255,22 @@ def read_materials(
         elif material.is_hoek_brown and material.mb is not None and (material.gsi or material.disturbance):
             notes.append(f"{sheet.source}: {material.name} gives mb and s, so its gsi and disturbance do not set them.")
     return rows, notes
+
+
+def _ask_about_units(table: Table) -> None:
+    """Its stresses are in several units by default, so one unit in a title may not be meant for them all."""
+    unit = table.unit("disturbance")
+    if unit != "-" and is_unit(unit):
+        raise asking(table, table.heading("disturbance"), "the disturbance factor D", "give it no unit")
+    captioned = captioned_units(table)
+    sizes = {unit_size("stress", each) for each in captioned}
+    for name, column in _NUMBERS.items():
+        is_bare = column.quantity == "stress" and not table.has_unit(name) and any(map(plain, table.texts(name)))
+        if captioned and is_bare and name != "intact_modulus" and unit_size("stress", column.unit) not in sizes:
+            raise InputError(
+                f"{table.source}: its title names {captioned[0]}, but {table.heading(name)!r} is in {column.unit} "
+                f"unless its heading says otherwise; head it '{name} ({captioned[0]})' or '{name} ({column.unit})'."
+            )
 
 
 def _model(table: Table, row: int, text: str, values: dict[str, float | None]) -> str:

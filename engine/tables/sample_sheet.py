@@ -9,32 +9,20 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..plausibility import ROCK_STRENGTHS, UNIT_WEIGHTS, likely_strength_unit, likely_weight_unit
+from ..plausibility import UNIT_WEIGHTS, likely_weight_unit
 from ..terrain.coordinates import MapSystem
 from ..units import unit_size
 from .ags import ags_sheet, is_ags
+from .lab_columns import LOAD_COLUMNS, SPECIMEN_COLUMNS
+from .lab_results import lab_results
 from .places import POSITION_COLUMNS, positions
+from .rock_names import rocks_of
+from .rock_questions import OF_TESTS, ask_about_unread
 from .sheet import Sheet
-from .table import Column, Table
+from .stress_units import Stresses
+from .table import Table
 
-UCS = Column(
-    "sigmaci sigci sigmac uniaxialcompressivestrength unconfinedcompressivestrength compressivestrength rcs "
-    "ucsstrength qu",
-    "stress",
-    "MPa",
-    0,
-)
-UNIT_WEIGHT = Column(
-    "density unitweight bulkdensity drydensity gamma rho bulkunitweight densidad unitweigh", "unit_weight", "kN/m3", 0
-)
-SAMPLE_COLUMNS = {
-    **POSITION_COLUMNS,
-    "sample": Column("sampleid samplename sampleno samplenumber specimen specimenid name id muestra"),
-    "material": Column("rock rocktype lithology"),
-    "ucs": UCS,
-    "density": UNIT_WEIGHT,
-    "tensile_strength": Column("tensile bts brazilian braziliantensilestrength sigmat", "stress", "MPa", 0),
-}
+SAMPLE_COLUMNS = {**POSITION_COLUMNS, **SPECIMEN_COLUMNS}
 
 
 @dataclass(frozen=True)
@@ -64,7 +52,14 @@ class SampleSheet:
 
 
 def sample_table(sheet: Sheet) -> Table:
-    return Table(ags_sheet(sheet, located=True) if is_ags(sheet) else sheet, SAMPLE_COLUMNS)
+    """Loads and sizes are read only where the strengths depend on them, since a "length" may be anything."""
+    if is_ags(sheet):
+        return Table(ags_sheet(sheet, located=True), SAMPLE_COLUMNS)
+    table = Table(sheet, SAMPLE_COLUMNS, LOAD_COLUMNS)
+    if "load" in table and "diameter" in table and "ucs" not in table:
+        return Table(sheet, {**SAMPLE_COLUMNS, **LOAD_COLUMNS})
+    names_tests = "test" in table or "type" in table
+    return Table(sheet, SAMPLE_COLUMNS, {"is50": LOAD_COLUMNS["is50"]} if names_tests else None)
 
 
 def read_samples(sheet: Sheet, system: MapSystem | None = None) -> tuple[list[Sample], list[str]]:
@@ -76,9 +71,14 @@ def read_sample_table(
     table: Table, system: MapSystem | None = None, worked: Mapping[str, Array] | None = None
 ) -> SampleSheet:
     """``worked`` gives each row's ucs and tensile_strength in place of the table's own."""
-    if "density" not in table and worked is None:
-        table.require("ucs")
-    notes = list(table.notes)
+    notes: list[str] = []
+    if worked is None:
+        ask_about_unread(table, {**SAMPLE_COLUMNS, **LOAD_COLUMNS}, OF_TESTS)
+        if not any(name in table for name in ("density", "load", "strength", "sigma1", "deviator_stress")):
+            table.require("ucs")
+        stresses = Stresses(table)
+        worked = vars(lab_results(table, stresses, notes))
+        notes += stresses.notes
     if "density" in table and not table.has_unit("density") and np.isfinite(table.numbers("density")).any():
         # The usual ranges of the units do not overlap, so a bare density names its own.
         unit = likely_weight_unit(float(np.nanmedian(table.numbers("density")))) or "kN/m3"
@@ -90,10 +90,10 @@ def read_sample_table(
         table.lines,
         table.texts("sample"),
         positions(table, system),
-        worked["ucs"] if worked else strengths(table, "ucs"),
+        worked["ucs"],
         weights,
-        worked["tensile_strength"] if worked else table.numbers("tensile_strength"),
-        table.texts("material"),
+        worked["tensile_strength"],
+        rocks_of(table),
     )
     samples = {
         line: Sample(
@@ -108,7 +108,7 @@ def read_sample_table(
         if np.isfinite([ucs, weight, tensile]).any()
     }
     if not samples:
-        raise InputError(f"{table.source}: has no row with a UCS or a density.")
+        raise InputError(f"{table.source}: has no row with a UCS or a density; give confined tests as lab.")
     empty = [line for line in table.lines if line not in samples]
     if empty:
         notes.append(
@@ -116,22 +116,7 @@ def read_sample_table(
             f"(row {', '.join(map(str, empty[:5]))}{', ...' * (len(empty) > 5)})."
         )
     left_out = sorted([*table.left_out, *((line, "no UCS, density or tensile strength") for line in empty)])
-    return SampleSheet(list(samples.values()), notes, list(samples), left_out)
-
-
-def strengths(table: Table, name: str) -> Array:
-    """A column of UCS in kPa, refused where it can only be in another unit."""
-    values = table.numbers(name)
-    for row in np.flatnonzero((values > ROCK_STRENGTHS[1]) | (values == 0))[:1]:
-        typed = table.parse(table.raw(name)[row], row, name)
-        likely = likely_strength_unit(typed, ("psi", "kPa", "psf", "Pa"))
-        mend = (
-            f"it looks like {likely}, so head the column '{name} ({likely})'"
-            if likely
-            else "correct it or leave it blank"
-        )
-        raise table.error(row, f"{table.heading(name)} is {typed:g}, which is no rock's strength; {mend}.")
-    return values
+    return SampleSheet(list(samples.values()), [*table.notes, *notes], list(samples), left_out)
 
 
 def unit_weights(table: Table, name: str, default_size: float | None = None) -> Array:

@@ -11,9 +11,14 @@ from ..errors import InputError
 from ..rock import classification as rate
 from ..rock.lookups import GRADES, STRUCTURES, SURFACES, chart_gsi
 from ..terrain.coordinates import MapSystem
+from .lab_columns import UCS
+from .lab_results import checked_strengths
 from .places import POSITION_COLUMNS, positions
-from .sample_sheet import UCS, optional, strengths
+from .rock_names import ROCK_COLUMNS, rocks_of
+from .rock_questions import CONFINEMENT, OF_ROCKS, ask_about_unread
+from .sample_sheet import optional
 from .sheet import Sheet
+from .stress_units import Stresses
 from .table import Column, Table
 from .words import words
 
@@ -56,9 +61,9 @@ _COLUMNS = {
     **dict.fromkeys(_WORDS, Column()),
     "surface": Column("surfacecondition"),
     "condition": Column("jointcondition"),
-    "groundwater": Column("water"),
+    "groundwater": Column("water groundwatercondition groundwaterconditions watercondition"),
     "station": Column("name id window site"),
-    "material": Column("rock rocktype lithology"),
+    **ROCK_COLUMNS,
 }
 _PART_E = ("persistence", "aperture", "roughness", "infilling", "weathering")
 _RSR = ("rock_class", "hardness", "folding", "spacing", "drive", "joint_dip", "inflow", "joint_state")
@@ -89,12 +94,18 @@ def read_stations(
     table = Table(sheet, _COLUMNS)
     if "q_prime" not in table:  # matching drops the prime, which is all that parts Q' from Q
         table = Table(_with_primes_spelt(sheet), _COLUMNS)
-    columns: dict[str, Any] = {name: [optional(value) for value in table.numbers(name)] for name in _NUMBERS}
-    columns["ucs"] = [optional(value) for value in strengths(table, "ucs")]
+    ask_about_unread(table, _COLUMNS, (*OF_ROCKS, CONFINEMENT))
+    stresses = Stresses(table)
+    numbers = {
+        name: stresses.read(name) if column.quantity == "stress" else table.numbers(name)
+        for name, column in _NUMBERS.items()
+    }
+    checked_strengths(table, "ucs", numbers["ucs"])
+    columns: dict[str, Any] = {name: [optional(value) for value in values] for name, values in numbers.items()}
     columns.update({name: [word or None for word in words(table, name, each)] for name, each in _WORDS.items()})
     stations = []
     for row, (name, material, (x, y)) in enumerate(
-        zip(table.texts("station"), table.texts("material"), positions(table, system))
+        zip(table.texts("station"), rocks_of(table), positions(table, system))
     ):
         values = {name: column[row] for name, column in columns.items()}
         if (values["sound_length"] or 0) > (values["run_length"] or np.inf):
@@ -111,7 +122,7 @@ def read_stations(
     notes = [f"{sheet.source}: {len(unrated)} station(s) give no GSI: {', '.join(unrated)[:200]}.{bare}"] * bool(
         unrated
     )
-    return stations, [*table.notes, *notes]
+    return stations, [*table.notes, *stresses.notes, *notes]
 
 
 def _with_primes_spelt(sheet: Sheet) -> Sheet:

@@ -189,7 +189,10 @@ def test_ags_samples_lie_at_their_holes(sheet):
     in_degrees = AGS.replace("NATE", "LON").replace("NATN", "LAT").replace("500010", "9:00:00")
     placed = read_samples(sheet(in_degrees.replace("5000020", "45:00:00")), MapSystem("EPSG:32632"))[0][0]
     assert placed.position == pytest.approx((500_000, 4_982_950.4), abs=0.1)
-    for text, message in (('"**PROJ"\n"*PROJ_ID"', "AGS3"), (AGS.replace('"3.2",', ""), "2 values for 3 headings")):
+    for text, message in (
+        ('"**PROJ"\n"*PROJ_ID"', "no row with a UCS"),
+        (AGS.replace('"3.2",', ""), "2 values for 3 headings"),
+    ):
         with pytest.raises(InputError, match=message):
             read_samples(sheet(text))
 
