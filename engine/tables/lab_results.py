@@ -11,9 +11,9 @@ from ..arrays import Array
 from ..errors import InputError
 from ..plausibility import ROCK_STRENGTHS, likely_strength_unit
 from ..rock import lab_tests
-from .rock_questions import asking
+from .rock_questions import asking, is_set_aside
 from .stress_units import Stresses, captions
-from .table import Table, plain, some_rows
+from .table import Table, cell_text, plain, some_rows
 
 #: In the order in which they are tried, since "triaxial compression" and "compressao diametral" are no UCS.
 _KINDS = {
@@ -208,8 +208,9 @@ def _from_loads(table: Table, kinds: Array, titled: list[str], found: LabResults
     tests, types = table.texts("test"), table.texts("type")
     shapes = [_shape(*texts) for texts in zip(tests, types, table.texts("orientation"), table.texts("direction"))]
     # Only a point load test loads a long core across its axis, or has a distance between platens.
+    spans = np.where((length > diameter)[:, None], np.nan, sizes[:, 2:])
     are_points = titled == ["point_load"] or any(
-        not kinds[row] and ((shapes[row] == "diametral" and not length[row] < diameter[row]) or any(sizes[row, 2:] > 0))
+        not kinds[row] and ((shapes[row] == "diametral" and not length[row] < diameter[row]) or any(spans[row] > 0))
         for row in rows
         if np.isfinite(sizes[row, [0, 3, 4]]).any()
     )
@@ -226,7 +227,7 @@ def _from_loads(table: Table, kinds: Array, titled: list[str], found: LabResults
                 raise table.error(row, f"{said}; under 'test', write ucs, triaxial, brazilian or point load.")
             kind = "brazilian" if is_disc else "ucs"
         if kind == "point_load":
-            size = _equivalent_diameter(table, row, shapes[row], sizes[row])
+            size = _equivalent_diameter(table, row, shapes[row] or _shape_anywhere(table, row), sizes[row])
             found.is50[row] = lab_tests.point_load_index(load[row], size)
             continue
         is_confined = kind != "brazilian" and found.sigma3[row] > 0
@@ -257,6 +258,16 @@ def _from_loads(table: Table, kinds: Array, titled: list[str], found: LabResults
 def _shape(*texts: str) -> str:
     """How a point load specimen was loaded, in words or by ISRM's letters."""
     return next((shape for text in texts for shape, words in _SHAPES.items() if re.search(words, text.lower())), "")
+
+
+def _shape_anywhere(table: Table, row: int) -> str:
+    """Labs put it under any heading, so a cell that is only such a word counts."""
+    cells = (
+        cell_text(cell)
+        for heading, cell in zip(table.headings, table.sheet.cells[table.lines[row] - 1])
+        if not is_set_aside(heading)
+    )
+    return _shape(*(cell for cell in cells if re.fullmatch("diametr(ic)?al|axial|lump|irregular(lump)?", plain(cell))))
 
 
 def _equivalent_diameter(table: Table, row: int, shape: str, sizes: Array) -> float:

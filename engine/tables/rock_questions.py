@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from ..units import unit_size
@@ -12,7 +12,6 @@ from .rock_names import known_rocks
 from .table import Table, cell_text, plain
 
 _NOTHING = re.compile(r"0*|no|none|na|nan|null|nil|dry|false")
-_SET_ASIDE = re.compile(r"other[\s_]", re.IGNORECASE)
 #: A cell of more words than this is a remark, and not the name of a test or a rock.
 _MOST_WORDS = 3
 
@@ -29,6 +28,8 @@ class Question:
     heading: str = ""
     cells: Callable[[list[str]], bool] = bool
     unless: tuple[str, ...] = ()
+    #: Whether ``cells`` is also shown those that say nothing, such as 0 and "dry".
+    sees_nothings: bool = False
 
 
 def _are_counts(cells: list[str]) -> bool:
@@ -59,6 +60,16 @@ def _are_stages(cells: list[str]) -> bool:
     return any(re.fullmatch("(residual|postpeak)(strength|shear)?", plain(cell)) for cell in cells)
 
 
+def _start_from_zero(cells: list[str]) -> bool:
+    """No strength or modulus is 0, but the first confinement of a series is."""
+    return all(plain(cell).isdecimal() for cell in cells) and any(set(plain(cell)) == {"0"} for cell in cells)
+
+
+def _are_dry_and_wet(cells: list[str]) -> bool:
+    states = ("(oven|air)?dry|trocken|sec[oa]?", "wet|soaked|sat(ur[a-z]*)?|gesattigt")
+    return all(any(re.fullmatch(state, plain(cell)) for cell in cells) for state in states)
+
+
 def _vary(cells: list[str]) -> bool:
     return len(set(cells)) > 1 and not any(re.fullmatch(r"[\d.,]+", cell) for cell in cells)
 
@@ -74,12 +85,25 @@ CONFINEMENT = Question(
     "a confining pressure",
     "head it 'sigma3' in a lab sheet, with its unit",
     "(?<!un)(?<!no)(?<!nao)(?<!non)confin|sig(ma)?3|(cell|chamber|lateral|radial|minorprincipal)(press|stress)"
+    "|^(p[c3]|cp|press(ure|ion|ao|ione)|presion|druck)([km]pa|psi|bar)?$"
     "|manteldruck|seitendruck|zelldruck|pres+\\w*(camara|celda|cell|lateral)",
     unless=("sigma3",),
 )
 OF_TESTS = (
     *OF_ROCKS,
     CONFINEMENT,
+    replace(
+        CONFINEMENT,
+        heading="^(?!e[km]pa)(?!.*(mod|dev|std|cohes)).*([km]pa|psi)$",
+        cells=_start_from_zero,
+        sees_nothings=True,
+    ),
+    Question(
+        "dry and saturated tests of one rock",
+        "keep the rows of the state that the wall is in",
+        cells=_are_dry_and_wet,
+        sees_nothings=True,
+    ),
     Question("the kind of test", "head it 'test'", cells=_are_tests, unless=("sigma3",)),
     Question("peak and residual tests", "head it 'stage'", cells=_are_stages),
     Question(
@@ -127,7 +151,7 @@ OF_MATERIALS = (
         "the disturbance factor D",
         "head it 'disturbance', with values from 0 to 1",
         "^(?!\\w*(depth|thick))\\w*(blast|(?<!un)disturb|damage|perturb|storung|auflocker|spreng|voladura|tronadura)"
-        "|^d(fa[ck]t|val|wert|hb|hoek)|(fa[ck]?t+(or|eur|ore)|hb|brown)d$",
+        "|^df$|^dist(fact|$)|^d(fa[ck]t|val|wert|hb|hoek)|(fa[ck]?t+(or|eur|ore)|hb|brown)d$",
         unless=("disturbance",),
     ),
     Question(
@@ -142,6 +166,11 @@ OF_MATERIALS = (
         "head it 'residual_cohesion', 'residual_friction_angle' or 'residual_ucs'",
         "resid|postpeak|softened|^rest(reib|koh|scher|fest)|^(c|phi|gsi|mb?|s|ucs|cohesion|friction(angle)?)r(es)?"
         "(deg|[km]pa)?$",
+    ),
+    Question(
+        "an undrained strength",
+        "give it as 'cohesion', with a friction_angle of 0",
+        "undrained|^(su|cu)([km]pa|ps[if])?$",
     ),
     Question(
         "a strength of joints",
@@ -165,14 +194,19 @@ OF_MATERIALS = (
 )
 
 
+def is_set_aside(heading: str) -> bool:
+    """Whether the user has said that the column has no bearing."""
+    return heading.lower().startswith(("other ", "other_"))
+
+
 def unread_columns(table: Table, columns: Collection[str]) -> Iterator[tuple[str, list[str]]]:
     """The heading and the filled cells of each column that is not read, and that the user has not set aside."""
     read = {table.heading(name) for name in columns if name in table}
     rows = [table.sheet.cells[line - 1] for line in table.lines]
     for at, heading in enumerate(table.headings):
-        if heading and heading not in read and not _SET_ASIDE.match(heading):
+        if heading and heading not in read and not is_set_aside(heading):
             cells = [cell_text(row[at]) for row in rows if at < len(row)]
-            yield heading, [cell for cell in cells if not _NOTHING.fullmatch(plain(cell))]
+            yield heading, [cell for cell in cells if plain(cell)]
 
 
 def asking(table: Table, heading: str, meaning: str, mend: str) -> InputError:
@@ -186,6 +220,8 @@ def ask_about_unread(table: Table, columns: Collection[str], questions: Sequence
     """``columns`` are those that the reader honours."""
     open_questions = [each for each in questions if not any(any(table.texts(name)) for name in each.unless)]
     for heading, cells in unread_columns(table, columns):
-        for question in open_questions:
-            if cells and re.search(question.heading, plain(heading[:200])) and question.cells(cells):
+        telling = [cell for cell in cells if not _NOTHING.fullmatch(plain(cell))]
+        for question in open_questions if telling else ():
+            is_named = re.search(question.heading, plain(heading[:200]))
+            if is_named and question.cells(cells if question.sees_nothings else telling):
                 raise asking(table, heading, question.meaning, question.mend)

@@ -18,6 +18,7 @@ from .table import Table, cell_text
 _UNIT = re.compile(
     r"(?<![\w/])(?<!\d )([kmg]pa|ps[if]|ks[if]|tsf|[km]n/m\^?2|n/mm\^?2|kgf?/cm\^?2|t/m\^?2)(?![\w/])", re.IGNORECASE
 )
+_LABEL = re.compile(r"(stress\w* )?(units?|einheit|unidad(es)?|unités?)\W*", re.IGNORECASE)
 #: A title has its words, and perhaps a label before them.
 _MOST_CELLS = 2
 
@@ -29,7 +30,10 @@ def captions(table: Table) -> list[str]:
     for at in sorted({*range(min(first, TOP_ROWS)), *range(max(len(cells) - TOP_ROWS, first), len(cells))}):
         texts = [text for text in map(cell_text, cells[at]) if text]
         is_heading = all(any(text in heading for heading in table.headings) or is_unit(text) for text in texts)
-        if not is_heading and len(texts) <= (_MOST_CELLS if at < first else 1):
+        labelled = [unit for label, unit in zip(texts, texts[1:]) if _LABEL.fullmatch(label) and is_unit(unit)]
+        if at < first and len(labelled) == 1 == sum(map(is_unit, texts)):
+            found += labelled
+        elif not is_heading and len(texts) <= (_MOST_CELLS if at < first else 1):
             found.append(" ".join(texts)[:500])
     return found
 
