@@ -13,49 +13,21 @@ from ..joints.major import names_major_structure
 from ..joints.survey import Survey
 from ..rock.joint_strength import residual_friction_angle
 from ..terrain.coordinates import MapSystem
+from ..units import unit_size
 from . import notation
-from .orientations import ORIENTATION_COLUMNS, PlaneReader, plane_reader, with_header
-from .places import ELEVATION_COLUMNS, POSITION_COLUMNS, Elevations, elevations, positions
+from .joint_columns import JOINT_COLUMNS, MEASURES, table_of_joints
+from .joint_exports import as_plain_sheet
+from .joint_rows import kinds_and_reasons, row_units, set_names
+from .orientations import plane_reader, with_header
+from .places import Elevations, elevations, positions
 from .sheet import Sheet
-from .table import Column, Table, some_rows
+from .table import Table, some_rows
 
-_MEASURES = {
-    "friction_angle": Column(
-        "phi friction jointfrictionangle jointfriction residualfrictionangle phir angleoffriction",
-        "angle",
-        "deg",
-        0,
-        89,
-    ),
-    "cohesion": Column("c jointcohesion", "stress", "kPa", 0),
-    "roughness_angle": Column("dilationangle asperityangle", "angle", "deg", 0, 60),
-    "jrc": Column("jointroughnesscoefficient", "number", low=0, high=20),
-    "jcs": Column("jointcompressivestrength jointwallstrength", "stress", "MPa", 0, 1e6),
-    "spacing": Column("jointspacing espaciamiento espaciado", "length", "m", 0),
-    "length": Column("persistence tracelength jointlength persistencia", "length", "m", 0),
-    "scanline_trend": Column("scanline scanlineazimuth scanlinebearing traversetrend", "angle", "deg", 0, 360),
-    "scanline_plunge": Column("traverseplunge", "angle", "deg", -90, 90),
-}
-JOINT_COLUMNS = {
-    **POSITION_COLUMNS,
-    **_MEASURES,
-    **ORIENTATION_COLUMNS,
-    "type": Column(
-        "planetype featuretype structure structuretype discontinuitytype jointtype defecttype kind tipo typ"
-    ),
-    "count": Column("quantity qty readings numberofreadings cantidad anzahl", "number", low=0, high=1e6),
-    "station": Column("site locality localityname location window outcrop estacion spotname"),
-    "set": Column("jointset setname setid family familia"),
-    "basic_friction_angle": Column("phib", "angle", "deg", 0, 60),
-    "rebound": Column("weatheredrebound schmidt", "number", low=1, high=100),
-    "fresh_rebound": Column("reboundfresh", "number", low=1, high=100),
-}
+__all__ = ["JOINT_COLUMNS", "JointSheet", "joint_table", "measures_of", "read_joint_sheet", "read_joints"]
+
 #: Swapped columns, or a strike taken for a direction, still give a few planes that look right. So a sheet is refused
 #: where more than this share of its planes, and more than one, are out of range. The figure is our own.
 _MOST_WRONG_SHARE = 0.3
-_LINEATION = re.compile("lineation|slickenline|stria|fold ?axis|^line(ar)?$")
-#: Words that only describe a plane, as in "fault with striae".
-_ON_A_PLANE = re.compile(r"striated|(?<=\w)\s*(\b(with|con|mit|avec)\b|w/|[(,;+]).*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +45,7 @@ class JointSheet:
 
 def joint_table(sheet: Sheet) -> Table:
     """The sheet with its columns matched to those of joints."""
-    return Table(with_header(sheet)[0], JOINT_COLUMNS, ELEVATION_COLUMNS)
+    return table_of_joints(with_header(as_plain_sheet(sheet))[0])
 
 
 def read_joints(
@@ -86,18 +58,23 @@ def read_joints(
 
 def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: str | None = None) -> JointSheet:
     """The planes with an account of every row. Bearings are from the sheet's own north."""
-    sheet, added_rows = with_header(sheet)
-    table = Table(sheet, JOINT_COLUMNS, ELEVATION_COLUMNS)
+    sheet, added_rows = with_header(as_plain_sheet(sheet))
+    table = table_of_joints(sheet)
     lines = [line - added_rows for line in table.lines]
     read, how = plane_reader(table, convention)
-    planes, left_out = _planes(table, read, lines)
+    types, reasons = kinds_and_reasons(table)
+    planes, left_out = _planes(table, read, lines, reasons)
     rows = list(planes)
+    kinds = np.array(types, dtype=object)[rows]
+    major_kinds = sorted(filter(names_major_structure, set(kinds)))
+    is_major = np.array([kind in major_kinds for kind in kinds])
+    sets = set_names(table, rows, is_major)
+    measures = {name: values[rows] for name, values in measures_of(table).items()}
     notes = [f"{sheet.source}: {len(rows)} planes read as {how}."]
     if left_out:
         notes.append(f"{sheet.source}: rows left out: {_reasons(left_out)}.")
     notes += table.notes
 
-    measures = {name: values[rows] for name, values in measures_of(table).items()}
     stations = np.array(table.texts("station"), dtype=object)
     points = _station_positions(stations, positions(table, system))
     nowhere = int(np.isnan(points[rows, 0]).sum())
@@ -105,9 +82,6 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
         notes.append(f"{sheet.source}: {nowhere} of the planes have no position, so they apply to the whole site.")
     heights = _station_elevations(stations, points, elevations(table, notes))[rows]
     dip, dip_direction = np.array(list(planes.values())).T
-    kinds = np.array(table.texts("type"), dtype=object)[rows]
-    major_kinds = sorted(filter(names_major_structure, set(kinds)))
-    is_major = np.array([kind in major_kinds for kind in kinds])
     if major_kinds:
         listed = ", ".join(major_kinds)[:200]
         notes.append(f"{sheet.source}: {is_major.sum()} of the planes are major structures, by their type ({listed}).")
@@ -117,7 +91,7 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
         position=points[rows],
         elevation=heights.metres(system),
         station=stations[rows],
-        set_name=np.where(is_major, "", np.array(table.texts("set"), dtype=object)[rows]),
+        set_name=sets,
         kind=kinds,
         is_major=is_major,
         count=table.numbers("count")[rows],
@@ -128,15 +102,15 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
 
 
 def _planes(
-    table: Table, read: PlaneReader, lines: list[int]
+    table: Table, read: notation.PlaneReader, lines: list[int], reasons: list[str]
 ) -> tuple[dict[int, tuple[float, float]], dict[str, list[int]]]:
     """The dip and dip direction of each row that has them, and the file's other rows by the reason."""
     planes = {}
     left_out: dict[str, list[int]] = {}
-    for row, (kind, count) in enumerate(zip(table.texts("type"), table.numbers("count"))):
+    for row, (no_joint, count) in enumerate(zip(reasons, table.numbers("count"))):
         try:
-            if _LINEATION.search(_ON_A_PLANE.sub("", kind.lower())):
-                raise notation.NotationError("a lineation, not a plane")
+            if no_joint:
+                raise notation.NotationError(no_joint)
             if count == 0:
                 raise notation.NotationError("a count of 0")
             planes[row] = read(row)
@@ -155,7 +129,11 @@ def _reasons(left_out: dict[str, list[int]]) -> str:
 
 def measures_of(table: Table) -> dict[str, Array]:
     """Each row's strength, size and scanline. Schmidt rebounds give a blank friction angle."""
-    measures = {name: table.numbers(name) for name in _MEASURES}
+    measures = {name: table.numbers(name) for name in MEASURES}
+    for name, sizes in row_units(table).items():
+        if name in measures:
+            usual = unit_size(MEASURES[name].quantity, MEASURES[name].unit) or 1.0
+            measures[name] = measures[name] * np.nan_to_num(sizes / usual, nan=1.0)
     for name in ("spacing", "length"):
         measures[name][measures[name] == 0] = np.nan  # field sheets write 0 for "not measured"
     from_rebounds = residual_friction_angle(

@@ -8,15 +8,19 @@ import io
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress, count
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from .well_log import is_well_log, well_log_cells
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".ags", ".xyz")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".ags", ".xyz", ".las")
 MOST_ROWS = 1_000_000
+#: Spreadsheets can save thousands of empty columns. They are dropped from a table that is wider than this.
+MOST_COLUMNS = 1_000
 MOST_BYTES = 200_000_000
 #: The rows at the top of a sheet among which its header is sought.
 TOP_ROWS = 40
@@ -81,6 +85,8 @@ def read_text_sheet(path: str | Path, encoding: str | None = None) -> Sheet:
             data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+    if data.startswith(b"LASF"):
+        raise InputError(f"{path}: is a point cloud, not a table or a well log; grid it, or export it as text.")
     if len(data) > MOST_BYTES:
         raise InputError(f"{path}: is over {MOST_BYTES // 10**6} MB, which is the limit for a table.")
     text, is_legacy = _decoded(data, options.get("encoding") or encoding, path)
@@ -88,10 +94,12 @@ def read_text_sheet(path: str | Path, encoding: str | None = None) -> Sheet:
     if "\x00" in text:
         raise InputError(f"{path}: is not a text table; save it as CSV.")
     refuse_too_many(path, text.count("\n") - 1)
+    if is_well_log(text):
+        return Sheet(path, well_log_cells(text, path), delimiter=",", is_legacy=is_legacy)
     stated = re.match(r'"?sep=([^"\n])"?\n', text)
     try:
         delimiter = stated.group(1) if stated else _delimiter(text)
-        cells = _split(text, delimiter)
+        cells = _cells(text, delimiter, path)
         if '"' in text:
             _refuse_open_quotes(cells, delimiter, path)
     except csv.Error as error:
@@ -138,14 +146,35 @@ def _refuse_open_quotes(cells: list[list[str]], delimiter: str, path: str) -> No
             )
 
 
-def _split(text: str, delimiter: str) -> list[list[str]]:
+def _cells(text: str, delimiter: str, path: str) -> list[list[str]]:
+    cells = []
+    for row in _split(text, delimiter):
+        if len(row) > MOST_COLUMNS:
+            return _without_empty_columns(text, delimiter, path)
+        cells.append(row)
+    return cells
+
+
+def _without_empty_columns(text: str, delimiter: str, path: str) -> list[list[str]]:
+    """Where every column has a heading, as Excel's tables give them, those with nothing else are dropped."""
+    text = re.sub(f"(?m)(?<!{re.escape(delimiter)}){re.escape(delimiter)}{{{MOST_COLUMNS},}}$", "", text)
+    filled: Counter[int] = Counter()
+    for row in _split(text, delimiter):
+        filled.update(compress(count(), row))
+    kept = sorted(filled if len(filled) <= MOST_COLUMNS else (at for at, cells in filled.items() if cells > 1))
+    if len(kept) > MOST_COLUMNS or (filled and not kept):
+        raise InputError(f"{path}: has over {MOST_COLUMNS:,} filled columns, which is the limit; remove some.")
+    return [[row[at] if at < len(row) else "" for at in kept] for row in _split(text, delimiter)]
+
+
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     if delimiter != " ":
-        return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t"))
+        return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     # A unit in brackets belongs to the header before it.
-    return [
+    return (
         [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)]
         for line in text.split("\n")
-    ]
+    )
 
 
 def _delimiter(text: str) -> str:
