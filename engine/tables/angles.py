@@ -22,7 +22,7 @@ _TURNS = re.compile(
     r"|missweisung|(azimuth|bearing|north|compass|beta|core|grid)?(rotation|correction)(angle)?|rotacion|drehung"
     r"|(azimuth|bearing|north|beta)offset"
 )
-_NORTHS = {"magnetic": "magnetic", "mag": "magnetic", "mn": "magnetic", "true": "true", "tn": "true", "grid": "grid", "gn": "grid"}  # fmt: skip
+_NORTHS = {"magnetic": "m", "mag": "m", "mn": "m", "true": "t", "tn": "t", "grid": "g", "gn": "g"}
 #: Headings that mark an export from FieldMove, which has added its declination already.
 _FIELDMOVE = {"dipazimuth", "planetype", "declination"}
 

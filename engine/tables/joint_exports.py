@@ -58,7 +58,9 @@ def _of_ags(sheet: Sheet) -> Sheet:
     used = {key: each for key, each in _DISCONTINUITIES.items() if key in first}
     cells: list[list[str]] = [[] for _ in sheet.cells]
     for at, values, _ in found:
-        if len(values) != len(first) or len(sheet.cells[at]) > len(values) + 1 and any(sheet.cells[at][len(values) + 1 :]):
+        if len(values) != len(first) or (
+            len(sheet.cells[at]) > len(values) + 1 and any(sheet.cells[at][len(values) + 1 :])
+        ):
             raise InputError(f"{sheet.source}, row {at + 1}: has not one value for each heading of DISC.")
         spelt = {**values, "DISC_TYPE": kinds.get(values.get("DISC_TYPE")) or values.get("DISC_TYPE", "")}
         cells[at] = [*(spelt.get(key, "") for key in used), *places.get(values.get("LOCA_ID", ""), ("", ""))]

@@ -20,7 +20,8 @@ from .table import Table
 MOST_NAMED_SETS = 200
 _LINE = re.compile(
     r"lineat|lineac|lineaz|slicken ?(line|fib)|stria|\bstrie|mullion|achse\b|striemung"
-    r"|\b(fold ?)?(axis|axes|axe|eje|eixo|asse|hinge)\b|^(lines?|linear|linea|ligne|linie|linha|lin|fa|l ?(\d+[a-z]?)?)$"
+    r"|\b(fold ?)?(axis|axes|axe|eje|eixo|asse|hinge)\b"
+    r"|^(lines?|linear|linea|ligne|linie|linha|lin|fa|l ?(\d+[a-z]?)?)$"
 )
 #: Words that only describe a plane, as in "fault with striae".
 _ON_A_PLANE = re.compile(
@@ -28,7 +29,9 @@ _ON_A_PLANE = re.compile(
     r"|(?<=\w)\s*(\b(with|without|con|com|mit|avec|and|und|et|y|no)\b|w/|[(,;+&]).*"
 )
 _BARE_PLANE = re.compile(r"p|planes?|planar|plano|plan|piano|flache")
-_PLANE = re.compile(rf"({_BARE_PLANE.pattern}|[sj]\d?)$|joint|bed|folia|fract|cleav|vein|fault|fa[il]l|diacl|kluft|schi|estrat")
+_PLANE = re.compile(
+    rf"({_BARE_PLANE.pattern}|[sj]\d?)$|joint|bed|folia|fract|cleav|vein|fault|fa[il]l|diacl|kluft|schi|estrat"
+)
 _INDUCED = re.compile(r"induced|mechanical|drill(ing|ers?)? ?break|handling|breakout")
 _YES, _NO = {"1", "y", "yes", "true", "x", "si", "oui", "ja", "sim"}, {"0", "n", "no", "false", "non", "nein", "nao"}
 #: Headings of a column of yes and no, and the answers that leave a row out.
@@ -95,7 +98,10 @@ def _set_key(name: str) -> str:
 def set_names(table: Table, rows: list[int], is_major: Array) -> Array:
     """The set of each of these rows, in its commonest spelling. Major structures are in none."""
     texts = table.texts("set")
-    typed = ["" if major or texts[row].lower() in ("-", "–", "?", "n/a") else texts[row] for row, major in zip(rows, is_major)]
+    typed = [
+        "" if major or texts[row].lower() in ("-", "–", "?", "n/a") else texts[row]
+        for row, major in zip(rows, is_major)
+    ]
     spelt: dict[str, str] = {}
     names = {name: spelt.setdefault(_set_key(name), name) for name, _ in Counter(filter(None, typed)).most_common()}
     if len(spelt) > MOST_NAMED_SETS:
