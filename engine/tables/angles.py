@@ -22,7 +22,11 @@ _TURNS = re.compile(
     r"|missweisung|(azimuth|bearing|north|compass|beta|core|grid)?(rotation|correction)(angle)?|rotacion|drehung"
     r"|(azimuth|bearing|north|beta)offset"
 )
-_NORTHS = {"magnetic": "m", "mag": "m", "mn": "m", "true": "t", "tn": "t", "grid": "g", "gn": "g"}
+_NORTHS = {
+    **dict.fromkeys(("magnetic", "mag", "mn", "magnetico", "magnetique", "magnetisch"), "magnetic"),
+    **dict.fromkeys(("true", "tn"), "true"),
+    **dict.fromkeys(("grid", "gn"), "grid"),
+}
 #: Headings that mark an export from FieldMove, which has added its declination already.
 _FIELDMOVE = {"dipazimuth", "planetype", "declination"}
 
@@ -80,19 +84,45 @@ class Angles:
         return np.array([notation.number(text) for text in self[name]])
 
 
+def _named_norths(table: Table) -> dict[str, str]:
+    """The heading that names each north, in its remark or its cells. A column that mixes them is refused."""
+    found = {}
+    for _, heading, texts in spare_columns(table):
+        if not re.search("north|ref", plain(heading)):
+            continue
+        norths = {_NORTHS.get(plain(text).removesuffix("north"), "") for text in set(texts) if text}
+        if all(norths) and len(norths) > 1:
+            raise InputError(
+                f"{table.source}: {heading!r} shows bearings from more than one north; bring them to one, "
+                "remove that column, and say which with --north."
+            )
+        if all(norths):
+            found[min(norths)] = heading
+    for name in ORIENTATION_COLUMNS:
+        # "True" in a heading more often means that the angle is not an apparent one.
+        norths = {_NORTHS.get(plain(word), "") for word in table.unit(name).split()} - {"", "true"}
+        found.update({north: table.heading(name) for north in norths})
+    return found
+
+
+def refuse_another_north(table: Table, north: str) -> None:
+    """Bearings that the sheet calls magnetic or grid are not taken as true, unless it gives their correction."""
+    for named, heading in _named_norths(table).items():
+        if named != north and not turns(table).any():
+            raise InputError(
+                f"{table.source}: {heading!r} says that its bearings are from {named} north, but north is set to "
+                f"{north}; set it (--north) to {named}."
+            )
+
+
 def turns(table: Table) -> Array:
     """The degrees to add to each row's bearings. A declination or a rotation must say whether it is in them yet."""
+    _named_norths(table)
     total = np.zeros(len(table))
     if set(map(plain, table.headings)) >= _FIELDMOVE:
         return total
     for _, heading, texts in spare_columns(table):
         name, *remarks = map(plain, re.split(r"[(\[]", heading))
-        norths = {_NORTHS.get(plain(text).removesuffix("north")) for text in set(texts) if text}
-        if re.search("north|ref", name) and None not in norths and len(norths) > 1:
-            raise InputError(
-                f"{table.source}: {heading!r} shows bearings from more than one north; bring them to one, "
-                "remove that column, and say which with --north."
-            )
         if not _TURNS.fullmatch(name) or "applied" in remarks:
             continue
         degrees = np.array([_signed(text) if text else 0.0 for text in texts])

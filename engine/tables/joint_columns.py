@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 from .headings import Column, cell_text, name_and_unit, plain, spellings
+from .notation import number
 from .places import ELEVATION_COLUMNS, POSITION_COLUMNS
 from .sheet import TOP_ROWS, Sheet
 from .table import Table
@@ -125,9 +127,12 @@ JOINT_COLUMNS = {
 }
 #: What programs put before x, y and z, the best first. CloudCompare's Cx is shifted where it also writes Gx.
 _CENTRES = ("g", "global", "center", "centre", "centroid", "c")
+#: Headings of a dip's direction, or of a fault's sense of slip, whose codes are no higher than this.
+_SENSES, _HIGHEST_CODE = ("sens", "sentido", "verso"), 4
 _NAMES = spellings(JOINT_COLUMNS)
 
 
+@lru_cache(maxsize=4096)
 def name_of(heading: str) -> str | None:
     """The column of joints that a heading names."""
     return name_and_unit(heading, _NAMES)[0]
@@ -141,6 +146,9 @@ def table_of_joints(sheet: Sheet) -> Table:
     columns, extras = dict(JOINT_COLUMNS), dict(ELEVATION_COLUMNS)
     if "dip" in names and names & {"dip_direction", "strike"}:
         columns = {name: column for name, column in columns.items() if name not in _INDIRECT}
+    for at, word in enumerate(map(plain, header) if "dip_direction" not in names else ()):
+        if word in _SENSES and any(number(row[at]) > _HIGHEST_CODE for row in top if at < len(row)):
+            columns["dip_direction"] = Column(word, "orientation")
     centre = next((each for each in _CENTRES if {f"{each}x", f"{each}y"} <= words), None)
     if centre and not names & {"x", "y"}:
         for among, name, axis in ((columns, "x", "x"), (columns, "y", "y"), (extras, "elevation", "z")):

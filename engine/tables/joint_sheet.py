@@ -15,6 +15,7 @@ from ..rock.joint_strength import residual_friction_angle
 from ..terrain.coordinates import MapSystem
 from ..units import unit_size
 from . import notation
+from .angles import refuse_another_north
 from .joint_columns import JOINT_COLUMNS, MEASURES, table_of_joints
 from .joint_exports import as_plain_sheet
 from .joint_rows import kinds_and_reasons, row_units, set_names
@@ -49,10 +50,15 @@ def joint_table(sheet: Sheet) -> Table:
 
 
 def read_joints(
-    sheet: Sheet, system: MapSystem | None = None, convention: str | None = None
+    sheet: Sheet, system: MapSystem | None = None, convention: str | None = None, north: str | None = None
 ) -> tuple[Survey, list[str]]:
-    """The planes, and notes on how they were read and which rows were left out."""
+    """The planes, and notes on how they were read and which rows were left out.
+
+    ``north`` is that which the bearings will be taken from. A sheet that names another is refused.
+    """
     read = read_joint_sheet(sheet, system, convention)
+    if north:
+        refuse_another_north(read.table, north)
     return read.survey, read.notes
 
 

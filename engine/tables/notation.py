@@ -129,7 +129,7 @@ def from_strike(strike: str, dip: str, side: str = "", *, left_hand: bool = Fals
     ((80.0, 300.0), (80.0, 120.0))
     """
     (angle, letters), direction = dip_and_side(dip), (bearing(strike) + (270 if left_hand else 90)) % 360
-    letters = letters or _clean(side)
+    letters = letters or (_clean(side) if 0 < angle < 90 or is_compass_point(side) else "")
     if not letters:
         if re.search("[a-z]", re.sub(r"^n(?=[\s\d.,]+$)", "", _clean(strike))) and 0 < angle < 90:
             raise NotationError("a quadrant strike with no dip letters")

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..joints.orientation import bearing_gap
 from . import notation
 from .angles import Angles, turns
+from .dip_letters import dip_sides, only_letters
 from .headings import spellings
 from .indirect_planes import follows_holes, of_core, of_normals, of_poles
 from .joint_columns import ORIENTATION_COLUMNS, PAIRS, note_use, spare_columns
@@ -21,11 +22,6 @@ from .sheet import Sheet
 from .table import Table, cell_text, plain
 
 _BEARINGS = ("dip_direction", "strike", "left_hand_strike", "direction", "azimuth")
-#: The headings, of columns of compass letters, that give the side of a dip, and those that are about something else.
-_OF_A_DIP = re.compile("dip|pend|buz|echad|manteo|merg|fall|immers|quad|card|^(sens|sentido|verso|side|dir|richtung|)$")
-_NOT_OF_A_DIP = re.compile(
-    "rake|pitch|plunge|trend|stri[ae]|slip|sense|wall|fac(e|ing)|aspect|slope|zone|sector|domain|area|hemis|lat|lon|young"
-)
 #: How a cell may name its own row's convention.
 _ROW_CONVENTIONS = {
     **dict.fromkeys(("rhr", "righthand", "righthandrule", "strikedip", "strikedipright", "strikediprhr"), "right"),
@@ -181,35 +177,6 @@ def _of_pairs(table: Table, angles: Angles, name: str, convention: str | None) -
     return read, order + (" (left-hand rule)" if left else "")
 
 
-def _only_letters(texts: list[str]) -> bool:
-    return all(notation.is_compass_point(text) for text in set(texts) if plain(text))
-
-
-def _sides(table: Table, angles: Angles) -> list[str]:
-    """The letters that say which way each row dips, from whichever column has them."""
-    for name in ("dip_direction", "dip_side", "direction"):
-        if any(angles[name]) and (name == "dip_side" or _only_letters(angles[name])):
-            return [text if plain(text) else "" for text in angles[name]]
-    if any(angles["dip_direction"]) or any(text[-1:].isalpha() for text in angles["dip"]):
-        return [""] * len(table)
-    doubtful = None
-    for at, heading, cells in spare_columns(table):
-        texts = [text if plain(text) else "" for text in angles.in_english(cells)]
-        if not any(texts) or not _only_letters(texts) or _NOT_OF_A_DIP.search(plain(heading)):
-            continue
-        if _OF_A_DIP.search(plain(heading)):
-            note_use(table, heading or f"{at + 1}", "the side to which each plane dips")
-            return texts
-        if set(texts) - {"", "n"}:  # N alone is more often "no"
-            doubtful = doubtful or heading
-    if doubtful:
-        raise InputError(
-            f"{table.source}: do the letters in {doubtful!r} say which way each plane dips? "
-            "If so, head that column 'dip side'; if not, head it 'sector' or remove it."
-        )
-    return [""] * len(table)
-
-
 def _is_strike(table: Table, angles: Angles, name: str, sides: list[str], convention: str | None) -> bool:
     """Whether a column headed only "direction" or "azimuth" is of strikes."""
     heading, of_dips, remark = plain(table.heading(name)), plain(table.heading("dip")), plain(table.unit(name))
@@ -242,9 +209,9 @@ def _of_columns(table: Table, angles: Angles, convention: str | None) -> tuple[P
     dips, own = angles["dip"], _row_conventions(table)
     strike = next((name for name in ("strike", "left_hand_strike") if name in table), "strike")
     direction = "dip_direction" if "dip_direction" in table or strike not in table else "direction"
-    sides = _sides(table, angles)
-    bare = next((name for name in ("direction", "azimuth") if not _only_letters(angles[name])), None)
-    if bare and strike not in table and _only_letters(angles[direction]):
+    sides = dip_sides(table, angles)
+    bare = next((name for name in ("direction", "azimuth") if not only_letters(angles[name])), None)
+    if bare and strike not in table and only_letters(angles[direction]):
         is_strike = all(own) or _is_strike(table, angles, bare, sides, convention)
         direction, strike = (direction, bare) if is_strike else (bare, strike)
     elif "dip_direction" not in table:
@@ -268,7 +235,7 @@ def _of_columns(table: Table, angles: Angles, convention: str | None) -> tuple[P
 
     if any(own):
         return read, "each row's own convention"
-    if strike in table and _only_letters(directions):
+    if strike in table and only_letters(directions):
         return read, f"strike and dip ({'left' if left else 'right'}-hand rule unless lettered)"
     return read, "dip and dip direction"
 
