@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,12 @@ from ..errors import InputError
 from ..slices.model import Anchor, Crack, Model, Region, SearchLimits, Surcharge, Window
 from ..slices.sarma import Sides
 from ..units import METRIC, WATER_UNIT_WEIGHT, UnitSystem, unit_system
-from .json_values import Entry, checked_number, checked_points, within
+from .json_values import Entry, checked_number, checked_points, decoded, within
 from .materials import material_content, mohr_coulomb, read_material
 
 FORMAT_VERSION = 1
+#: Room for dozens of the longest lines. Decoded JSON takes up to 30 times its size in memory.
+MOST_BYTES = 20_000_000
 _KEYS = (
     "format_version name source checks note units ground bottom materials regions "
     "water kh seismic_at tension_crack loads anchors search sarma"
@@ -39,13 +40,14 @@ class SectionFile:
 
 def read_section_file(path: str | Path) -> SectionFile:
     try:
-        content = json.loads(Path(path).read_bytes())
+        with open(path, "rb") as file:
+            data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid JSON ({error}).") from error
     with within(str(path)):
-        return parse_section(content)
+        if len(data) > MOST_BYTES:
+            raise InputError(f"is over {MOST_BYTES // 10**6} MB, which is the limit for a section file.")
+        return parse_section(decoded(data))
 
 
 def _line(label: str, values: Any) -> Array:

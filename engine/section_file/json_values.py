@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +22,24 @@ def within(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from error
+
+
+def decoded(data: bytes) -> Any:
+    """A key that is given twice is refused, since JSON would keep the last and drop the other unseen."""
+    repeated: list[str] = []
+
+    def keep(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content = dict(pairs)
+        repeated.extend(key for key, value in pairs if content[key] is not value and content[key] != value)
+        return content
+
+    try:
+        content = json.loads(data, object_pairs_hook=keep)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON ({error}).") from error
+    if repeated:
+        raise InputError(f"gives {repeated[0]!r} twice in one object; remove or rename one.")
+    return content
 
 
 class Entry:

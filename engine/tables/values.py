@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -75,7 +76,7 @@ class ColumnValues:
 
     def value(self, cell: Any) -> float:
         """In the column's own unit, or NaN for a blank. Raises NumeralError."""
-        if isinstance(cell, numbers.Real) and not isinstance(cell, bool) and not math.isinf(cell):
+        if isinstance(cell, numbers.Real) and not isinstance(cell, bool) and not abs(cell) > sys.float_info.max:
             return float(cell)
         typed = cell_text(cell)
         if typed.isdecimal() and len(typed) < 16:

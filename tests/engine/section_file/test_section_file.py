@@ -94,3 +94,9 @@ def test_a_mangled_section_file_ends_in_a_model_or_a_user_error(tmp_path):
         except InputError:
             outcomes.add("error")
     assert outcomes == {True, "error"}
+
+
+def test_a_key_that_is_given_twice_is_refused(tmp_path):
+    (tmp_path / "twice.json").write_text(json.dumps({**GOOD, "kh": 0.2})[:-1] + ', "kh": 0}')
+    with pytest.raises(InputError, match=r"twice\.json: gives 'kh' twice"):
+        read_section_file(tmp_path / "twice.json")
