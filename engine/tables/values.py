@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import numbers
-import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -76,8 +76,10 @@ class ColumnValues:
 
     def value(self, cell: Any) -> float:
         """In the column's own unit, or NaN for a blank. Raises NumeralError."""
-        if isinstance(cell, numbers.Real) and not isinstance(cell, bool) and not abs(cell) > sys.float_info.max:
-            return float(cell)
+        if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
+            with suppress(OverflowError):  # a whole number may be too large for a float
+                if not math.isinf(cell):
+                    return float(cell)
         typed = cell_text(cell)
         if typed.isdecimal() and len(typed) < 16:
             return float(typed)
