@@ -7,9 +7,11 @@ import io
 import json
 import os
 import re
-import tempfile
+import secrets
+import shutil
+import stat
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +21,10 @@ from .errors import InputError
 def _refuse_protected(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"{path}: is a folder; give a file name.")
-    if not path.is_file():
+    if not path.exists():
         return
+    if not path.is_file():
+        raise InputError(f"{path}: is a device or a pipe; give a file name.")
     if not os.access(path, os.W_OK) or not path.stat().st_mode & 0o222:
         raise InputError(f"{path}: is read-only; choose another file.")
     # Closing a file drops the locks that SQLite holds on it elsewhere in this process.
@@ -37,11 +41,39 @@ def scratch_beside(path: str | Path) -> Iterator[Path]:
     path = Path(path)
     try:
         _refuse_protected(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".highwall-", dir=path.parent) as folder:
-            yield Path(folder) / path.name
+        folder = Path(os.path.realpath(path)).parent / f".highwall-{secrets.token_hex(6)}"
+        # On Windows a private folder, such as tempfile makes, gives its files rights that they keep when moved out.
+        folder.mkdir(0o777 if os.name == "nt" else 0o700, parents=True)
+        try:
+            yield folder / path.name
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror or error}).") from error
+
+
+def _keep_rights(earlier: str, new: Path) -> None:
+    """The owner, group, access list and mode, as far as this user and this disk allow."""
+    status = os.stat(earlier)
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(new, owner, group)
+    if hasattr(os, "getxattr"):
+        with suppress(OSError):
+            os.setxattr(new, "system.posix_acl_access", os.getxattr(earlier, "system.posix_acl_access"))
+    with suppress(OSError):
+        new.chmod(stat.S_IMODE(status.st_mode))
+
+
+def put_in_place(scratch: Path, path: str | Path) -> None:
+    """In one step. An earlier file's rights are kept, and a link to it still leads to it."""
+    target = os.path.realpath(path)
+    with scratch.open("r+b") as file:
+        os.fsync(file.fileno())
+    if os.path.exists(target):
+        _keep_rights(target, scratch)
+    os.replace(scratch, target)
 
 
 @contextmanager
@@ -49,9 +81,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     """A scratch path that takes the place of ``path`` if the block ends well."""
     with scratch_beside(path) as scratch:
         yield scratch
-        with scratch.open("r+b") as file:
-            os.fsync(file.fileno())
-        os.replace(scratch, path)
+        put_in_place(scratch, path)
 
 
 def check_writable(path: str | Path) -> None:

@@ -132,9 +132,11 @@ class SectionTool(QgsMapTool):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.reset()
-        elif event.key() == Qt.Key.Key_Backspace and self._points:
-            self._points.pop()
+        elif event.key() == Qt.Key.Key_Backspace or (event.key() == Qt.Key.Key_Delete and self._points):
+            self._points = self._points[:-1]
             self._sketch(self._points)
+            # A map tool claims a key by ignoring it. QGIS would otherwise go on to delete the selected features.
+            event.ignore()
 
 
 def _place(event: QgsMapMouseEvent) -> Array:

@@ -106,10 +106,11 @@ class AnalysePit(Algorithm):
             raise InputError(
                 f"The layer {self._edited[0]} of {self._output} is being edited; save or discard the edits first."
             )
-        check_results_output(self._output, [self.layers["dem"].source] if "dem" in self.layers else [])
+        stamp = check_results_output(self._output, [self.layers["dem"].source] if "dem" in self.layers else [])
         site, tables = self.analyse(parameters, context, feedback)
         checkpoint_of(feedback)()
-        write_results(self._output, tables, partial(write_layer, crs=site.system.wkt))
+        for warning in write_results(self._output, tables, partial(write_layer, crs=site.system.wkt), stamp):
+            feedback.pushWarning(warning)
         self._written, self._load = True, self.parameterAsBoolean(parameters, "LOAD", context)
         counts = Counter(row["verdict"] for row in tables["sections"])
         feedback.pushInfo(run_in_words(tables))
@@ -152,11 +153,10 @@ class NewSurvey(AnalysePit):
     ) -> tuple[Site, Tables]:
         earlier = ResultsFile(self.parameterAsFile(parameters, "RESULTS", context))
         refuse_overwriting(self._output, [earlier.path])
-        resurvey = Resurvey({layer.name: earlier.rows(layer) for layer in NEEDED}, earlier.crs())
+        resurvey = Resurvey({layer.name: earlier.rows(layer) for layer in NEEDED}, earlier.crs(), earlier.path)
         rasters = {
             name: tuple(map(raster_of_file, source)) if isinstance(source, list) else raster_of_file(source)
-            for name, source in resurvey.rasters.items()
-            if name not in self.layers
+            for name, source in resurvey.rasters(self.layers).items()
         }
         changed = {name: getattr(self.settings, name) for name in RESURVEY_SETTINGS if getattr(self.settings, name)}
         site = resurvey.site({**rasters, **self.layers}, changed)

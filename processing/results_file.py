@@ -41,7 +41,7 @@ class ResultsFile:
     def _opened(self, *, update: bool = False) -> Iterator[Any]:
         check_results(self.path)
         try:
-            file = ogr.Open(self.path, int(update))
+            file = ogr.GetDriverByName("GPKG").Open(self.path, int(update))
             if file is None or file.GetLayerByName(schema.SECTIONS.name) is None:
                 raise RuntimeError(gdal.GetLastErrorMsg() or "a result layer is missing")
             if update:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..engine.jobs.pit import check_results_output
-from ..engine.results.geopackage import check_results, write_results
+from ..engine.results.geopackage import check_results, plainly_named, write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
 from ..engine.run.pit_run import Mapper, pit_lines, run_pit
@@ -34,13 +34,12 @@ def run_files(
 ) -> Tables:
     """Analyse the pit, write the results if there is an ``output``, and return their tables."""
     path = None if output is None else os.fspath(output)
-    if path is not None:
-        check_results_output(path, [sources["dem"]])
+    stamp = None if path is None else check_results_output(path, [sources["dem"]])
     with mapper_of(workers, scheduler) as mapper, open_inputs(sources) as inputs:
         site = Site(Inputs(**inputs), settings)
         tables = _tables(site, pit_lines(site), path, mapper, progress)
     if path is not None:
-        write_results(path, tables, partial(write_layer, crs=site.system.wkt))
+        write_results(path, tables, partial(write_layer, crs=site.system.wkt), stamp)
     return tables
 
 
@@ -55,15 +54,15 @@ def resurvey_files(
 ) -> Tables:
     """Rerun earlier results on ``sources["dem"]``. Other sources and ``settings`` replace the stored ones."""
     check_results(results)
-    check_results_output(output, [sources["dem"], results])
-    earlier, crs = read_results(results, NEEDED)
-    resurvey = Resurvey(earlier, crs)
+    stamp = check_results_output(output, [sources["dem"], results])
+    with plainly_named(results) as readable:
+        resurvey = Resurvey(*read_results(readable, NEEDED), results)
     given = {name: source for name, source in sources.items() if source is not None}
-    with mapper_of(workers, scheduler) as mapper, open_inputs({**resurvey.rasters, **given}) as inputs:
+    with mapper_of(workers, scheduler) as mapper, open_inputs({**resurvey.rasters(given), **given}) as inputs:
         site = resurvey.site(inputs, {name: value for name, value in settings.items() if value is not None})
         tables = _tables(site, resurvey.lines, output, mapper, progress)
     resurvey.compare(site, tables)
-    write_results(output, tables, partial(write_layer, crs=site.system.wkt))
+    write_results(output, tables, partial(write_layer, crs=site.system.wkt), stamp)
     return tables
 
 

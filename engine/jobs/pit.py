@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..files import refuse_overwriting
-from ..results.geopackage import check_output
+from ..results.geopackage import check_output, results_stamp
 
 #: The inputs that a pit run cannot do without.
 RUN_REQUIRED = ("dem", "materials")
@@ -17,7 +17,11 @@ RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "conta
 RESURVEY_SETTINGS = ("z_unit", "crs")
 
 
-def check_results_output(output: str, inputs: Iterable[str]) -> None:
-    """Refuse, before the work starts, a file that cannot take results or is one of ``inputs``."""
+def check_results_output(output: str, inputs: Iterable[str]) -> str:
+    """Refuse, before the work starts, a file that cannot take results or is one of ``inputs``.
+
+    Returns its stamp, by which ``write_results`` tells that another run has written to it since.
+    """
     check_output(output)
     refuse_overwriting(output, inputs)
+    return results_stamp(output)

@@ -1,27 +1,40 @@
 """Put results into a GeoPackage whole or not at all, beside any layers of the user's own.
 
-The front ends write the layers, each with its own library, into a copy. This module guards the
-original, adds the styles, and swaps the copy in.
+The front ends write the layers, each with its own library, into a copy. This module guards the original, and
+moves those layers alone into it, with their styles, in one transaction.
 """
 
 from __future__ import annotations
 
 import os
+import re
+import shutil
 import sqlite3
+import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..files import check_writable, scratch_beside
+from ..files import check_writable, put_in_place, scratch_beside
+from .damage import check_runs, reading
+from .graft import columns_of, graft
 from .journal import discard_journal
 from .layer import Layer, Row
 from .rows import Tables
 from .schema import FORMAT_VERSION, LAYERS
+from .stored_model import StoredSection
 from .styles import has_style, style_of
 
 #: Writes or replaces one layer of a GeoPackage, given its path, the layer and its rows.
 LayerWriter = Callable[[Path, Layer, list[Row]], None]
+
+#: Seconds to wait for another program's lock: briefly as a rule, and longer where finished work is at stake.
+_WAIT, _WAIT_TO_WRITE = 3, 30
+#: pyogrio and fiona read a path as an address, and so open another file where it has one of these.
+_ADDRESS_MARKS = re.compile(r"[!?#;]")
+_REPLACED = "These results replaced others that were written to the same file after this run began."
 
 _STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
@@ -31,9 +44,9 @@ _STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
 
 
 @contextmanager
-def _opened(path: str | Path, shown: str | Path | None = None) -> Iterator[sqlite3.Connection]:
+def _opened(path: str | Path, shown: str | Path | None = None, wait: float = _WAIT) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, timeout=3)) as connection:
+        with closing(sqlite3.connect(path, timeout=wait)) as connection:
             yield connection
     except sqlite3.Error as error:
         mend = "close the program that is editing it" if "locked" in str(error) else "choose another file"
@@ -47,7 +60,8 @@ def _exists(path: str | Path) -> bool:
 def _format_version(connection: sqlite3.Connection) -> int | None:
     if not any(column[1] == "product_version" for column in connection.execute("PRAGMA table_info(runs)")):
         return None
-    return int(connection.execute("SELECT max(format_version) FROM runs").fetchone()[0] or FORMAT_VERSION)
+    query = "SELECT max(CAST(format_version AS INTEGER)) FROM runs"
+    return int(connection.execute(query).fetchone()[0] or FORMAT_VERSION)
 
 
 def _refuse_newer(path: str | Path, version: int | None) -> None:
@@ -64,6 +78,9 @@ def check_results(path: str | Path) -> None:
     if version is None:
         raise InputError(f"{path}: holds no Highwall results; choose the output of a pit run.")
     _refuse_newer(path, version)
+    with _opened(path) as connection:
+        connection.row_factory = sqlite3.Row
+        check_runs(path, [dict(row) for row in connection.execute("SELECT * FROM runs")])
 
 
 def _check_file(path: str | Path) -> int | None:
@@ -84,27 +101,27 @@ def _check_file(path: str | Path) -> int | None:
 
 def check_output(path: str | Path) -> None:
     """Refuse, before any work is done, an output that could not be written or would harm the user's layers."""
-    has_results = _check_file(path) is not None
-    if not _exists(path):
-        return
-    with _opened(path) as connection:
-        for layer in LAYERS:
-            columns = _columns(connection, layer)
-            if columns and not (has_results and layer.matches(columns)):
-                raise InputError(
-                    f"{path}: has a layer of yours named {layer.name!r}, which results would replace; "
-                    "rename it, or choose another file."
-                )
+    _check_file(path)
+    if _exists(path):
+        with _opened(path) as connection:
+            _refuse_own_layers(path, connection)
 
 
-def _columns(connection: sqlite3.Connection, layer: Layer) -> list[str]:
-    return [name for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", (layer.name,))]
+def _refuse_own_layers(path: str | Path, connection: sqlite3.Connection) -> None:
+    has_results = _format_version(connection) is not None
+    for layer in LAYERS:
+        columns = columns_of(connection, layer.name)
+        if columns and not (has_results and layer.matches(columns)):
+            raise InputError(
+                f"{path}: has a layer of yours named {layer.name!r}, which results would replace; "
+                "rename it, or choose another file."
+            )
 
 
 def stored_fields(path: str | Path) -> dict[str, list[str]]:
     """The columns of each result layer that a file has. One from an earlier release lacks some of both."""
     with _opened(path) as connection:
-        columns = {layer: _columns(connection, layer) for layer in LAYERS}
+        columns = {layer: columns_of(connection, layer.name) for layer in LAYERS}
     return {layer.name: names for layer, names in columns.items() if layer.matches(names)}
 
 
@@ -128,28 +145,117 @@ def check_package(path: str | Path, layers: Sequence[Layer]) -> None:
         raise InputError(f"{path}: has the layer {others[0]!r}, which is not this job's; choose another file.")
 
 
-def write_results(path: str | Path, tables: Tables, write_layer: LayerWriter) -> None:
+def results_stamp(path: str | Path) -> str:
+    """Text that changes whenever results are written to the file. Empty while it has none."""
+    if not _exists(path):
+        return ""
+    with _opened(path) as connection:
+        return _stamp(connection)
+
+
+def _stamp(connection: sqlite3.Connection) -> str:
+    if _format_version(connection) is None:
+        return ""
+    query = "SELECT last_change FROM gpkg_contents WHERE table_name = 'runs'"
+    sections = (
+        connection.execute("SELECT name, fos FROM sections").fetchall()
+        if {"name", "fos"} <= set(columns_of(connection, "sections"))
+        else []
+    )
+    return repr([connection.execute(query).fetchall(), connection.execute("SELECT * FROM runs").fetchall(), sections])
+
+
+def write_results(path: str | Path, tables: Tables, write_layer: LayerWriter, stamp: str | None = None) -> list[str]:
+    """``stamp`` is the file's when the run began. Returns any warnings, and adds them to the run's notes."""
+    warnings: list[str] = []
+
+    def guard(connection: sqlite3.Connection, made: sqlite3.Connection) -> None:
+        _refuse_own_layers(path, connection)
+        if stamp is not None and _stamp(connection) not in (stamp, ""):
+            warnings.append(_REPLACED)
+            made.execute("UPDATE runs SET notes = ltrim(coalesce(notes, '') || char(10) || ?, char(10))", warnings)
+
     check_output(path)
-    write_package(path, LAYERS, tables, write_layer)
+    warnings += write_package(path, LAYERS, tables, write_layer, guard)
     discard_journal(str(path))
+    for run in tables["runs"]:
+        run["notes"] = "\n".join(filter(None, [run["notes"], *warnings]))
+    return warnings
 
 
-def write_package(path: str | Path, layers: Sequence[Layer], tables: Tables, write_layer: LayerWriter) -> None:
-    with scratch_beside(path) as scratch:
-        if _exists(path):
-            _copy(path, scratch, path)
+def write_package(
+    path: str | Path,
+    layers: Sequence[Layer],
+    tables: Tables,
+    write_layer: LayerWriter,
+    guard: Callable[[sqlite3.Connection, sqlite3.Connection], None] | None = None,
+) -> list[str]:
+    """Returns any warnings. ``guard`` is shown an existing file, once it is locked, and the new layers."""
+    with scratch_beside(path) as scratch, _plain_path(scratch.with_name("layers.gpkg")) as draft:
+        if _exists(path):  # so that GDAL numbers the CRS, and follows the version, as this file does
+            _copy(path, draft, path)
         for layer in layers:
-            write_layer(scratch, layer, tables[layer.name])
-        with _opened(scratch, path) as connection, connection:
+            write_layer(draft, layer, tables[layer.name])
+        if not _exists(path):
+            with _opened(draft, path) as connection, connection:
+                _store_styles(connection, layers)
+            if _place_new(draft, scratch, path):
+                return []
+        with _opened(draft, path) as made, _opened(path, wait=_WAIT_TO_WRITE) as connection, connection:
+            connection.execute("BEGIN IMMEDIATE")
+            if guard is not None:
+                guard(connection, made)
+            graft(made, connection, [layer.name for layer in layers])
             _store_styles(connection, layers)
-        if _exists(path):
-            # In one transaction, so that programs that have the file open see all of it or none.
-            _copy(scratch, path, path)
-            flush_log(path)
-        else:
-            for ending in ("-wal", "-shm", "-journal"):  # of a deleted file, which SQLite would play into this one
-                Path(f"{path}{ending}").unlink(missing_ok=True)
-            os.replace(scratch, path)
+    if flush_log(path, _WAIT):
+        return []
+    return [
+        f"Another program is reading {path}. Until it closes the file, these results are in {path}-wal, "
+        "and a copy of the GeoPackage alone will lack them."
+    ]
+
+
+def _place_new(draft: Path, scratch: Path, path: str | Path) -> bool:
+    """Returns False, and leaves the draft, if another program has made the file meanwhile."""
+    target = os.path.realpath(path)
+    if draft.parent == scratch.parent:
+        scratch = draft
+    else:
+        shutil.copyfile(draft, scratch)
+    with scratch.open("r+b") as file:
+        os.fsync(file.fileno())
+    if _exists(target):
+        return False
+    for ending in ("-wal", "-shm", "-journal"):  # of a deleted file, which SQLite would play into this one
+        Path(f"{target}{ending}").unlink(missing_ok=True)
+    try:
+        os.link(scratch, target)  # which, unlike a move, never replaces
+    except OSError:
+        if _exists(target):
+            return False
+        put_in_place(scratch, target)  # over an empty file, or on a disk that has no links
+    return True
+
+
+@contextmanager
+def _plain_path(wanted: Path) -> Iterator[Path]:
+    """``wanted``, or a path in the temporary folder where a library would mistake that for an address."""
+    if not _ADDRESS_MARKS.search(str(wanted)):
+        yield wanted
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        if _ADDRESS_MARKS.search(folder):
+            raise InputError(f"{folder}: has one of ! ? # ; in its name; set TMPDIR to another folder.")
+        yield Path(folder) / "layers.gpkg"
+
+
+@contextmanager
+def plainly_named(path: str) -> Iterator[str]:
+    """A GeoPackage to read, or a copy of it where a library would mistake its path for an address."""
+    with _plain_path(Path(path)) as plain:
+        if plain != Path(path):
+            _copy(path, plain, path)
+        yield str(plain)
 
 
 def _copy(source: str | Path, target: str | Path, shown: str | Path) -> None:
@@ -157,14 +263,24 @@ def _copy(source: str | Path, target: str | Path, shown: str | Path) -> None:
         if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, on which the backup would wait for ever
             raise sqlite3.OperationalError("database is locked")
 
-    with _opened(source, shown) as reading, _opened(target, shown) as writing:
-        reading.backup(writing, progress=stop_if_locked)
+    with _opened(source, shown) as original, _opened(target, shown) as writing:
+        original.backup(writing, progress=stop_if_locked)
 
 
-def flush_log(path: str | Path) -> None:
-    """Once QGIS has edited a GeoPackage, changes wait in a log beside it, which a copy of the file would lack."""
+def flush_log(path: str | Path, wait: float = 0) -> bool:
+    """Once QGIS has edited a GeoPackage, changes wait in a log beside it, which a copy of the file would lack.
+
+    A reader holds them there. Returns whether all reached the file within ``wait`` seconds.
+    """
+    deadline = time.monotonic() + wait
     with _opened(path) as connection:
-        connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        while True:
+            busy, logged, written = connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+            if not busy and logged == written:
+                return True
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(0.05)
 
 
 def _store_styles(connection: sqlite3.Connection, layers: Sequence[Layer]) -> None:
@@ -198,6 +314,8 @@ def stored_section(path: str | Path, name: str) -> str:
         if row is None:
             names = [each for (each,) in connection.execute("SELECT section FROM section_models LIMIT 12")]
             raise InputError(f"{path}: has no analysed section named {name!r}; it has {', '.join(names) or 'none'}.")
+    with reading(path, "section_models"):
+        StoredSection(row[0])
     return str(row[0])
 
 

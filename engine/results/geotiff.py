@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -77,5 +78,6 @@ def save_geotiff(
         if [_digest(bands) for bands in read(scratch, list(written))] != list(written.values()):
             raise OSError("it was cut short; the disk may be full")
     for ending in (".aux.xml", ".ovr"):  # the earlier file's statistics and overviews
-        with suppress(OSError):
-            Path(path + ending).unlink()
+        for name in (path, os.path.realpath(path)):
+            with suppress(OSError):
+                Path(name + ending).unlink()

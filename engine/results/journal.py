@@ -1,7 +1,8 @@
 """Keep each finished line's rows beside the output, so that a stopped run goes on where it left off.
 
 A row is reused only under the same key, which covers the engine's own code, the settings, every input and the ground
-under the line. The journal is a convenience: one that cannot be read or written is passed over.
+under the line. Each row has a checksum. The journal is a convenience: a row that is damaged, or a file that cannot be
+read or written, is passed over.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from shapely import wkb
 from ..site.lines import Cut
 from ..site.site import Site
 from ..tables.sheet import Sheet
+from .graft import columns_of
 from .rows import Tables
 
 _APPLICATION_ID = 0x48574A31
@@ -49,6 +51,10 @@ def discard_journal(output: str) -> None:
     with suppress(OSError):
         if _is_ours(_journal_of(output)):
             _journal_of(output).unlink()
+
+
+def _checksum(key: str, content: str) -> str:
+    return hashlib.sha256(f"{key}{content}".encode()).hexdigest()
 
 
 class Journal:
@@ -86,7 +92,9 @@ class Journal:
         if not self._path.is_file():
             return None
         with suppress(sqlite3.Error, ValueError), closing(sqlite3.connect(self._path, timeout=1)) as connection:
-            for (content,) in connection.execute("SELECT content FROM lines WHERE key = ?", (key,)):
+            for content, checksum in connection.execute("SELECT content, checksum FROM lines WHERE key = ?", (key,)):
+                if not isinstance(content, str) or checksum != _checksum(key, content):
+                    return None
                 tables: Tables = json.loads(content)
                 for row in (row for rows in tables.values() for row in rows if row.get("geometry")):
                     row["geometry"] = wkb.loads(row["geometry"], hex=True)
@@ -101,5 +109,8 @@ class Journal:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             with closing(sqlite3.connect(self._path, timeout=1)) as connection, connection:
                 connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                connection.execute("CREATE TABLE IF NOT EXISTS lines (key TEXT PRIMARY KEY, content TEXT)")
-                connection.execute("INSERT OR REPLACE INTO lines VALUES (?, ?)", (key, content))
+                if "checksum" not in columns_of(connection, "lines"):
+                    connection.execute("DROP TABLE IF EXISTS lines")
+                    connection.execute("CREATE TABLE lines (key TEXT PRIMARY KEY, content TEXT, checksum TEXT)")
+                row = (key, content, _checksum(key, content))
+                connection.execute("INSERT OR REPLACE INTO lines VALUES (?, ?, ?)", row)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +11,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..results import schema
+from ..results.damage import reading
 from ..results.rows import Tables, strip
 from ..site.inputs import Inputs
 from ..site.lines import Line
 from ..site.site import Site
-from ..site.stored_inputs import restored_inputs
+from ..site.stored_inputs import restored_inputs, stored_digests
+from ..site.stored_rasters import found_again
 from ..terrain.coordinates import heading, parse_crs
 from ..units import length_unit_name
 
@@ -22,12 +26,32 @@ NEEDED = (schema.SECTIONS, schema.INPUTS, schema.RUNS)
 
 
 class Resurvey:
-    """``rasters`` holds the sources of the earlier run's water and contact rasters, for the front end to open."""
+    """``earlier`` holds rows of the results file at ``path``, which has passed ``check_results``."""
 
-    def __init__(self, earlier: Tables, crs: str | None) -> None:
+    def __init__(self, earlier: Tables, crs: str | None, path: str = "The earlier results") -> None:
+        self._path = path
         self._sections = {row["name"]: row for row in earlier["sections"]}
-        self._settings, self._sheets, self.rasters = restored_inputs(earlier["stored_inputs"])
+        if not self._sections:
+            raise InputError(f"{path}: its table sections is empty; run the pit again.")
+        with reading(path, "stored_inputs"):
+            self._settings, self._sheets, self._rasters = restored_inputs(earlier["stored_inputs"])
+            self._digests = stored_digests(earlier["stored_inputs"])
         self._crs, self._run = parse_crs(crs), earlier["runs"][-1]
+
+    def rasters(self, replaced: Collection[str]) -> dict[str, Any]:
+        """The sources of the earlier water and contact rasters, but for those ``replaced``, for a front end to open."""
+        return {
+            name: [self._found(name, each) for each in stored]
+            if isinstance(stored, list)
+            else self._found(name, stored)
+            for name, stored in self._rasters.items()
+            if name not in replaced
+        }
+
+    def _found(self, name: str, source: str) -> str:
+        read = [each for each in json.loads(self._run["inputs"]) if (each["input"], each["source"]) == (name, source)]
+        digests = [self._digests[source]] if source in self._digests else [each["fingerprint"] for each in read]
+        return found_again(source, digests, self._path, name)
 
     def site(self, given: dict[str, Any], changed_settings: dict[str, Any]) -> Site:
         """``given`` holds the new DEM, the opened rasters and any input that replaces a stored one."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import shutil
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ from qgis.core import (
 
 from ...engine.errors import InputError
 from ...engine.files import replacing
+from ...engine.whole_files import require_whole
 from ..algorithm import Algorithm, Parameters, checkpoint_of
 from ..labels import tr
 from ..parameters import choice_parameter
@@ -125,19 +128,21 @@ class PrintSurveyMap(_Printed):
         exhibit = self.exhibit(parameters, context, feedback)
         project = QgsProject()
         load = context.project() is not None and self.parameterAsBoolean(parameters, "LOAD", context)
-        with replacing(output) as scratch:
+        with replacing(output) as scratch, ExitStack() as on_failure:
             if load or saved:
                 # A new folder each time, since an earlier layout may still read the last one.
                 folder = next(each for each in _layer_folders(output) if not each.exists())
             else:
                 folder = scratch.parent / "layers"
-            made = SurveyMap(exhibit, project, folder, exhibit.paper or ("tabloid" if exhibit.feet else "A3"))
-            _export(made.layout, scratch)
-            if load:
-                made.copy_into(context.project())
-            if saved:
-                made.save(saved)
-            made.close()
+            on_failure.callback(shutil.rmtree, folder, ignore_errors=True)
+            paper = exhibit.paper or ("tabloid" if exhibit.feet else "A3")
+            with closing(SurveyMap(exhibit, project, folder, paper)) as made:
+                _export(made.layout, scratch)
+                if saved:
+                    made.save(saved)
+                if load:
+                    made.copy_into(context.project())
+            on_failure.pop_all()
         return {"OUTPUT": output, "PROJECT": saved or None}
 
 
@@ -164,6 +169,7 @@ def _export(layout: QgsPrintLayout, path: Path) -> None:
         outcome = exporter.exportToImage(str(path), picture)
     if outcome != QgsLayoutExporter.ExportResult.Success:
         raise OSError("QGIS could not export the layout")
+    require_whole(path)
 
 
 class PrintReport(_Printed):
@@ -209,6 +215,7 @@ class PrintReport(_Printed):
             finally:
                 pages.close()
                 made.close()
-        if spreadsheet:
-            write_spreadsheet(spreadsheet, exhibit.tables)
+            require_whole(scratch)
+            if spreadsheet:
+                write_spreadsheet(spreadsheet, exhibit.tables)
         return {"OUTPUT": output, "SPREADSHEET": spreadsheet or None}

@@ -15,8 +15,10 @@ from ...engine.errors import InputError
 from ...engine.report.terrain_sheet import Projection
 from ...engine.report.wording import tally, unit_names
 from ...engine.results import schema
+from ...engine.results.damage import reading
 from ...engine.results.layer import Row
 from ...engine.results.rows import system_of
+from ...engine.site.stored_inputs import restored_inputs
 from ...engine.terrain.grid import Grid, Raster
 from ...engine.units import FOOT
 from ..results_file import ResultsFile
@@ -70,6 +72,8 @@ class Exhibit:
         lines = [row["geometry"] for row in self.sections if row["geometry"] is not None]
         if not lines:
             raise InputError(f"{results.path}: holds no sections; run the pit first.")
+        with reading(results.path, "stored_inputs"):
+            restored_inputs(self.tables["stored_inputs"])
         numbers = {row["run"] for row in self.sections}
         #: The runs that made these sections; ``run`` is that of the freshest.
         self.runs = [run for run in self.tables["runs"] if run["run"] in numbers] or self.tables["runs"][-1:]

@@ -36,9 +36,10 @@ from qgis.PyQt.QtGui import QColor, QFontMetricsF
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...engine import VERSION
-from ...engine.errors import InputError
+from ...engine.files import replacing
 from ...engine.report.terrain_sheet import TerrainSheet, round_scale, round_up
 from ...engine.units import length_unit_name
+from ...engine.whole_files import require_whole
 from .exhibit import PAPERS, TITLE_FIELDS, Exhibit
 from .fonts import font
 from .map_layers import MapLayers, mapped_area
@@ -126,8 +127,16 @@ class SurveyMap:
         project.setCrs(self._map.crs())
         self.copy_into(project)
         project.layerTreeRoot().children()[0].setItemVisibilityChecked(True)
-        if not project.write(path):
-            raise InputError(f"{path}: cannot be written ({project.error()}).")
+        with replacing(path) as scratch:
+            # In the project's own folder, since QGIS stores the layers' paths relative to the file that it writes.
+            draft = scratch.parent.with_name(f"{scratch.parent.name}.qgz")
+            try:
+                if not project.write(str(draft)):
+                    raise OSError(project.error())
+                require_whole(draft)
+                draft.replace(scratch)
+            finally:
+                draft.unlink(missing_ok=True)
 
     def close(self) -> None:
         """Let go of the layers' files. The layout must go before the project that it reads."""

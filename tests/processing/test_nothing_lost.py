@@ -5,11 +5,12 @@ import signal
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import geopandas
 import numpy as np
 import pytest
+from full_disk import room_for
 from walls import Pit, face, read_rows
 
 from highwall.api import InputError, analyse_pit
@@ -37,18 +38,6 @@ def refused(run):
         assert "Traceback" not in str(raised.value)
 
     return attempt
-
-
-@contextmanager
-def room_for(size):
-    """No file may grow beyond this, so that writes fail in GDAL and SQLite as they do on a full disk."""
-    resource = pytest.importorskip("resource")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")  # fiona fails again as it closes
@@ -88,20 +77,16 @@ def test_a_full_disk_under_a_workbook(files, qgis_application, tmp_path):
 
 
 KILLED = """
-import os, signal, sqlite3, sys
+import os, signal, sys
+from highwall.engine.results import geopackage
 from highwall.standalone.commands.main import main
 
-class Doomed(sqlite3.Connection):
-    def backup(self, target, progress):
-        into_results = ".highwall-" not in target.execute("PRAGMA database_list").fetchone()[2]
-        target.execute("PRAGMA cache_size = 1")  # so that pages reach the file before the end
-        def step(status, left, total):
-            if into_results and left < total / 4:
-                os.kill(os.getpid(), signal.SIGKILL)
-        super().backup(target, pages=1, progress=step)
+def doomed(source, target, names):
+    target.execute("PRAGMA cache_size = 1")  # so that pages reach the file before the end
+    graft(source, target, names)
+    os.kill(os.getpid(), signal.SIGKILL)
 
-connect = sqlite3.connect
-sqlite3.connect = lambda *arguments, **more: connect(*arguments, factory=Doomed, **more)
+graft, geopackage.graft = geopackage.graft, doomed
 main(sys.argv[1:])
 """
 
