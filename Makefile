@@ -3,7 +3,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 TWO_WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: setup demo test sweep test-other test-newest lint zip bench bench-growth stability docs images
+.PHONY: setup demo test fuzz sweep test-other test-newest lint zip bench bench-growth stability docs images
 
 setup:
 	@sh tools/setup.sh
@@ -13,6 +13,12 @@ demo: setup
 
 test: setup
 	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS)
+
+# Damaged inputs for every parser. Another FUZZ_SEED gives other inputs.
+FUZZ_CASES ?= 3000
+FUZZ_SEED ?= 1
+fuzz: setup
+	$(ONE_THREAD) FUZZ_CASES=$(FUZZ_CASES) FUZZ_SEED=$(FUZZ_SEED) $(BIN)/pytest tests/test_fuzz.py
 
 # Random walls: every planted mechanism must fail, and no sound wall may.
 sweep: setup

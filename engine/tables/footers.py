@@ -78,7 +78,7 @@ class Footers:
         label = labels[0] if labels else first
         # A material may well be called "average" or "minimum".
         has_model = self._at.get("model", len(texts)) < len(texts) and bool(texts[self._at["model"]])
-        if any(self._is_statistic(each, has_model) for each in {first, *labels} if not each.isdecimal()):
+        if any(self._is_statistic(each, has_model) for each in {first, *labels} if each.strip("-+.,0123456789")):
             self._has_summary = self._after_summary = True
             return SUMMARY
         if not has_model and (self._in_notes or first[0].isalpha()) and self._is_note(texts, first, label):

@@ -65,7 +65,11 @@ class HeaderFinder:
     def _stacked(self, upper: list[str], lower: list[str]) -> list[str] | None:
         """The two rows as one. None where the upper is a title or units, or the lower is data or units."""
         filled = [text for text in upper if text]
-        if not filled or filled == upper[:1] or (filled[0].startswith("#") and len(filled[0]) > 1):
+        if (
+            not filled
+            or (filled == upper[:1] and not self._name(filled[0]))
+            or (filled[0].startswith("#") and len(filled[0]) > 1)
+        ):
             return None
         if list(map(plain, upper)) == list(map(plain, lower)) or all(map(_is_remark, filled)):
             return None
@@ -75,6 +79,8 @@ class HeaderFinder:
             return None
         upper_leads = len(self.named(upper)) >= len(self.named(lower))
         headings, group, is_header = [], "", False
+        in_full: set[str | None] = set()
+        grouped: dict[int, str] = {}
         for above, below in zip_longest(upper, lower, fillvalue=""):
             group = above or (group if below else "")  # a merged cell has its text in its first column
             if not plain(below.replace("°", "deg").replace("%", "percent")) or is_scale(below):
@@ -83,15 +89,20 @@ class HeaderFinder:
                 headings.append(self._with_unit(above, below.strip("()[]")))
             elif (whole := self._joined(group, below)) is not None:
                 headings.append(whole)
+                in_full.add(self._name(whole))
                 is_header = is_header or not _is_remark(below)
             elif self._name(below):
+                grouped[len(headings)] = f"{group} {below}"
                 headings.append(self._with_group_unit(below, group))
                 is_header = is_header or "text" not in (self._quantity(below), self._quantity(above))
-            elif upper_leads and above:
+            elif above and (upper_leads or self._quantity(above) != "text"):
                 # What stands under a known name may be its unit, so it is kept where a unit would be.
                 headings.append(f"{above} ({below})" if self._name(above) else f"{above} {below}")
             else:
                 headings.append(below)
+        for at, whole in grouped.items():  # beside "Joint" over "Dip", "Face" over "Dip" is some other dip
+            if self._name(headings[at]) in in_full:
+                headings[at] = whole.strip()
         is_better = len(self.named(headings)) >= max(len(self.named(upper)), len(self.named(lower)))
         return headings if is_header and is_better else None
 

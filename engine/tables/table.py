@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..units import unit_size
 from . import numerals
 from .footers import Footers
+from .group_labels import filled_down, grouping_columns
 from .header import Header, HeaderFinder
 from .headings import (
     Column,
@@ -51,6 +52,8 @@ class Table:
         self._names = spellings(columns)
         if not sheet.cells:
             raise InputError(f"{self.source}: is empty.")
+        if sheet.geometries is not None and len(sheet.geometries or ()) < len(sheet.cells):
+            raise InputError(f"{self.source}: is damaged, and has fewer shapes than rows; give the table again.")
         top = [[cell_text(cell) for cell in row] for row in sheet.cells[: 1 if sheet.geometries else TOP_ROWS]]
         self._finder = HeaderFinder(columns)
         header = self._finder.find(top, may_stack=sheet.delimiter != " ")
@@ -75,7 +78,7 @@ class Table:
         if at and len(top[at - 1]) > 1 and all(is_units_row([text]) for text in top[at - 1] if text):
             self._take_units(top[at - 1])
         self._find_rows(header.last, top[at : header.last + 1])
-        self._filled = self._group_labels()
+        self._fill_group_labels()
         for name in self._measured():
             notes = self._values_of(name).notes(self.lines)
             self.notes += [f"{self.source}: in {self.heading(name)}, {note}." for note in notes]
@@ -189,24 +192,15 @@ class Table:
         if len(self.left_out) > _MOST_TOLD:
             self.notes.append(f"{self.source}: {len(self.left_out) - _MOST_TOLD} more such rows were left out.")
 
-    def _group_labels(self) -> dict[str, list[Any]]:
-        """The columns whose every label is written once, over the rows of its group, as merged cells leave it."""
-        filled = {}
-        names = (
-            ("set", "station") if "set" in self._columns else ("material", "site") if "sample" in self._columns else ()
-        )
-        for name in names if self.sheet.geometries is None else ():
-            texts = self.texts(name) if name in self else []
-            starts = [row for row, text in enumerate(texts) if text]
-            sizes = np.diff([*starts, len(texts)])
-            is_once = len({texts[row] for row in starts}) == len(starts)
-            if len(starts) > 1 and starts[0] == 0 and is_once and (sizes > 1).mean() > 0.5:
-                filled[name] = [texts[row] for row, size in zip(starts, sizes) for _ in range(size)]
+    def _fill_group_labels(self) -> None:
+        for name in grouping_columns(self._columns) if self.sheet.geometries is None else ():
+            filled = filled_down(self.texts(name)) if name in self else None
+            if filled:
+                self._filled[name] = filled
                 self.notes.append(
                     f"{self.source}: each {self.heading(name)} is written once, so it was taken for the blank rows "
                     "under it too. If that is wrong, fill them in."
                 )
-        return filled
 
     def _take_units(self, texts: list[str], number: int = 0) -> bool:
         """Whether a row next to the header holds only units; if so, they are noted."""

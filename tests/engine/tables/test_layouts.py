@@ -41,6 +41,7 @@ def strengths(text):
         ("No,Dip,Dip direction,JRC\n,00°–90°,000 to 359,0-20\n1,64,118,7", "jrc", 7),
         ("Bench 3\nDip,,Joint,\ndirection,angle,spacing,length\ndeg,deg,mm,ft\n118,64,400,10", "length", 3.048),
         ("Orientation,,Size (cm),,Remarks\nDip,Dip dir,Spacing,Length\n64,118,40,300,wet", "length", 3),
+        ("Face,,Joint,,\nDip,Dip dir,Dip,Dip dir,Spacing\n70,90,64,118,2", "spacing", 2),
         ("Site,North pit\nNo,Dip,Dip direction,Spacing\n1,64,118,2", "spacing", 2),
     ],
 )
@@ -142,7 +143,8 @@ def test_bounds_and_missing_tests():
         (read_joints, "dip,dipdir,x,y\n60,100,10-20,5", "the one value"),
         (read_joints, "dip,dipdir\n0-100,0-400\n60,100", "gon"),
         (read_joints, "Dip,Dip,Cohesion\nangle,direction,МПа\n60,100,1", "not a known unit"),
-        (read_joints, "Face,,Joint,\nDip,Dip dir,Dip,Dip dir\n70,90,60,100", "two columns"),
+        (read_joints, "No,,,,Cohesion\n,Dip,Dip dir,Set,МПа\n1,60,100,A,1", "not a known unit"),
+        (read_joints, "Before,,After,\nDip,Dip dir,Dip,Dip dir\n70,90,60,100", "two columns"),
         (read_materials, "name,model,unit_weight,cohesion,phi\na,mc,20,5,25-35", "the one value"),
     ],
 )
