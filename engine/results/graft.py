@@ -64,14 +64,14 @@ def _copy_rows(
 ) -> None:
     shared = [_quoted(name) for name in columns_of(source, table) if name in columns_of(target, table)]
     names, marks = ", ".join(shared), ", ".join("?" for _ in shared)
-    rows = source.execute(f"SELECT {names} FROM {_quoted(table)} WHERE {where}", values)  # nosec B608: names are quoted
+    rows = source.execute(f"SELECT {names} FROM {_quoted(table)} WHERE {where}", values)  # nosec B608
     target.executemany(f"INSERT INTO {_quoted(table)} ({names}) VALUES ({marks})", rows)  # nosec B608
 
 
 def _copy_entries(source: sqlite3.Connection, target: sqlite3.Connection, catalogue: str, name: str) -> None:
     where = "lower(table_name) = lower(?)"
     if columns_of(target, catalogue):
-        target.execute(f"DELETE FROM {catalogue} WHERE {where}", (name,))  # nosec B608: our own names
+        target.execute(f"DELETE FROM {catalogue} WHERE {where}", (name,))  # nosec B608
     if columns_of(source, catalogue):
         _copy_rows(source, target, catalogue, where, name)
 
