@@ -10,26 +10,33 @@ from osgeo import gdal, ogr
 from shapely import wkb
 
 from ..engine.errors import InputError
+from ..engine.passwords import without_password
 from ..engine.tables.layers import GDAL_OPTIONS, chosen_sheet
 from ..engine.tables.sheet import TEXT_SUFFIXES, Sheet, read_text_sheet, refuse_too_many, source_parts
+from ..engine.tables.workbook import without_blank_cells
 
 
 def sheet_of_file(source: str, role: str = "") -> Sheet:
     """On any thread. ``role`` is the input's name, which helps to choose among several layers."""
     path = source_parts(source)[0]
     if not os.path.exists(path):
-        raise InputError(f"{path}: no such file.")
+        raise InputError(f"{without_password(path)}: no such file.")
     if Path(path).suffix.lower() in TEXT_SUFFIXES:
         return read_text_sheet(source)
     unreadable = InputError(f"{path}: is not a table or layer that can be read; save it as CSV or GeoPackage.")
     for name, value in GDAL_OPTIONS.items():
         gdal.SetThreadLocalConfigOption(name, value)
     try:
-        file = ogr.Open(path)
-        if file is None:
-            raise unreadable
-        layers = {layer.GetName(): layer for layer in file}
-        return chosen_sheet(source, role, list(layers), lambda name: _sheet(layers[name], source))
+        with without_blank_cells(path) as readable:
+            file = ogr.Open(readable)
+            if file is None:
+                raise unreadable
+            layers = {layer.GetName(): layer for layer in file}
+            try:
+                return chosen_sheet(source, role, list(layers), lambda name: _sheet(layers[name], source))
+            finally:
+                layers.clear()
+                file = None  # closed, since Windows cannot delete a copy that is open
     except RuntimeError as error:
         raise unreadable from error
     finally:

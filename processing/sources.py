@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
@@ -24,12 +22,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl, QUrlQuery, QVariant
 from shapely import wkb
 
-from ..engine.arrays import Array
 from ..engine.errors import InputError
+from ..engine.passwords import without_password
 from ..engine.tables.layers import DRAWING_SUFFIXES, WORKBOOK_SUFFIXES, units_under
 from ..engine.tables.places import placed_by
 from ..engine.tables.sheet import TEXT_SUFFIXES, Sheet, read_text_sheet, refuse_too_many, source_parts
-from ..engine.terrain.grid import CACHE_BYTES, Raster
+from ..engine.terrain.grid import Raster
+from .gdal_rasters import raster_of_file
 from .ogr_files import compound_crs, sheet_of_file
 
 #: The inputs whose shapes keep their Z.
@@ -47,11 +46,15 @@ def file_of(layer: Any) -> str:
 
 def label_of(layer: Any) -> str:
     """What to call a layer in messages and results. Never a database's source, which may hold a password."""
-    return (
-        layer.source()
-        if layer.providerType() in ("ogr", "gdal") and os.path.exists(file_of(layer))
-        else file_of(layer) or layer.name()
-    )
+    path = file_of(layer)
+    if os.path.exists(path):
+        return str(layer.source()) if layer.providerType() in ("ogr", "gdal") else path
+    if layer.providerType() != "ogr":
+        return without_password(path or layer.name())
+    # A layer that was given as text is named after some piece of that text, which may be a piece of the password.
+    name, source = layer.name(), without_password(layer.source())
+    is_secret = name in layer.source() and name not in source
+    return source if is_secret or path.startswith("/vsi") else without_password(name)
 
 
 def is_text_file(path: object) -> bool:
@@ -148,7 +151,7 @@ def sheet_of_layer(layer: QgsVectorLayer, role: str = "") -> Sheet:
 
 def _sheet_of_source(source: Any, layer: QgsVectorLayer | None, role: str) -> Sheet:
     """The features of ``source``, which is ``layer`` or a part of it."""
-    label = source.sourceName() if layer is None else label_of(layer)
+    label = without_password(source.sourceName()) if layer is None else label_of(layer)
     sheet = sheet_of_features(source, label, with_heights=role in _WITH_HEIGHTS)
     has_z = role == "joints" and sheet.geometries is not None and QgsWkbTypes.hasZ(source.wkbType())
     if has_z and layer is not None and layer.providerType() == "ogr" and layer.crs() == layer.dataProvider().crs():
@@ -169,62 +172,29 @@ def sheet_of_parameter(algorithm: Any, name: str, parameters: dict[str, Any], co
         return sheet_of_layer(layer, role)
     source = algorithm.parameterAsSource(parameters, name, context)
     if source is None:
-        raise InputError(f"{value}: is not a layer or table that QGIS can open; choose another for {name}.")
+        raise InputError(
+            f"{without_password(str(value))}: is not a layer or table that QGIS can open; choose another for {name}."
+        )
     return _sheet_of_source(source, layer, role)
 
 
 def raster_of(layer: QgsRasterLayer) -> Raster:
     """Call it on the main thread."""
     if layer.providerType() != "gdal":
-        raise InputError(f"{layer.name()}: is not a raster file of heights; export it as a GeoTIFF.")
+        raise InputError(f"{without_password(layer.name())}: is not a raster file of heights; export it as a GeoTIFF.")
+    provider = layer.dataProvider()
     raster = raster_of_file(
-        layer.source(), [(each.min(), each.max()) for each in layer.dataProvider().userNoDataValues(1)]
+        layer.source(),
+        lambda band: [(each.min(), each.max()) for each in provider.userNoDataValues(band)],
+        _drawn_band(layer),
     )
     # QGIS drops the vertical part of a CRS, so the file's own is used unless the user has set another.
     overridden = layer.crs().isValid() and layer.crs() != layer.dataProvider().crs()
     return replace(raster, crs=crs_text(layer.crs())) if overridden or not raster.crs else raster
 
 
-def raster_of_file(source: str, holes: Sequence[tuple[float, float]] = ()) -> Raster:
-    """With a GDAL handle of its own, for one thread at a time. ``holes`` are further ranges of nodata."""
-    try:
-        dataset = gdal.Open(source)
-    except RuntimeError:
-        dataset = None
-    if dataset is None or not dataset.RasterCount:
-        raise InputError(f"{source}: is missing, or is not a raster of heights.")
-
-    cached = [gdal.GetCacheUsed()]
-
-    def read(row: int, column: int, rows: int, columns: int) -> Array:
-        band = dataset.GetRasterBand(1)
-        # The limit of GDAL's cache is shared with the rest of QGIS, so we drop our own blocks and leave it alone.
-        if gdal.GetCacheUsed() > cached[0] + CACHE_BYTES:
-            band.GetMaskBand().FlushCache()
-            dataset.FlushCache()
-            cached[0] = gdal.GetCacheUsed()
-        try:
-            values = band.ReadAsArray(column, row, columns, rows)
-            whole = band.GetMaskFlags() == gdal.GMF_ALL_VALID
-            mask = np.ones((rows, columns)) if whole else band.GetMaskBand().ReadAsArray(column, row, columns, rows)
-        except RuntimeError as error:
-            raise OSError(str(error)) from error
-        if values is None or mask is None:
-            raise OSError(gdal.GetLastErrorMsg())
-        for low, high in holes:
-            mask[~((values < low) | (values > high))] = 0
-        return np.where(mask == 0, np.nan, values)
-
-    band = dataset.GetRasterBand(1)
-    return Raster(
-        source,
-        dataset.RasterXSize,
-        dataset.RasterYSize,
-        dataset.GetGeoTransform(),
-        read,
-        dataset.GetProjection() or None,
-        band.GetUnitType(),
-        band.GetScale() or 1.0,
-        band.GetOffset() or 0.0,
-        dataset.RasterCount,
-    )
+def _drawn_band(layer: QgsRasterLayer) -> int | None:
+    """The one band that the user has chosen to draw. QGIS starts with the first in grey, which is no choice."""
+    renderer = layer.renderer()
+    bands = renderer.usesBands() if renderer is not None else []
+    return bands[0] if len(bands) == 1 and (bands[0] > 1 or renderer.type() != "singlebandgray") else None

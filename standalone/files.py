@@ -13,39 +13,50 @@ import numpy as np
 
 from ..engine.arrays import Array
 from ..engine.errors import InputError
+from ..engine.passwords import without_password
 from ..engine.results.layer import Layer
 from ..engine.results.rows import Tables
 from ..engine.site.inputs import ALL_SLOTS
 from ..engine.tables.layers import GDAL_OPTIONS, chosen_sheet
 from ..engine.tables.sheet import MOST_ROWS, TEXT_SUFFIXES, Sheet, read_text_sheet, source_parts
+from ..engine.tables.workbook import without_blank_cells
+from ..engine.terrain.bands import Band, height_band
 from ..engine.terrain.grid import CACHE_BYTES, Raster
+from ..engine.terrain.raster_source import name_and_band, no_band_error, raster_file, with_full_path
 
 
 def file_of(source: str | os.PathLike[str]) -> tuple[str, str | None]:
     """The file and the layer of a source written as QGIS does: ``site.gpkg|layername=joints``."""
     path, options = source_parts(source)
     if not os.path.exists(path):
-        raise InputError(f"{path}: no such file.")
+        raise InputError(f"{without_password(path)}: no such file.")
     return path, options.get("layername") or None
 
 
 @contextmanager
 def open_raster(source: str | os.PathLike[str]) -> Iterator[Raster]:
+    """A file, or a variable in one as GDAL names it. Either may end in ``|band=`` and a number or name."""
     import rasterio
     from rasterio.windows import Window
 
-    path = file_of(source)[0]
+    source = source_parts(source)[0]
+    path, asked = name_and_band(source)
+    if file_of(raster_file(source))[0] != path:
+        source = with_full_path(source)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             dataset = rasterio.open(path)
     except (OSError, rasterio.errors.RasterioError) as error:
+        if raster_file(path) != path:
+            raise InputError(f"{path}: is not a raster in that file; give the file alone to list them.") from error
         raise InputError(f"{path}: is not a raster that GDAL can read; give a GeoTIFF or an ASCII grid.") from error
 
     def read(row: int, column: int, rows: int, columns: int) -> Array:
+        window = Window(column, row, columns, rows)
         try:
-            return np.ma.filled(
-                dataset.read(1, window=Window(column, row, columns, rows), masked=True).astype(float), np.nan
+            return band.values(
+                lambda number: np.ma.filled(dataset.read(number, window=window, masked=True).astype(float), np.nan)
             )
         except (OSError, rasterio.errors.RasterioError) as error:
             raise OSError(str(error.__cause__ or error)) from error
@@ -53,19 +64,22 @@ def open_raster(source: str | os.PathLike[str]) -> Iterator[Raster]:
     # GDAL would otherwise keep blocks up to a twentieth of the machine's memory.
     with dataset, rasterio.Env(**({} if "GDAL_CACHEMAX" in os.environ else {"GDAL_CACHEMAX": CACHE_BYTES})):
         if not dataset.count:
-            raise InputError(f"{path}: holds no band of heights.")
+            parts = [name for key, name in dataset.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
+            raise no_band_error(path, parts)
+        described = zip(dataset.descriptions, dataset.colorinterp, dataset.nodatavals)
+        band = height_band(path, [Band(name or "", colour.name, nodata) for name, colour, nodata in described], asked)
         crs = dataset.crs.to_wkt() if dataset.crs else None
         yield Raster(
-            path,
+            source,
             dataset.width,
             dataset.height,
             dataset.transform.to_gdal(),
             read,
             crs,
-            dataset.units[0],
-            dataset.scales[0],
-            dataset.offsets[0],
-            dataset.count,
+            dataset.units[band.number - 1],
+            dataset.scales[band.number - 1],
+            dataset.offsets[band.number - 1],
+            band.notes,
         )
 
 
@@ -100,9 +114,9 @@ def read_sheet(source: str | os.PathLike[str], role: str = "") -> Sheet:
     if Path(path).suffix.lower() in TEXT_SUFFIXES:
         return read_text_sheet(source)
     try:
-        with warnings.catch_warnings(), _gdal_options():
+        with warnings.catch_warnings(), _gdal_options(), without_blank_cells(path) as file:
             warnings.simplefilter("ignore")
-            return chosen_sheet(source, role, layer_names(path), lambda name: _layer_sheet(path, name, source))
+            return chosen_sheet(source, role, layer_names(file), lambda name: _layer_sheet(file, name, source))
     except (InputError, ImportError):
         raise
     except Exception as error:  # fiona and pyogrio share no base class of errors

@@ -64,15 +64,20 @@ class Strata:
             start, end = region.polygon, np.roll(region.polygon, -1, axis=0)
             run = end[:, 0] - start[:, 0]
             slope = (end[:, 1] - start[:, 1]) / np.where(run == 0, 1.0, run)
-            crosses = (start[:, 0] < self._middles[:, None]) != (end[:, 0] < self._middles[:, None])
-            for strip, x in enumerate(self._middles):
-                edges = np.flatnonzero(crosses[strip])
+            # Each edge spans a run of strips, so only the pairs that meet are listed.
+            first, last = np.searchsorted(self._middles, np.sort([start[:, 0], end[:, 0]], axis=0), side="right")
+            crossing: list[list[int]] = [[] for _ in self._middles]
+            for edge in np.flatnonzero(last > first).tolist():
+                for strip in range(first[edge], last[edge]):
+                    crossing[strip].append(edge)
+            for strip, (x, listed) in enumerate(zip(self._middles, crossing)):
+                edges = np.array(listed, dtype=int)
                 cuts = sorted(zip(start[edges, 1] + slope[edges] * (x - start[edges, 0]), slope[edges]))
                 spans[strip] += [(*low, *high, region.material) for low, high in zip(cuts[::2], cuts[1::2])]
 
         slack = 0.005 * self._relief  # for coordinates rounded when they were typed
         stacks = []
-        for x, strip_spans in zip(self._middles, spans):
+        for surface, strip_spans in zip(np.interp(self._middles, ground[:, 0], ground[:, 1]), spans):
             stack: list[tuple[float, float, int]] = []
             roof, roof_slope = -np.inf, 0.0
             for floor, floor_slope, top, top_slope, material in sorted(strip_spans):
@@ -83,7 +88,6 @@ class Strata:
                 if not stack or stack[-1][2] != material:
                     stack.append((floor, floor_slope, material))
                 roof, roof_slope = max((roof, roof_slope), (top, top_slope))
-            surface = np.interp(x, ground[:, 0], ground[:, 1])
             if surface - max(roof, self.bottom) > slack * np.hypot(1, roof_slope):
                 raise InputError("The regions stop short of the ground line; extend them up to it.")
             stacks.append(stack)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from ..terrain.grid import HOLE_VALUES
 from ..units import HEIGHT_UNITS, length_unit_name, unit_size
 from . import places
 from .sheet import Sheet
+from .survey_axes import drawing_unit, likelier_height
 from .table import Column, Table, cell_text, plain
 
 _HEIGHT = "elevation elev height level rl reducedlevel altitude alt contour zcoord zvalue pointz cota hohe"
@@ -45,7 +47,7 @@ def read_heights(
         found = ", ".join(filter(None, tables[0].headings))[:200]
         raise InputError(f"{tables[0].source}: has no field {field!r} (it has: {found}).")
     crs = crs or next(filter(None, map(places.own_crs, tables)), None)
-    units = [HEIGHT_UNITS[z_unit] if z_unit else _height_unit(table) for table in tables]
+    units = [HEIGHT_UNITS[z_unit] if z_unit else _height_unit(table, crs) for table in tables]
     stated = next(filter(None, units), None)
     system = MapSystem(crs, None, length_unit_name(stated) if stated else None)
     if system.crs is not None and system.crs.is_geographic:
@@ -53,6 +55,10 @@ def read_heights(
     points, joined = [], []
     for table, unit in zip(tables, units):
         vertices, follows = _vertices(table, system, field, notes)
+        if system.crs is None and drawing_unit(table.source):  # one drawing may be in feet and the next in metres
+            vertices[:, :2] *= (unit or system.length) / system.length
+        if not field:
+            _refuse_other_axis(table, vertices)
         kept = _usable(vertices[:, 2], table.source, zero_heights, notes) & np.isfinite(vertices[:, 0])
         points.append(vertices[kept] * [1, 1, (unit or system.height) / system.height])
         joined.append((follows & np.append(kept[1:], False))[kept])
@@ -85,11 +91,35 @@ def _marked(cell: object, field: str) -> object:
     return f"other {cell}" if re.match(r"z(?![a-z])", name.lower()) else cell
 
 
-def _height_unit(table: Table) -> float | None:
-    """As its heading says, else its own CRS."""
+def _height_unit(table: Table, dem_crs: str | None) -> float | None:
+    """As its heading says, else its own CRS, else its header if it is a drawing."""
     sizes = (unit_size("length", word) for word in (table.unit("z"), *table.unit("z").split()))
     crs = places.own_crs(table)
-    return next(filter(None, sizes), None) or (MapSystem(crs).height if crs else None)
+    stated = next(filter(None, sizes), None) or (MapSystem(crs).height if crs else None)
+    drawn = None if stated else drawing_unit(table.source)
+    if drawn is None or dem_crs is None:
+        return stated or drawn
+    system = MapSystem(dem_crs)
+    if not math.isclose(drawn, system.length, rel_tol=1e-4):  # the two feet are alike, since CAD seldom parts them
+        raise InputError(
+            f"{table.source}: is drawn in {length_unit_name(drawn)}, but the CRS is not. If its x and y are in that "
+            "CRS, give the unit of its heights (--z-unit); otherwise give its own CRS, or none."
+        )
+    return system.height
+
+
+def _refuse_other_axis(table: Table, vertices: Array) -> None:
+    """Only where the heights are a bare z, which programs for 3D models also write for a level axis."""
+    if table.sheet.geometries is not None or plain(table.heading("z")) != "z":
+        return
+    column = likelier_height(vertices)
+    if column is not None:
+        which = ("first", "second")[column]
+        raise InputError(
+            f"{table.source}: its z makes no ground, and the {which} column of the three ({'xy'[column]}) is the "
+            f"likely height. Head the columns {('z, x, y', 'x, z, y')[column]} if so, and check that the plan is not "
+            "mirrored; if z is the height, say so with --field z."
+        )
 
 
 def _runs(shape: BaseGeometry | None) -> list[Array]:

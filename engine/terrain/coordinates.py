@@ -69,7 +69,7 @@ class MapSystem:
 
     def __init__(self, crs_text: str | None, z_unit: str | None = None, band_unit: str | None = None) -> None:
         full = parse_crs(crs_text)
-        full = full.source_crs if full is not None and full.is_bound else full
+        #: It keeps any datum shift that it was given.
         self.crs = full.to_2d() if full is not None and hasattr(full, "to_2d") else full
         if full is not None and full.is_compound:
             self.crs = full.sub_crs_list[0]
@@ -108,7 +108,10 @@ class MapSystem:
     def transformer(self, crs_text: str | None, source: str) -> pyproj.Transformer | None:
         """From a layer's CRS to the DEM's. None where its coordinates are already the DEM's."""
         other = parse_crs(crs_text)
-        if other is None or self.crs is None or other == self.crs or other.is_engineering:
+        if other is None or self.crs is None or other.is_engineering:
+            return None
+        # A shapefile in the DEM's own CRS cannot hold its datum shift.
+        if other == self.crs or (self.crs.is_bound and other == self.crs.source_crs):
             return None
         try:
             return pyproj.Transformer.from_crs(other, self.crs, always_xy=True)

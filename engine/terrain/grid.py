@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
 from .coordinates import Locality, MapSystem, stated_height_unit, times
+from .false_ground import Fills, spike_heights
 
 _TILE = 256
 _MOST_TILES = 96
@@ -26,6 +28,7 @@ class Raster:
 
     ``transform`` is GDAL's six numbers. ``read(row, column, rows, columns)`` gives the stored values,
     with NaN where they are masked; heights are those times ``scale`` plus ``offset``.
+    ``source`` opens the same band again, and ``notes`` say how that was chosen.
     """
 
     source: str
@@ -37,7 +40,7 @@ class Raster:
     unit: str | None = None
     scale: float = 1.0
     offset: float = 0.0
-    bands: int = 1
+    notes: tuple[str, ...] = ()
 
 
 class Grid:
@@ -53,13 +56,13 @@ class Grid:
             raise InputError(
                 f"{raster.source}: has no position or cell size; put its world file beside it, or georeference it."
             )
-        if raster.bands >= 3:
-            raise InputError(f"{raster.source}: has {raster.bands} bands, like a photograph; give a raster of heights.")
+        system.notes += [note for note in raster.notes if note not in system.notes]
         self._from_dem = None if is_dem else system.transformer(raster.crs, raster.source)
         own = None if is_dem else stated_height_unit(raster.crs, raster.unit)
         # A unit that the DEM also states was overruled along with the DEM's, if it was.
         self._height = own if own and own != system.stated_height else system.height
         self._tiles: OrderedDict[tuple[int, int], Array] = OrderedDict()
+        self._fills = Fills(self._metres, (raster.rows, raster.columns), self._stored, lambda: self._own_cell)
 
     @property
     def outline(self) -> Array:
@@ -81,6 +84,25 @@ class Grid:
 
     def window(self, row: int, column: int, rows: int, columns: int) -> Array:
         """Heights in metres, with NaN for holes."""
+        return self._fills.window(row, column, rows, columns)
+
+    def spikes(self, points: Array) -> Array:
+        """The metres by which a stray cell that bears on each of the DEM's points stands out, or 0."""
+        first = np.floor(self._positions(points)[0] - 0.5) + 0.5
+        cells = (first[:, None] + np.array([[0, 0], [0, 1], [1, 0], [1, 1]])).reshape(-1, 2)
+        found = spike_heights(cells, lambda at: self.heights(self.to_map(at)), self._own_cell).reshape(-1, 4)
+        return found[np.arange(len(found)), np.abs(found).argmax(axis=1)]
+
+    @cached_property
+    def _own_cell(self) -> float:
+        """The longer side of a cell in the middle of the raster, in metres."""
+        system = self.system if self._from_dem is None else MapSystem(self.raster.crs)
+        return self.cell_size(system.around(*self.outline.mean(axis=0)))
+
+    def _stored(self, metres: float) -> float:
+        return (metres / self._height - self.raster.offset) / (self.raster.scale or 1.0)
+
+    def _metres(self, row: int, column: int, rows: int, columns: int) -> Array:
         try:
             values = np.array(self.raster.read(row, column, rows, columns), dtype=float)
         except OSError as error:

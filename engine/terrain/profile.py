@@ -13,6 +13,7 @@ from ..cautions import Caution, Concern
 from ..errors import InputError
 from ..units import length_unit_name
 from .coordinates import Locality, MapSystem
+from .false_ground import SPIKE_REACH
 from .grid import Grid
 
 #: A line that needs more samples than this is most likely in the wrong CRS.
@@ -24,6 +25,10 @@ _RELIEF_KEPT = 0.95
 #: Noise is read from a low quantile, which corners and rough faces do not reach. For a normal error of
 #: deviation s, 35% of the values lie within 0.454 s of zero.
 _NOISE_QUANTILE, _NORMAL_DEVIATE = 0.35, 0.454
+#: Metres that a sample stands over or under the line on both sides, before the cells round it are searched for a spike.
+_LEAST_BLIP = 0.25
+#: Metres and cells. So high a step from exactly 0, within one cell, may be a face or the edge of a filled hole.
+_DOUBTFUL_STEP, _DOUBTFUL_CELLS = 10.0, 10.0
 #: The columns of ``Profile.gaps``.
 GAP_START, GAP_END = 0, 1
 
@@ -115,6 +120,29 @@ def _leg_lengths(vertices: Array) -> Array:
     return np.hypot(east, north)
 
 
+def _spikes(grid: Grid, points: Array, height: Array) -> Array:
+    """The height of the spike under each sample, or 0."""
+    reach = 2 * (SPIKE_REACH + 1)  # samples are half a cell apart
+    padded = np.pad(height, reach, constant_values=np.nan)
+    before, after = height - padded[: -2 * reach], height - padded[2 * reach :]
+    blips = (np.fmin(before, after) > _LEAST_BLIP) | (np.fmax(before, after) < -_LEAST_BLIP)
+    spikes = np.zeros(len(height))
+    if blips.any():
+        near = np.convolve(np.pad(blips, 1), np.ones(3), "valid") > 0
+        spikes[near] = grid.spikes(points[near])
+    return spikes
+
+
+def _step_from_zero(height: Array) -> float:
+    """The greatest step from a height of exactly 0 that is all but over within a cell and a half."""
+    steps = [0.0]
+    for way in (height, height[::-1]):
+        near, far = np.abs(way[3:-3][way[:-6] == 0]), np.abs(way[6:][way[:-6] == 0])
+        leaves = way[1:-5][way[:-6] == 0] != 0
+        steps += near[leaves & (near > 0.9 * far)].tolist()
+    return max(steps)
+
+
 def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
     """The profile under a line of map points. Holes up to ``longest_gap`` metres are bridged."""
     path = Path.of(line, grid.system)
@@ -125,6 +153,8 @@ def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
     distance = np.linspace(0, total, steps + 1)
     points = path.map_points(distance)
     height = grid.heights(points)
+    spikes = _spikes(grid, points, height)
+    height[spikes != 0] = np.nan
     known = np.flatnonzero(np.isfinite(height))
     if len(known) < _FEWEST_SAMPLES:
         raise InputError(
@@ -135,6 +165,20 @@ def cut_profile(grid: Grid, line: Array, longest_gap: float) -> Profile:
         return f"{metres / grid.system.length:.0f} {length_unit_name(grid.system.length)}"
 
     cautions = []
+    if spikes.any():
+        worst = np.abs(spikes).argmax()
+        words = (
+            f"A spike in the DEM, {length(abs(spikes[worst]))} {'above' if spikes[worst] > 0 else 'below'} the ground "
+            f"round it and {length(distance[worst])} along the line, was left out, with any others like it."
+        )
+        cautions.append(Caution(Concern.HOLE_IN_THE_DEM, words))
+    step = _step_from_zero(height)
+    if step > max(_DOUBTFUL_STEP, _DOUBTFUL_CELLS * cell):
+        words = (
+            f"The DEM steps {length(step)} from exactly 0 within a cell, which was read as a face. "
+            "If 0 marks its holes, set that as its nodata value."
+        )
+        cautions.append(Caution(Concern.HOLE_IN_THE_DEM, words))
     lost = total - (distance[known[-1]] - distance[known[0]])
     if lost > cell:
         cautions.append(

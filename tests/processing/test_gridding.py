@@ -9,7 +9,7 @@ import pytest
 import rasterio
 from saved_files import write_dxf
 from shapely.geometry import LineString, Point
-from walls import UTM, Pit, benched, face
+from walls import ROOT, UTM, Pit, benched, face
 
 from highwall.api import analyse_pit
 
@@ -124,3 +124,28 @@ def test_refusals(grid, tmp_path, text, options, message):
     (tmp_path / "spots.csv").write_text(text)
     assert message in grid(tmp_path / "spots.csv", **options)
     assert not (tmp_path / "made.tif").exists()
+
+
+GIVEN = ROOT / "tests" / "data" / "rasters"
+
+
+@pytest.mark.parametrize(("code", "unit"), [(2, "ft"), (21, "ftUS"), (1, "m")])
+def test_a_drawing_is_in_the_unit_of_its_header(grid, tmp_path, code, unit):
+    path = tmp_path / "face.dxf"
+    path.write_text((GIVEN / "feet.dxf").read_text().replace("$INSUNITS\n 70\n2\n", f"$INSUNITS\n 70\n{code}\n"))
+    with rasterio.open(grid(path, cell=2)) as file:
+        assert (file.units[0], np.ptp(file.read(1, masked=True).compressed())) == (unit, pytest.approx(40))
+    if code == 2:
+        assert "is drawn in ft, but the CRS is not" in grid(path, crs=UTM)
+
+
+def test_a_model_with_y_up_is_not_gridded_on_its_side(grid, tmp_path):
+    assert "the second column" in grid(GIVEN / "y_up.xyz")
+    east, north = np.random.default_rng(1).uniform(0, 90, (2, 400))
+    rows = np.column_stack([east, 50 + np.clip(north - 40, 0, 15), -north])
+    np.savetxt(tmp_path / "model.csv", rows, delimiter=",", header="X,Y,Z", comments="")
+    assert "the second column" in grid(tmp_path / "model.csv")
+    assert grid(tmp_path / "model.csv", field="z", cell=2).exists()
+    np.savetxt(tmp_path / "model.csv", rows, delimiter=",", header="x,z,y", comments="")
+    heights = cells(grid(tmp_path / "model.csv", cell=2))[2]
+    assert (heights.min(), heights.max()) == pytest.approx((50, 65))
