@@ -1,5 +1,6 @@
 """The layers of an exported drawing, and the memory that a long ground line takes."""
 
+import re
 import tracemalloc
 
 import geopandas
@@ -33,7 +34,8 @@ def test_each_material_has_a_layer_of_its_own(tmp_path, names, layers):
     export_section(parse_section(content), tmp_path / "a.dxf")
     drawing = geopandas.read_file(tmp_path / "a.dxf")
     assert tuple(name for name in drawing.Layer if name.startswith("MATERIAL")) == layers
-    key = set(drawing.Text[drawing.Layer == "KEY"])
+    texts = drawing.Text[drawing.Layer == "KEY"]  # not every GDAL undoes CAD's escapes
+    key = {re.sub(r"\\U\+(\w{4})", lambda found: chr(int(found[1], 16)), text) for text in texts}
     assert key == {f"{layer}: {name}" for layer, name in zip(layers, names) if layers[0][9] == "1"}
 
 
