@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsRasterLayer
+from qgis.core import Qgis, QgsApplication, QgsMapLayerProxyModel, QgsRasterLayer
 from qgis.gui import QgsCheckableComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QToolButton, QWidget
 
 from ..engine.settings.settings import JOINT_OPTIONS
 from ..engine.site.inputs import SLOTS, Slot
+from ..engine.site.meanings import CORRECTABLE
+from ..engine.tables.corrections import with_corrections
 from ..processing.labels import tr
+from .columns_dialog import ColumnsDialog
 from .containers import column, group
 from .fields import settings_form
 from .study import Study
@@ -29,10 +32,14 @@ _FILTERS = {
 
 def _choose(study: Study, name: str, value: str | list[str] | None) -> None:
     layers = {**study.state.layers, name: value}
+    settings = dict(study.state.settings)
+    if settings.get("columns") and value != study.state.layers.get(name):  # they were set for the earlier table
+        with study.reporting():
+            settings["columns"] = with_corrections(settings["columns"], name, [])
     if name == "materials" and value:
-        study.change(layers=layers, materials=None)  # a newly chosen table replaces edits
+        study.change(layers=layers, settings=settings, materials=None)  # a newly chosen table replaces edits
     else:
-        study.change(layers=layers)
+        study.change(layers=layers, settings=settings)
 
 
 def _layer_picker(study: Study, slot: Slot) -> QWidget:
@@ -52,6 +59,25 @@ def _layer_picker(study: Study, slot: Slot) -> QWidget:
     picker.activated.connect(chosen)
     study.state_changed.connect(show)
     return picker
+
+
+def _with_columns_button(study: Study, slot: Slot, picker: QWidget) -> QHBoxLayout:
+    button = QToolButton(objectName=f"highwall_{slot.name}_columns", autoRaise=True)
+    button.setIcon(QgsApplication.getThemeIcon("/mActionOpenTable.svg"))
+    button.setText(tr("Columns…"))
+    button.setToolTip(tr("See how this table is read, and set the meaning and unit of its columns."))
+
+    def open_dialog() -> None:
+        with study.reporting():
+            ColumnsDialog(study, slot, button.window()).open()
+
+    button.clicked.connect(open_dialog)
+    study.state_changed.connect(lambda: button.setEnabled(bool(study.state.layers.get(slot.name))))
+    row = QHBoxLayout()
+    row.setSpacing(0)
+    row.addWidget(picker, 1)
+    row.addWidget(button)
+    return row
 
 
 def _rasters_picker(study: Study, slot: Slot) -> QWidget:
@@ -103,7 +129,7 @@ def inputs_panel(study: Study) -> QWidget:
         picker.setObjectName(f"highwall_{slot.name}")
         picker.setToolTip(tr(slot.help))
         form = basic if slot.basic else more
-        form.addRow(tr(slot.label), picker)
+        form.addRow(tr(slot.label), _with_columns_button(study, slot, picker) if slot.name in CORRECTABLE else picker)
     basic.addRow(tr("Results file"), _results_picker(study))
     return column(
         group(tr("Layers"), basic),

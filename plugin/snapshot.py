@@ -12,6 +12,7 @@ from ..engine.errors import InputError
 from ..engine.results.layer import Field, Layer
 from ..engine.settings.settings import Settings
 from ..engine.site.inputs import SLOTS, Inputs
+from ..engine.site.meanings import corrected_input
 from ..engine.tables.material_sheet import FILLABLE, read_materials, sheet_of_materials
 from ..engine.terrain.coordinates import MapSystem
 from ..engine.terrain.grid import Grid, Raster
@@ -34,7 +35,8 @@ def layers_for(project: QgsProject, state: State, name: str) -> list[QgsMapLayer
     return layers
 
 
-def _dem(project: QgsProject, state: State) -> Raster:
+def dem_raster(project: QgsProject, state: State) -> Raster:
+    """The chosen DEM. Raises InputError if there is none."""
     layers = layers_for(project, state, "dem")
     if not layers:
         raise InputError(tr("Choose a DEM under Inputs."))
@@ -47,7 +49,7 @@ _system = lru_cache(maxsize=4)(MapSystem)
 
 def dem_grid(project: QgsProject, state: State) -> Grid:
     """The chosen DEM, for use on the main thread."""
-    raster = _dem(project, state)
+    raster = dem_raster(project, state)
     return Grid(raster, _system(raster.crs, state.settings.get("z_unit"), raster.unit))
 
 
@@ -57,7 +59,8 @@ def materials_in_force(project: QgsProject, state: State) -> list[dict[str, Any]
         return [dict(row) for row in state.materials]
     tables = layers_for(project, state, "materials")
     height = dem_grid(project, state).system.height if tables and state.layers.get("dem") else 1.0
-    return [asdict(row) for table in tables for row in read_materials(sheet_of_layer(table), height, FILLABLE)[0]]
+    sheets = [corrected_input("materials", sheet_of_layer(table), state.settings.get("columns")) for table in tables]
+    return [asdict(row) for sheet in sheets for row in read_materials(sheet, height, FILLABLE)[0]]
 
 
 def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> QgsVectorLayer:
@@ -76,7 +79,7 @@ def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> Qgs
 
 def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
     """All that a run needs, with no tie left to a layer. Raises InputError without a DEM or materials."""
-    found: dict[str, Any] = {"dem": _dem(project, state)}
+    found: dict[str, Any] = {"dem": dem_raster(project, state)}
     if state.materials:
         found["materials"] = sheet_of_materials(state.materials, tr("The Materials tab"))
     for slot in SLOTS:

@@ -13,6 +13,7 @@ from qgis.core import (
 
 from ..engine.results.imported import JOINTS, LEFT_OUT, SAMPLES, Imported, import_joints, import_samples
 from ..engine.results.layer import Layer
+from ..engine.site.meanings import corrected_inputs
 from ..engine.tables.sheet import Sheet
 from .algorithm import Algorithm, Parameters, Sink
 from .labels import tr
@@ -40,6 +41,7 @@ class _Import(Algorithm):
             "Of a text file that is not Unicode, such as cp1250. Default: Windows-1252.",
             basic=False,
         )
+        self.add_settings(("columns",))
         self.add_sink("OUTPUT", self.LAYER.title, self.LAYER)
         self.add_sink("LEFT_OUT", LEFT_OUT.title, LEFT_OUT)
         left_out = self.parameterDefinition("LEFT_OUT")
@@ -55,7 +57,10 @@ class _Import(Algorithm):
         for name, option in (("SHEET", "layername"), ("ENCODING", "encoding")):
             if self.is_given(parameters, name):
                 source += f"|{option}={self.parameterAsString(parameters, name, context)}"
-        found = self.read(sheet_of_file(source, self.LAYER.name))
+        name = self.LAYER.name
+        sheets, set_by_hand = corrected_inputs({name: sheet_of_file(source, name)}, self.settings.columns)
+        found = self.read(sheets[name])
+        found.notes.extend(set_by_hand)
         for note in found.notes:
             feedback.pushInfo(note)
         if found.left_out:

@@ -72,7 +72,7 @@ class JobAlgorithm(Algorithm):
         raster = self.parameterAsOutputLayer(parameters, job.raster_name.upper(), context) if job.raster else ""
         if not job.layers:  # its only output, so a bad name is refused before the work
             check_geotiff(raster, self.layer_sources())
-        outcome = job.run(self._request(parameters, context, feedback))
+        outcome = job.outcome(self._request(parameters, context, feedback))
 
         outputs: Parameters = {}
         if job.raster and outcome.image is not None:

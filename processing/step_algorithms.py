@@ -97,7 +97,7 @@ class AttachFieldData(Algorithm):
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         self.add_inputs(required=("dem", "sections"), optional=("joints", "samples", "stations", "domains"))
-        self.add_settings(("reach", *WALL_OPTIONS, *JOINT_OPTIONS))
+        self.add_settings(("reach", *WALL_OPTIONS, *JOINT_OPTIONS, "columns"))
         self.add_sink("OUTPUT", "Attachments", schema.ATTACHMENTS)
         self.add_sink("ATTACHED", "Sections with their data", _ATTACHED)
 

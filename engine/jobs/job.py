@@ -17,6 +17,7 @@ from ..settings.options import Option
 from ..settings.settings import OPTIONS, Settings
 from ..site.inputs import SLOTS, Inputs
 from ..site.lines import Cut, cut_line, section_lines
+from ..site.meanings import CORRECTABLE, corrected_inputs
 from ..site.site import Site
 
 if TYPE_CHECKING:
@@ -165,7 +166,19 @@ class Job:
     def shown_settings(self) -> list[Option]:
         """Its settings as it words them, in the order of a pit run's."""
         own = {each.name: each for each in self.settings if isinstance(each, Option)}
-        return [own.get(each.name, each) for each in OPTIONS if each.name in own or each.name in self.settings]
+        names = {*own, *self.settings}
+        if {*self.required, *self.optional, self.subject and self.subject.name} & set(CORRECTABLE):
+            names.add("columns")
+        return [own.get(each.name, each) for each in OPTIONS if each.name in names]
+
+    def outcome(self, request: Request) -> Outcome:
+        """Run it on the inputs as the setting ``columns`` corrects them."""
+        inputs, notes = corrected_inputs(request.inputs, request.settings.columns)
+        outcome = self.run(replace(request, inputs=inputs, settings=replace(request.settings, columns=None)))
+        for told in (outcome.lines, (outcome.content or {}).get("notes")):
+            if isinstance(told, list):
+                told.extend([note for note in notes if note not in told])
+        return outcome
 
     def values(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The job's own options, checked, with defaults for those that are None."""

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..rockfall.course import SURFACES
 from ..slices.analysis import SEARCHES, SEED, SLICES
 from ..slices.model import Method
+from ..tables.corrections import parse_corrections
 from ..tables.notation import CONVENTIONS
 from ..units import HEIGHT_UNITS
 from .criteria import built_in
@@ -329,8 +330,16 @@ class Settings:
         "The least probability that a bench keeps its Ritchie width after back-break. Mines aim at 0.5 to 0.9.",
         high=1,
     )
+    columns: str | None = declared(
+        None,
+        "Columns set by hand",
+        "The meaning and unit of any column of a table, such as: joints: Neigung = dip (gon); samples: #3 = ignore. "
+        "With one table, its name may be left out.",
+        "text",
+    )
 
     def __post_init__(self) -> None:
+        parse_corrections(self.columns)
         for option in OPTIONS:
             option.check(getattr(self, option.name))
         if self.water_level is not None and self.water_depth is not None:

@@ -14,6 +14,7 @@ from ..joints.survey import Survey
 from ..materials.evidence import Evidence
 from ..settings.criteria import Criterion, choose_criteria
 from ..settings.settings import Settings
+from ..tables.corrections import corrections_text
 from ..tables.joint_sheet import read_joints
 from ..tables.material_sheet import MaterialRow
 from ..tables.sheet import Sheet
@@ -24,6 +25,7 @@ from . import bench_inputs, zones
 from .bench_inputs import Lines
 from .faults import Fault, read_faults
 from .inputs import Inputs
+from .meanings import corrected_inputs, named_corrections
 
 #: Metres, for the length settings that have a default.
 _DEFAULTS = {
@@ -36,14 +38,18 @@ _LEAST_STRUCTURE_REACH = 30.0
 
 
 class Site:
-    """``notes`` tell the user how the inputs were read."""
+    """``notes`` tell the user how the inputs were read. ``inputs`` are as given, before ``columns`` corrects them."""
 
     def __init__(self, inputs: Inputs, settings: Settings, *, needs_strengths: bool = True) -> None:
+        # Each entry is kept with its input's name, since a resurvey or the dock may add another table.
+        settings = replace(settings, columns=corrections_text(named_corrections(settings.columns, vars(inputs))))
         self.inputs, self.settings = inputs, settings
+        corrected, set_by_hand = corrected_inputs(vars(inputs), settings.columns)
+        inputs = Inputs(**corrected)
         self.system = system = MapSystem(settings.crs or inputs.dem.crs, settings.z_unit, inputs.dem.unit)
         self.grid = Grid(inputs.dem, system)
         self.centre = system.around(*self.grid.outline.mean(axis=0))
-        self.notes = list(system.notes)
+        self.notes = [*system.notes, *set_by_hand]
         if self.metres("spacing") < _LEAST_SPACING:
             raise InputError(
                 f"spacing is {settings.spacing:g}; it must be at least {_LEAST_SPACING / system.length:.2g}."

@@ -27,6 +27,7 @@ from ...engine.results.layer import Row
 from ...engine.results.stored_model import StoredSection
 from ...engine.sample import RESOURCES
 from ...engine.settings.settings import OPTIONS, SCALES, Settings
+from ...engine.site.meanings import corrected_inputs
 from ...engine.site.site import true_joints
 from ...engine.site.stored_inputs import restored_inputs
 from ...engine.tables.material_sheet import MODELS
@@ -317,7 +318,8 @@ class Report:
             pages.text("No joints were given, so no section can pass.")
             return
         centre = exhibit.system.around(*exhibit.grid.outline.mean(axis=0))
-        survey = true_joints(sheets["joints"], exhibit.system, settings, centre)[0]
+        joints = corrected_inputs(sheets, settings.columns)[0]["joints"]
+        survey = true_joints(joints, exhibit.system, settings, centre)[0]
         faults = [(row["name"], row["dip"], row["dip_direction"]) for row in self._faults]
         # Sets found domain by domain are tabled below, and shown on each section's stereonet.
         figure = joints_figure(survey if "domains" in sheets else with_sets(survey, settings.sets), majors=faults)

@@ -82,7 +82,7 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
     with open_inputs(sources) as inputs:
         if job.subject:
             inputs[job.subject.name] = _opened(job.subject, subject_paths)
-        outcome = job.run(Request(inputs, settings, job.values(given), progress=show_progress))
+        outcome = job.outcome(Request(inputs, settings, job.values(given), progress=show_progress))
         if raster and outcome.image is not None:
             write_geotiff(raster, outcome.image, show_progress)
         drawn = outcome.figure() if figure and outcome.figure is not None else None  # it may read the DEM
