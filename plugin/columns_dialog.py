@@ -35,7 +35,7 @@ from .study import Study
 #: The rows of the upper table that hold the choices, above the sheet's own.
 _MEANING_ROW, _UNIT_ROW = 0, 1
 #: Pixels, which fit a meaning's name.
-_COLUMN_WIDTH = 150
+_COLUMN_WIDTH = 165
 
 
 def _table(name: str) -> QTableWidget:
@@ -149,6 +149,8 @@ class ColumnsDialog(QDialog):
         except InputError as error:  # in some other setting
             found = Preview([], [], [], str(error))
         _fill(self._read, found.headings, found.rows)
+        self._read.resizeColumnsToContents()
+        self._read.verticalHeader().hide()
         self._read.setVisible(not found.error)
         self._status.setText(tr("<b>It cannot be read yet:</b>") if found.error else tr("As they are understood:"))
         text = found.error or "\n".join(found.notes)

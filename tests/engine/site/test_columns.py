@@ -133,7 +133,8 @@ def test_a_resurvey_reads_the_stored_sheets_in_the_same_way(tmp_path, written, c
     assert code == 0, errors
     (change,) = read_rows(tmp_path / "new.gpkg", "changes")
     assert change["fos"] == pytest.approx(change["old_fos"])
-    assert [(row["dip"], row["dip_direction"]) for row in read_rows(tmp_path / "new.gpkg", "faults")] == [(88, 10)]
+    stored = {row["input"]: json.loads(row["content"]) for row in read_rows(tmp_path / "new.gpkg", "stored_inputs")}
+    assert stored["faults"]["cells"][1][1:3] == pytest.approx([88, 10])
 
 
 def test_a_preview_shows_the_readers_rows_or_its_error():
