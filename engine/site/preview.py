@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from ..settings.settings import Settings
 from ..tables.ags import is_ags
-from ..tables.corrected_sheet import find_header, named_by
+from ..tables.corrected_sheet import find_header, named_by, with_one_header_row
 from ..tables.corrections import Correction, corrections_text
 from ..tables.headings import Column, cell_text, spellings
 from ..tables.joint_sheet import joint_table, read_joint_sheet
@@ -64,7 +64,8 @@ def as_typed(name: str, sheet: Sheet, corrections: Sequence[Correction]) -> Type
     """An AGS file has no columns to set, and gives none."""
     if is_ags(sheet):
         return Typed([], [], [])
-    sheet, columns = _first_rows(sheet), meanings(name)
+    columns = meanings(name)
+    sheet = with_one_header_row(_first_rows(sheet), columns)
     header = find_header(sheet, columns, [each.column for each in corrections if isinstance(each.column, str)])
     below = sheet.cells[0 if header.row is None else header.row + 1 :]
     rows = [texts for row in below[: 10 * SHOWN_ROWS] if any(texts := [cell_text(cell) for cell in row])]

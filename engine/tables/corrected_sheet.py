@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..units import unit_size
 from .ags import is_ags
 from .corrections import IGNORE, Correction
+from .header import HeaderFinder
 from .headings import Column, cell_text, is_units_row, joined, name_and_unit, plain, spellings
 from .sheet import TOP_ROWS, Sheet
 
@@ -73,6 +74,18 @@ class TypedHeader:
 
 def _holds_values(texts: Sequence[str]) -> bool:
     return any(_VALUE.match(text) for text in texts)
+
+
+def with_one_header_row(sheet: Sheet, columns: Mapping[str, Column]) -> Sheet:
+    """A header of several rows is joined as a reader joins it. Blank rows keep the others' numbers."""
+    if sheet.geometries is not None or sheet.delimiter == " " or not sheet.cells:
+        return sheet
+    top = [[cell_text(cell) for cell in row] for row in sheet.cells[:TOP_ROWS]]
+    found = HeaderFinder(columns).find(top, may_stack=True)
+    if found.first == found.last:
+        return sheet
+    blanks: list[list[str]] = [[] for _ in range(found.first, found.last)]
+    return replace(sheet, cells=[*sheet.cells[: found.first], *blanks, found.headings, *sheet.cells[found.last + 1 :]])
 
 
 def find_header(sheet: Sheet, columns: Mapping[str, Column], named: Sequence[str] = ()) -> TypedHeader:
@@ -158,6 +171,7 @@ def corrected_sheet(
         return sheet, []
     if is_ags(sheet):
         raise InputError(f"{sheet.source}: is an AGS file, whose headings are fixed; leave it out of columns.")
+    sheet = with_one_header_row(sheet, columns)
     header = find_header(sheet, columns, [each.column for each in corrections if isinstance(each.column, str)])
     chosen: dict[int, Correction] = {}
     for correction in (_checked(each, columns, sheet.source) for each in corrections):
@@ -177,8 +191,11 @@ def corrected_sheet(
             told.append(f"{label!r} is ignored")
         elif meaning:
             unit = chosen[at].unit or _own_unit(heading, meaning, columns[meaning])
-            headings[at] = f"{meaning} ({unit})" if unit else meaning
-            told.append(f"{label!r} is {headings[at]}")
+            # A known heading keeps its words, whose language tells the reader what its neighbours mean.
+            words = re.sub(r"\s*[(\[].*", "", heading)
+            words = words if name_and_unit(words, names) == (meaning, None) else meaning
+            headings[at] = f"{words} ({unit})" if unit else words
+            told.append(f"{label!r} is {meaning} ({unit})" if unit else f"{label!r} is {meaning}")
     notes = [f"{sheet.source}: as set by hand, {', '.join(told)}."]
     if header.row is None:
         notes.append(f"{sheet.source}: had no header, so its rows are counted from one that was put above them.")

@@ -49,6 +49,7 @@ def test_a_setting_that_cannot_be_read_is_refused(text):
         ("Louhos 7\n\n" + FINNISH, "#1 = dip (gon); #2 = dip_direction (gon); #3 = spacing (cm)"),
         ("45,90,0.2\n63,270,0.4\n", "#1 = dip; #2 = dip_direction; #3 = spacing"),
         ("Kaade [gon],Suunta,Väli_cm\n50,90,20\n70,270,40\n", "kaade = dip; Suunta = dipdir; Väli_cm = spacing"),
+        ("Orientation,,Spacing\nDip,Dip direction,(cm)\n50,90,20\n70,270,40\n", "#1 = dip (gon)"),
         ("Kaade Suunta Väli\n50 100 20\n70 300 40\n", IN_GON),
         ("dip,dip_direction,spacing\n90,45,.2\n270,63,.4\n", "dip = dip_direction; dip_direction = dip"),
         ("dip,dip,dip_direction,spacing\n1,45,90,.2\n2,63,270,.4\n", "#2 = dip"),
@@ -144,3 +145,9 @@ def test_a_preview_shows_the_readers_rows_or_its_error():
     for name in ("samples", "lab"):
         found = preview(name, sheet, Settings(columns=f"{name}: Lujuus = ucs (kPa)"), None)
         assert (found.headings[1], found.rows) == ("ucs (MPa)", [["a", "80"]])
+
+
+def test_setting_a_unit_does_not_turn_a_french_strike_into_a_dip_direction():
+    sheet = Sheet("s", [["Direction", "Pendage"], [0, 50], [180, 70]])
+    with pytest.raises(InputError, match="strike"):
+        read_joints(corrected_input("joints", sheet, "joints: Pendage = dip (gon)"))
