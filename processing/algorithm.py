@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingUtils,
     QgsTask,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -33,10 +34,11 @@ from ..engine.site.site import Site
 from ..engine.tables.sheet import Sheet
 from ..engine.terrain.grid import Raster
 from . import sources
-from .destinations import check_destinations
+from .destinations import check_destinations, is_whole_file
 from .labels import icon, tr
 from .loading import after_loading
 from .parameters import input_parameter, setting_parameter, sink_parameter
+from .sinks import write_whole
 from .threads import on_python_thread
 from .writing import qgis_features, qgis_fields, qgis_shape_type
 
@@ -231,11 +233,19 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def _fill(self, name: str, output: Sink, parameters: Parameters, context: QgsProcessingContext) -> str:
         layer, reference = output.layer, QgsCoordinateReferenceSystem.fromWkt(output.crs or "")
-        sink, destination = self.parameterAsSink(
-            parameters, name, context, qgis_fields(layer), qgis_shape_type(layer), reference
-        )
-        if sink is None or not sink.addFeatures(qgis_features(layer, output.rows), QgsFeatureSink.Flag.FastInsert):
-            raise InputError(f"{name} could not be written; choose another destination.")
+        form, features = (qgis_fields(layer), qgis_shape_type(layer), reference), qgis_features(layer, output.rows)
+        if is_whole_file(parameters.get(name), context):
+            destination = self.parameterAsOutputLayer(parameters, name, context)
+            options = getattr(parameters[name], "createOptions", {})
+            write_whole(
+                destination,
+                features,
+                lambda path: QgsProcessingUtils.createFeatureSink(path, context, *form, options)[0],
+            )
+        else:
+            sink, destination = self.parameterAsSink(parameters, name, context, *form)
+            if sink is None or not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+                raise InputError(f"{name} could not be written; choose another destination.")
         if output.styled:
             after_loading(context, destination, lambda loaded: apply_style(loaded, style_of(layer)))
         return str(destination)

@@ -34,6 +34,13 @@ def _destination(value: object, context: QgsProcessingContext) -> tuple[str, str
     return "" if text == "TEMPORARY_OUTPUT" or re.match(r"\w{2,}:|/vsi", text) else text, None
 
 
+def is_whole_file(value: object, context: QgsProcessingContext) -> bool:
+    """Whether a sink's destination is a file to replace, and not a table, a temporary layer or one to append to."""
+    path, table = _destination(value, context)
+    appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+    return Path(path).suffix.lower() not in ("", ".gdb") and "|" not in path and table is None and not appends
+
+
 def check_destinations(algorithm: Algorithm, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
     """For an ``Algorithm`` that has read its ``layers``. A GeoPackage of results has checks of its own."""
     inputs = algorithm.layer_sources() + [

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -123,7 +124,8 @@ def _write_tables(output: str, job: Job, tables: Tables, crs: str | None) -> Non
         header = [each.name for each in first.fields]
         write_csv(output, header, ([row[name] for name in header] for row in tables[first.name]))
     else:
-        write_package(output, job.layers, tables, partial(write_layer, crs=crs))
+        for warning in write_package(output, job.layers, tables, partial(write_layer, crs=crs)):
+            print(warning, file=sys.stderr)
 
 
 def _content(outcome: Outcome, tables: Tables) -> dict[str, Any]:

@@ -174,3 +174,17 @@ def test_a_layer_output_spares_the_other_layers_of_its_geopackage(files, run, re
     assert (read_rows(site, "mine"), read_rows(site, "mapped")[0]["dip"]) == (mine, 40)
     for _ in range(2):  # its own earlier output may be replaced
         run("importjoints", input=files["joints"], output=tmp_path / "joints.gpkg")
+
+
+@pytest.mark.parametrize("ending", ["csv", "gpkg", "shp", "geojson", "xlsx"])
+def test_a_full_disk_under_a_layer(run, refused, project, tmp_path, ending):
+    joints, output = tmp_path / "field.txt", tmp_path / f"out.{ending}"
+    joints.write_text("x,y,dip,dip_direction\n" + "500000,5000000,40,120\n" * 60)
+    run("importjoints", input=joints, output=output, load=True)
+    assert [each.featureCount() for each in project.mapLayers().values() if output.stem in each.source()] == [60]
+    project.clear()
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    size = max(len(content) for path, content in before.items() if path != joints)
+    with room_for(size // 2 if ending == "gpkg" else size - 5):  # a GeoPackage's last pages are only its index
+        refused("cannot be written", "importjoints", input=joints, output=output)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
