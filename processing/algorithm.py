@@ -25,6 +25,7 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..engine.errors import Cancelled, InputError
+from ..engine.passwords import without_password
 from ..engine.results.layer import Layer, Row
 from ..engine.results.styles import style_of
 from ..engine.settings.options import Option
@@ -217,9 +218,8 @@ class Algorithm(QgsProcessingAlgorithm):
             return sources.sheet_of_parameter(self, name, parameters, context, slot.name)
         layer = self.parameterAsRasterLayer(parameters, name, context)
         if layer is None:
-            raise InputError(
-                f"{parameters[name]}: is not a raster that QGIS can open; choose another for {slot.label}."
-            )
+            source = without_password(str(parameters[name]))
+            raise InputError(f"{source}: is not a raster that QGIS can open; choose another for {slot.label}.")
         return sources.raster_of(layer)
 
     def site(self, feedback: QgsProcessingFeedback, *, needs_strengths: bool = True) -> Site:

@@ -210,7 +210,6 @@ def test_stored_inputs(site):
     fuzz(damage, read)
 
 
-@pytest.mark.xfail(reason="Journal.put lets out the UnicodeDecodeError that SQLite gives for a damaged schema")
 def test_the_journal(site, tmp_path):
     """What it cannot read it passes over, so not even an InputError is right."""
     journal, path = Journal(str(tmp_path / "out.gpkg"), site), tmp_path / "out.gpkg.resume"

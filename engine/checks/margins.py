@@ -56,7 +56,7 @@ def _doubt(gap: float, other_error: float, reading_error: float, check: Check) -
         if spare > 0
         else min((reading_error / other_error) ** 2, _MOST_TIMES)
     )
-    return Doubt(chance.joints, max(math.ceil(chance.readings * (times - 1)), 1))
+    return Doubt(chance.joints, max(math.ceil(chance.readings * (times - 1)), _FEWEST_READINGS))
 
 
 def _of_fos(check: Check) -> Doubt | None:

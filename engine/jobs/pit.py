@@ -9,12 +9,13 @@ from collections.abc import Iterable
 
 from ..files import refuse_overwriting
 from ..results.geopackage import check_output, results_stamp
+from ..terrain.raster_source import raster_file
 
 #: The inputs that a pit run cannot do without.
 RUN_REQUIRED = ("dem", "materials")
 #: The stored inputs and settings that a resurvey may replace, beside the DEM.
 RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "contacts", "faults")
-RESURVEY_SETTINGS = ("z_unit", "crs")
+RESURVEY_SETTINGS = ("z_unit", "crs", "columns")
 
 
 def check_results_output(output: str, inputs: Iterable[str]) -> str:
@@ -23,5 +24,5 @@ def check_results_output(output: str, inputs: Iterable[str]) -> str:
     Returns its stamp, by which ``write_results`` tells that another run has written to it since.
     """
     check_output(output)
-    refuse_overwriting(output, inputs)
+    refuse_overwriting(output, [raster_file(str(each)) for each in inputs])
     return results_stamp(output)

@@ -24,7 +24,7 @@ OUTSTANDING = 5
 #: Metres: the height of a face, where joints are described with no wall at hand.
 USUAL_FACE = 15.0
 #: With this many readings, a set of long joints is fabric in its own right, as bedding is.
-_A_SET = 8
+A_SET = 8
 
 
 def names_major_structure(kind: str) -> bool:
@@ -46,7 +46,7 @@ def outstanding(survey: Survey, face_height: float, usual_length: float | None =
         return found
     for name in set(survey.set_name[known]):
         members = known & (survey.set_name == name)
-        round_it = members if name and survey.readings[members].sum() >= _A_SET else known
+        round_it = members if name and survey.readings[members].sum() >= A_SET else known
         order = np.argsort(lengths[round_it])
         running = np.cumsum(survey.readings[round_it][order])
         median = lengths[round_it][order][np.searchsorted(running, running[-1] / 2)]

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from .major import A_SET, OUTSTANDING
 from .orientation import plane_of
 from .overlooked import with_overlooked
 from .survey import Survey
@@ -19,6 +20,8 @@ from .survey import Survey
 _BROAD, _NARROW = 11.0, 7.0
 #: Degrees from its mean beyond which a pole belongs to no set.
 _WIDEST_SET = 40.0
+#: A set's scatter ends where it would be expected to hold fewer poles than this further out.
+_LIKELY_TAIL = 0.05
 _MOST_POLES = 1500
 
 
@@ -45,7 +48,9 @@ def mean_axis(normals: Array, weights: Array) -> tuple[Array, float]:
 
 
 def known_mean(values: Array) -> float | None:
-    return float(np.nanmean(values)) if np.isfinite(values).any() else None
+    """Of those that were measured. A joint that runs out of sight has an infinite length."""
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else None
 
 
 def describe_sets(survey: Survey) -> list[JointSet]:
@@ -92,12 +97,34 @@ def with_sets(survey: Survey, count: int | None = None, taken: Collection[str] =
         if count is None
         else _find_count(normals, weights, count)
     )
+    labels = _with_long_tails(normals, survey.length[rows], labels)
     sizes = np.bincount(labels[labels >= 0], minlength=1)
     taken = {*taken, *(names if count is None else ())}
     free = (name for number in itertools.count(1) if (name := f"J{number}") not in taken)
     for label in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]:
         names[rows[labels == label]] = next(free)
     return replace(survey, set_name=names)
+
+
+def _with_long_tails(normals: Array, lengths: Array, labels: Array) -> Array:
+    """A long joint among short ones goes to a set of joints as long, if it lies within that set's scatter.
+
+    A Fisher (1953) set of N poles holds N exp(-K (1 - cos a)) of them beyond the angle a from its mean.
+    """
+    known, moved = np.isfinite(lengths), labels.copy()
+    sets = [(labels == label) & known for label in np.unique(labels[known & (labels >= 0)])]
+    usual = np.zeros(len(labels))
+    for members in sets:
+        usual[members] = np.median(lengths[members])
+    stands_out = known & (lengths >= OUTSTANDING * usual) & (labels >= 0)
+    for members in (each for each in sets if each.sum() >= A_SET):
+        mean, share = mean_axis(normals[members], np.ones(members.sum()))
+        cosine = np.abs(normals @ mean)
+        beyond = members.sum() * np.exp((cosine - 1) / max(1 - share, 1e-9))
+        is_within = (beyond >= _LIKELY_TAIL) & (cosine >= math.cos(math.radians(_WIDEST_SET)))
+        is_as_long = (lengths <= lengths[members].max()) & (lengths < OUTSTANDING * np.median(lengths[members]))
+        moved[stands_out & is_within & is_as_long] = labels[members][0]
+    return moved
 
 
 def _peaks(normals: Array, weights: Array, kernel: float) -> tuple[Array, Array]:

@@ -21,6 +21,7 @@ from shapely import wkb
 from ..site.lines import Cut
 from ..site.site import Site
 from ..tables.sheet import Sheet
+from ..terrain.raster_source import raster_file
 from .graft import columns_of
 from .rows import Tables
 
@@ -64,7 +65,7 @@ class Journal:
         # A large raster's fingerprint samples only parts of it, so its time of change counts too.
         rasters = [
             (
-                os.path.isfile(grid.raster.source) and os.stat(grid.raster.source).st_mtime_ns,
+                os.path.isfile(file := raster_file(grid.raster.source)) and os.stat(file).st_mtime_ns,
                 [value for name, value in vars(grid.raster).items() if name not in ("read", "source")],
             )
             for grid in (site.grid, *self._others)
@@ -103,7 +104,7 @@ class Journal:
 
     def put(self, key: str, tables: Tables) -> None:
         content = json.dumps(tables, default=lambda shape: shape.wkb_hex)
-        with suppress(sqlite3.Error, OSError):
+        with suppress(sqlite3.Error, OSError, ValueError):
             if self._path.exists() and not _is_ours(self._path):
                 return
             self._path.parent.mkdir(parents=True, exist_ok=True)

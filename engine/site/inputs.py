@@ -10,6 +10,7 @@ from typing import Any
 from ..tables.sheet import Sheet
 from ..tables.table import cell_text
 from ..terrain.grid import Raster
+from ..terrain.raster_source import raster_file
 
 _BLOCK, _MOST_BLOCKS = 2**20, 32
 
@@ -157,11 +158,13 @@ def _sheet_digest(sheet: Sheet) -> str:
 
 def _raster_digest(raster: Raster) -> str:
     """Of the whole file up to 32 MB, and of its size and 32 evenly spread megabytes beyond."""
-    if not os.path.isfile(raster.source):
+    path = raster_file(raster.source)
+    if not os.path.isfile(path):
         return hashlib.sha256(repr((raster.source, raster.columns, raster.rows, raster.transform)).encode()).hexdigest()
-    size = os.path.getsize(raster.source)
+    size = os.path.getsize(path)
     digest = hashlib.sha256(b"" if size <= _BLOCK * _MOST_BLOCKS else str(size).encode())
-    with open(raster.source, "rb") as file:
+    digest.update(raster.source.replace(path, "", 1).encode())  # the variable or band, if one is named
+    with open(path, "rb") as file:
         for start in range(0, size, max(_BLOCK, -(-size // _MOST_BLOCKS))):
             file.seek(start)
             digest.update(file.read(_BLOCK))

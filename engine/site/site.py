@@ -20,6 +20,7 @@ from ..tables.material_sheet import MaterialRow
 from ..tables.sheet import Sheet
 from ..terrain.coordinates import Locality, MapSystem
 from ..terrain.grid import Grid
+from ..terrain.raster_source import raster_file
 from ..terrain.template import Template
 from . import bench_inputs, zones
 from .bench_inputs import Lines
@@ -49,6 +50,11 @@ class Site:
         self.system = system = MapSystem(settings.crs or inputs.dem.crs, settings.z_unit, inputs.dem.unit)
         self.grid = Grid(inputs.dem, system)
         self.centre = system.around(*self.grid.outline.mean(axis=0))
+        self.water = Grid(inputs.water, system, is_dem=False) if inputs.water else None
+        self.contacts = {
+            PurePath(raster_file(each.source)).stem.lower(): Grid(each, system, is_dem=False)
+            for each in inputs.contacts
+        }
         self.notes = [*system.notes, *set_by_hand]
         if self.metres("spacing") < _LEAST_SPACING:
             raise InputError(
@@ -72,10 +78,6 @@ class Site:
         if settings.wall != "surveyed":  # so that a missing value stops the run, and not each section
             _ = self.template if settings.wall == "designed" else self.metres("design_height")
         self.criterion, self.structure_criterion = choose_criteria(settings.content(), inputs.criteria_table)
-        self.water = Grid(inputs.water, system, is_dem=False) if inputs.water else None
-        self.contacts = {
-            PurePath(each.source).stem.lower(): Grid(each, system, is_dem=False) for each in inputs.contacts
-        }
 
         self.joints = Survey.of(np.empty(0), np.empty(0))
         if inputs.joints:
@@ -194,7 +196,7 @@ def true_joints(
     sheet: Sheet, system: MapSystem | None, settings: Settings, locality: Locality | None = None
 ) -> tuple[Survey, list[str]]:
     """The joints of a sheet with their bearings from true north."""
-    survey, notes = read_joints(sheet, system, settings.convention)
+    survey, notes = read_joints(sheet, system, settings.convention, settings.north)
     turn = settings.declination or 0.0
     if settings.north == "grid":
         located = survey.position[np.isfinite(survey.position[:, 0])]

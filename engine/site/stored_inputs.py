@@ -13,10 +13,11 @@ from ..errors import InputError
 from ..settings.settings import Settings
 from ..tables.sheet import Sheet
 from ..tables.table import cell_text
+from ..terrain.raster_source import with_full_path
 from .faults import sheet_of_faults
 from .inputs import SLOTS
 from .site import Site
-from .stored_rasters import file_digest, lasting_source
+from .stored_rasters import file_digest
 
 #: The row that holds the digest of each stored raster's file, by its source.
 _DIGESTS = "raster_digests"
@@ -44,7 +45,7 @@ def stored_inputs(site: Site) -> list[dict[str, Any]]:
             shapes = value.geometries and [None if each is None else each.wkb_hex for each in value.geometries]
             content: Any = {**vars(value), "cells": cells, "geometries": shapes}
         else:
-            sources = [lasting_source(each.source) for each in (value if isinstance(value, tuple) else [value])]
+            sources = [with_full_path(each.source) for each in (value if isinstance(value, tuple) else [value])]
             digests.update({source: file_digest(source) for source in sources})
             content = sources if isinstance(value, tuple) else sources[0]
         rows.append({"input": slot.name, "content": json.dumps(content)})

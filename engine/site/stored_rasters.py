@@ -13,20 +13,16 @@ from collections.abc import Collection
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..terrain.grid import Raster
+from ..terrain.raster_source import at_file, raster_file
 from .inputs import Inputs
 
-_OPTIONS = r"(?:\|\w+=[\w .,+-]*)*"
-_FORMS = (
-    rf'((?i:NETCDF|HDF5):")([^"]+)(":[\w ./-]+{_OPTIONS})',
-    rf'((?i:NETCDF|HDF5):)([^"]+)(:[\w ./-]+{_OPTIONS})',
-    rf"()(.*?)({_OPTIONS})",
-)
+#: The text round a file's name, which picks a variable or a band. GDAL would read markup there as another source.
+_PLAIN = re.compile(r'[\w .,:"|=/+-]*')
 #: How the formats begin that hold their own cells: TIFF, netCDF, HDF5, Surfer, ASCII grids and XYZ. Others, such as
 #: VRT and WMS, can point GDAL to any address.
 _OWN_CELLS = re.compile(
@@ -39,31 +35,10 @@ _HEADER_BYTES = 4096
 _SIDECARS = (".msk", ".ovr")
 
 
-class _Source(NamedTuple):
-    """A file, with the text round it that picks a variable or a band."""
-
-    before: str
-    file: str
-    after: str
-
-    @classmethod
-    def of(cls, source: str) -> _Source:
-        return cls(*next(filter(None, (re.fullmatch(form, source, re.DOTALL) for form in _FORMS))).groups())
-
-    def at(self, file: str) -> str:
-        return f"{self.before}{file}{self.after}"
-
-
-def lasting_source(source: str) -> str:
-    """The source as it reads from any folder."""
-    parts = _Source.of(source)
-    return parts.at(os.path.abspath(parts.file)) if os.path.isfile(parts.file) else source
-
-
 def file_digest(source: str) -> str:
     """Of every byte of the source's file. Empty where there is none."""
     try:
-        file = os.path.abspath(_Source.of(source).file)
+        file = os.path.abspath(raster_file(source))
         status = os.stat(file)
         return _digest(file, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except OSError:
@@ -112,22 +87,22 @@ def found_again(source: str, digests: Collection[str], results: str, name: str) 
 
     It is sought where it was, and then under the folder of ``results``, with which it may have been moved.
     """
-    parts, whole_path = _Source.of(source), os.path.abspath(results)
+    file, whole_path = raster_file(source), os.path.abspath(results)
     problem = "is missing"
-    if _is_remote(parts.file, whole_path):
+    if _is_remote(file, whole_path) or not _PLAIN.fullmatch(at_file(source, "")):
         places, problem = [], "is not a file on this machine"
     else:
-        folder, steps = os.path.dirname(whole_path), re.split(r"[\\/]+", parts.file)
-        places = [os.path.join(folder, parts.file), parts.file]
+        folder, steps = os.path.dirname(whole_path), re.split(r"[\\/]+", file)
+        places = [os.path.join(folder, file), file]
         places += [os.path.join(folder, *steps[first:]) for first in range(1, len(steps))]
     for place in filter(os.path.isfile, map(os.path.abspath, places)):
         with suppress(OSError):
             if not _is_self_contained(Path(place)):
                 problem = "is of a format that can point to other files or addresses"
             elif file_digest(place) in digests or _fingerprint(place) in digests:
-                return parts.at(place)
+                return at_file(source, place)
             else:
                 problem = "has changed since that run"
     raise InputError(
-        f"{results}: its {name} raster, {parts.file}, {problem}; give the raster to use as the {name} input (--{name})."
+        f"{results}: its {name} raster, {file}, {problem}; give the raster to use as the {name} input (--{name})."
     )

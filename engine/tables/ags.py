@@ -37,7 +37,7 @@ def is_ags(sheet: Sheet) -> bool:
     return is_ags3(sheet) or (len(rows) > 1 and rows[0][0] == "GROUP" and rows[1][0] == "HEADING")
 
 
-def _records(sheet: Sheet) -> Iterator[tuple[int, str, Record, Record]]:
+def ags_records(sheet: Sheet) -> Iterator[tuple[int, str, Record, Record]]:
     """The place in the file, the group, the values and their units, for each row of data."""
     if is_ags3(sheet):
         yield from ags3_records(sheet)
@@ -59,16 +59,16 @@ def _records(sheet: Sheet) -> Iterator[tuple[int, str, Record, Record]]:
             yield at, group, dict(zip(headings, cells)), units
 
 
-def _places(sheet: Sheet) -> tuple[list[str], dict[str, list[str]]]:
+def ags_places(sheet: Sheet) -> tuple[list[str], dict[str, list[str]]]:
     """The headings of a position, and each place's, in the coordinates that most places have."""
-    found = [(values, units) for _, group, values, units in _records(sheet) if group == "LOCA"]
+    found = [(values, units) for _, group, values, units in ags_records(sheet) if group == "LOCA"]
     x, y = max(_POSITIONS, key=lambda pair: sum(all(map(values.get, pair)) for values, _ in found))
     places = {values.get("LOCA_ID", ""): [values[x], values[y]] for values, _ in found if values.get(x) and y in values}
     unit = found[0][1].get(x, "") if found else ""
     return ["longitude", "latitude"] if x == "LOCA_LON" else [f"x ({unit})", f"y ({unit})"], places
 
 
-def _depth(values: Record, units: Record, *headings: str) -> float:
+def ags_depth(values: Record, units: Record, *headings: str) -> float:
     """In metres, from the first of the headings that holds a number; else NaN."""
     for heading in headings:
         with suppress(ValueError):
@@ -79,11 +79,11 @@ def _depth(values: Record, units: Record, *headings: str) -> float:
 def _strata(sheet: Sheet) -> dict[str, list[Stratum]]:
     """Each hole's log, deepest first, so that a test at a boundary is of the stratum under it."""
     logs: dict[str, list[Stratum]] = {}
-    for _, group, values, units in _records(sheet):
+    for _, group, values, units in ags_records(sheet):
         if group == "GEOL":
             others = (values.get(f"GEOL_{name}", "") for name in ("FORM", "GEOL", "DESC", "LEG"))
             rock = rock_name(values.get("GEOL_DESC", "")) or next(filter(None, others), "")
-            top, base = (_depth(values, units, heading) for heading in ("GEOL_TOP", "GEOL_BASE"))
+            top, base = (ags_depth(values, units, heading) for heading in ("GEOL_TOP", "GEOL_BASE"))
             if not math.isnan(top):
                 logs.setdefault(values.get("LOCA_ID", ""), []).append((top, base, rock))
     return {hole: sorted(log, reverse=True) for hole, log in logs.items()}
@@ -91,7 +91,7 @@ def _strata(sheet: Sheet) -> dict[str, list[Stratum]]:
 
 def _rock(values: Record, units: Record, log: list[Stratum]) -> str:
     """The lab's word for the specimen, where it names a rock; else the log's at that depth."""
-    described, depth = values.get("SPEC_DESC", ""), _depth(values, units, "SPEC_DPTH", "SAMP_TOP")
+    described, depth = values.get("SPEC_DESC", ""), ags_depth(values, units, "SPEC_DPTH", "SAMP_TOP")
     logged = next((rock for top, base, rock in log if top <= depth and not depth > base), "")
     named = rock_name(described)
     if not named:
@@ -105,11 +105,11 @@ def ags_sheet(sheet: Sheet, *, located: bool = False) -> Sheet:
     ``located`` gives the columns of a table of samples, with positions and densities, in place of a lab sheet's.
     """
     results = {group: each for group, each in _RESULTS.items() if located or group != "RDEN"}
-    position, places = _places(sheet) if located else ([], {})
+    position, places = ags_places(sheet) if located else ([], {})
     rows: list[Record] = [{} for _ in sheet.cells]
     units: Record = {}
     logs = _strata(sheet)
-    for at, group, values, stated in _records(sheet):
+    for at, group, values, stated in ags_records(sheet):
         result, column, usual = results.get(group, ("", "", ""))
         if not column or not values.get(result):
             continue

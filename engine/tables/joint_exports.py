@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from ..errors import InputError
-from .ags import Record, _depth, _places, _records, is_ags
+from .ags import Record, ags_depth, ags_places, ags_records, is_ags
 from .headings import cell_text, plain
 from .notation import number
 from .sheet import TOP_ROWS, Sheet
@@ -75,7 +75,7 @@ def _collars(records: list[tuple[int, str, Record, Record]]) -> dict[str, float]
         if values.get("LOCA_ETRV") or abs(number(values.get("HORN_INCL") or values.get("HOLE_INCL", ""))) < 90
     }
     return {
-        values.get("LOCA_ID", ""): _depth(values, units, "LOCA_GL")
+        values.get("LOCA_ID", ""): ags_depth(values, units, "LOCA_GL")
         for _, group, values, units in records
         if group == "LOCA" and values.get("LOCA_ID") not in slanted
     }
@@ -83,7 +83,7 @@ def _collars(records: list[tuple[int, str, Record, Record]]) -> dict[str, float]
 
 def _of_ags(sheet: Sheet) -> Sheet:
     """Each discontinuity lies at its hole's place, and its type is spelt out as the file's ABBR group has it."""
-    records = list(_records(sheet))
+    records = list(ags_records(sheet))
     found = [(at, values, units) for at, group, values, units in records if group == "DISC"]
     if not found:
         raise InputError(f"{sheet.source}: has no discontinuities (the group DISC); ask for them, or give a table.")
@@ -92,7 +92,7 @@ def _of_ags(sheet: Sheet) -> Sheet:
         for _, group, values, _ in records
         if group == "ABBR" and values.get("ABBR_HDNG") == "DISC_TYPE"
     }
-    position, places = _places(sheet)
+    position, places = ags_places(sheet)
     collars = _collars(records)
     _, first, units = found[0]
     used = {key: each for key, each in _DISCONTINUITIES.items() if key in first}
@@ -102,7 +102,7 @@ def _of_ags(sheet: Sheet) -> Sheet:
             raise InputError(f"{sheet.source}, row {at + 1}: has not one value for each heading of DISC.")
         spelt = {**values, "DISC_TYPE": kinds.get(values.get("DISC_TYPE")) or values.get("DISC_TYPE", "")}
         cells[at] = [*(spelt.get(key, "") for key in used), *places.get(values.get("LOCA_ID", ""), ("", ""))]
-        depths = [_depth(values, units, *pair) for pair in (("DISC_TOP", "DISC_BASE"), ("DISC_BASE", "DISC_TOP"))]
+        depths = [ags_depth(values, units, *pair) for pair in (("DISC_TOP", "DISC_BASE"), ("DISC_BASE", "DISC_TOP"))]
         level = collars.get(values.get("LOCA_ID", ""), math.nan) - sum(depths) / 2
         cells[at].append(f"{level:.2f}" if math.isfinite(level) else "")
     cells[0] = [f"{name} ({units.get(key) or unit})" if unit else name for key, (name, unit) in used.items()] + position

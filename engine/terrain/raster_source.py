@@ -42,11 +42,16 @@ def raster_file(source: str) -> str:
     return source[start:end]
 
 
+def at_file(source: str, file: str) -> str:
+    """The same variable and band, in another file."""
+    start, end = _file_span(source)
+    return source[:start] + file + source[end:]
+
+
 def with_full_path(source: str) -> str:
     """The same raster, as it is named from any folder."""
-    start, end = _file_span(source)
-    file = source[start:end]
-    return source[:start] + os.path.abspath(file) + source[end:] if os.path.exists(file) else source
+    file = raster_file(source)
+    return at_file(source, os.path.abspath(file)) if os.path.exists(file) else source
 
 
 def no_band_error(source: str, parts: Sequence[str]) -> InputError:

@@ -123,9 +123,9 @@ class SectionSheets:
         def outcome(check: Row | None) -> str:
             if check is None:
                 return ""
-            values = [f"{check_value(check)} / {check_need(check)}"] if check_value(check) else []
-            values += [f"P {check_chance(check)}"] if check_chance(check) else []
-            return f"{', '.join(values)} {verdict_in_words(check)}".strip()
+            value = f"{check_value(check)} / {check_need(check)} " if check_value(check) else ""
+            chance = f", P {check_chance(check)}" if check_chance(check) else ""
+            return f"{value}{verdict_in_words(check)}{chance}"
 
         cells = [
             [

@@ -197,6 +197,8 @@ class Wall:
             **self._faults(pit),
             **self._lines(pit),
             **{"kh": self.kh, "wet_fill": self.wet_fill, "seed": self.run_seed, "rocks": 0},
+            # A planted plane is exact, and so is the closed form that shows it to be sound.
+            **({"orientation_sd": 0} if self.remedy and self.kind != "mapped" else {}),
         }
 
     def _raster(self, pit, name, heights_at, noise=0.0):

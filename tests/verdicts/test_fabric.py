@@ -241,3 +241,14 @@ def test_each_reading_keeps_its_own_strength_and_one_length_does_not_stand_for_a
     assert check(tables, "planar")["probability"] == pytest.approx(0.15, abs=0.005)
     rows = [(40 + number / 100, 0, 30, "" if number else 1, 3) for number in range(100)]
     assert run(pit, rows, COLUMNS)["sections"][0]["verdict"] == "fail"
+
+
+@pytest.mark.parametrize(("length", "verdict"), [(20, "pass"), (200, "fail")])
+def test_the_tail_of_a_long_set_is_not_a_major_structure_among_its_short_neighbours(tmp_path, length, verdict):
+    """The joint at 38 degrees is nearer the short set. Alone it slides, at tan 30 / tan 38."""
+    pit = Pit(tmp_path, benched(2, 12, 70, 8))
+    rows = [(*plane, 30, 20) for plane in fisher(10, 40, 200, 1)] + [
+        (*plane, 70, 1) for plane in fisher(58, 60, 100, 2)
+    ]
+    section = run(pit, [*rows, (38, 0, 30, length)], "friction_angle,length")["sections"][0]
+    assert (section["verdict"], "long joint 38" in section["summary"]) == (verdict, verdict == "fail")

@@ -32,7 +32,7 @@ def test_red_canyons_template_in_a_section(tmp_path):
 def test_the_steepest_wall_on_a_section_is_set_by_its_plane(tmp_path):
     pit = Pit(tmp_path, face(30, 50), 120, radius=130, cell=1)
     files = pit.files(ROCK.replace("30,20", "30,12"), joints=pit.joints((55, 0)))
-    row = analyse_pit(**files, wall="steepest", design_height=10)["sections"][0]
+    row = analyse_pit(**files, wall="steepest", design_height=10, joint_rule="worst")["sections"][0]
     assert (row["design_angle"], row["design_width"], row["verdict"]) == (steepest_face(55, 12), 7, "pass")
     assert (row["face_limit"], row["width_limit"]) == ("plane slide at bench scale", "the Ritchie width")
     row = analyse_pit(**files, wall="steepest", design_height=10, least_width=2, required_retention=0.95)["sections"][0]
