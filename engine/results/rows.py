@@ -281,7 +281,7 @@ def system_of(run: Row, crs: str | None) -> MapSystem:
 
 def run_signature(run: Row) -> str:
     """Equal for two rows of ``runs`` that would give any one line the same checks."""
-    settings = Settings.of({**json.loads(run["settings"]), "spacing": None}).content()
+    settings = Settings.of({**json.loads(run["settings"]), "spacing": None, "remedies": None}).content()
     inputs = [
         (each["input"], each["fingerprint"])
         for each in json.loads(run["inputs"])

@@ -72,6 +72,41 @@ SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     marginal integer 1 where an error of survey, or the fewness of the readings, could turn the verdict
     more_readings integer About how many more would settle it, where their fewness is the cause
     reliability real The least of its benches
+    needs text All that it lacks for a pass, apart from strength: what to give or to measure, one to a line
+""")  # fmt: skip
+
+FINDINGS = layer_of("findings", "Findings", "Polygon", "a run of neighbouring sections with one verdict and cause", """
+    name text As people name it, such as "North wall, C to F"
+    sections text Their names, in order along the wall, parted by commas
+    verdict text Theirs
+    cause text What governs, in words
+    advice text What to do, or to measure next
+    confidence text How sure that is, in words
+    number integer Its place in the list, the most urgent first
+    wall text The wall alone, such as "North wall"
+    worst_section text The section that falls furthest short, or comes nearest to it
+    mode text That section's governing mode
+    fos real Its factor of safety
+    required real The factor of safety that it needs
+    marginal integer 1 where every one of the sections is
+    stale integer As in `sections`
+    wall_length real Along the wall (length unit)
+""")  # fmt: skip
+
+REMEDIES = layer_of("remedies", "Remedies", None, "a failing section and one thing that would make it pass", """
+    section text The section's name
+    kind text `flatten`, `support`, `drain`, `stand_off` or `strength`
+    value real The least change that passes, as the input that applies it; null where none of this kind works
+    unit text Its unit
+    fos real The governing factor of safety with it applied
+    summary text The remedy in words, or why none of this kind works
+    verdict text With it applied: `pass`, or `incomplete` where nothing fails but data are still lacking
+    applies_to text The input or setting that takes `value`
+    bolt_length real For support (length unit)
+    bench_height real For flattening: of each face (height unit)
+    bench_width real For flattening: of each bench (length unit)
+    cut_volume real For flattening: the rock to dig, over one spacing (length unit cubed)
+    crest_to_boundary real For flattening: the room left inside the permit; negative outside it (length unit)
 """)  # fmt: skip
 
 STRETCHES = layer_of("stretches", "Wall verdicts", "Polygon", "a section's stretch of wall, one spacing wide", """
@@ -385,7 +420,9 @@ LAYERS = (
     PROFILES,
     ATTACHMENTS,
     ZONES,
+    FINDINGS,
     STRETCHES,
+    REMEDIES,
     CHECKS,
     KINEMATICS,
     ROCKFALL,

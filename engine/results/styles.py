@@ -113,6 +113,9 @@ def _styles() -> dict[str, str]:
             labels(_SECTION_LABEL, 8, **along_end),
         ),
         "stretches": style("fill", [*verdict_fills, MARGINAL]),
+        "findings": style(
+            "fill", [*verdict_fills, MARGINAL], labels(""""number" || '. ' || "name\"""", 8, priority=10, placement=0)
+        ),
         "slip_surfaces": style(
             "line", [*governing, ('"governs" = 0', "Other checks", [line("#777777", 0.3)])], unticked=1
         ),

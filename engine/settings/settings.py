@@ -337,6 +337,13 @@ class Settings:
         "With one table, its name may be left out.",
         "text",
     )
+    remedies: bool = declared(
+        False,
+        "Work out remedies",
+        "For each failing section, find the least flattening, support, drainage, stand-off or strength that passes.",
+        "flag",
+        basic=True,
+    )
 
     def __post_init__(self) -> None:
         parse_corrections(self.columns)
