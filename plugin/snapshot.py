@@ -78,7 +78,7 @@ def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> Qgs
 
 
 def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
-    """All that a run needs, with no tie left to a layer. Raises InputError without a DEM or materials."""
+    """All that a run needs, with no tie left to a layer. Raises InputError without a DEM."""
     found: dict[str, Any] = {"dem": dem_raster(project, state)}
     if state.materials:
         found["materials"] = sheet_of_materials(state.materials, tr("The Materials tab"))
@@ -94,6 +94,4 @@ def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
             found[slot.name] = raster_of(layers[0])
         else:
             found[slot.name] = sheet_of_layer(layers[0])
-    if found["materials"] is None:
-        raise InputError(tr("Describe the rock under Materials, or choose a materials table under Inputs."))
     return Inputs(**found), Settings.of(state.settings)
