@@ -8,6 +8,7 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, Q
 
 from ..engine.tables.table import plain
 from ..processing.sources import file_of
+from .snapshot import TYPED
 
 #: For each input: words in the layer's name, and a pattern that one of its fields must match.
 _SIGNS = {
@@ -22,7 +23,7 @@ _LINE, _POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryTyp
 
 def guess_layers(project: QgsProject) -> dict[str, str]:
     """Layer ids for the inputs that have a likely layer. Water, loads and support are never guessed."""
-    layers = [layer for layer in project.mapLayers().values() if layer.isValid()]
+    layers = [layer for layer in project.mapLayers().values() if layer.isValid() and not layer.customProperty(TYPED)]
     rasters = [
         each
         for each in layers

@@ -6,20 +6,25 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..engine.errors import InputError
 from ..engine.results.layer import Field, Layer
 from ..engine.settings.settings import Settings
+from ..engine.site.design_sets import sheet_of_design_sets
 from ..engine.site.inputs import SLOTS, Inputs
 from ..engine.site.meanings import corrected_input
 from ..engine.tables.material_sheet import FILLABLE, read_materials, sheet_of_materials
+from ..engine.tables.sheet import Sheet
 from ..engine.terrain.coordinates import MapSystem
 from ..engine.terrain.grid import Grid, Raster
 from ..processing.labels import tr
 from ..processing.sources import raster_of, sheet_of_layer
 from ..processing.writing import qgis_features, qgis_fields
 from .state import State
+
+#: The property of a temporary table that names the input whose typed values it holds.
+TYPED = "highwall/typed"
 
 
 def layers_for(project: QgsProject, state: State, name: str) -> list[QgsMapLayer]:
@@ -63,25 +68,51 @@ def materials_in_force(project: QgsProject, state: State) -> list[dict[str, Any]
     return [asdict(row) for sheet in sheets for row in read_materials(sheet, height, FILLABLE)[0]]
 
 
-def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> QgsVectorLayer:
-    """Edited materials as a temporary table in the project, for an algorithm to read."""
-    header, *rows = sheet_of_materials(materials, "").cells
-    table = Layer("materials", "", None, "", tuple(Field(name, "text", "") for name in header))
-    layer = QgsVectorLayer("None", tr("Materials as edited"), "memory")
+def _typed_sheets(state: State) -> dict[str, Sheet]:
+    """What was typed in the dock, by the input whose place it takes."""
+    sheets = {}
+    if state.materials:
+        sheets["materials"] = sheet_of_materials(state.materials, tr("The Materials tab"))
+    if state.design_sets:
+        sheets["design_sets"] = sheet_of_design_sets(state.design_sets, tr("The typed joint sets"))
+    return sheets
+
+
+def _typed_layer(project: QgsProject, name: str, title: str, sheet: Sheet) -> QgsVectorLayer:
+    """A temporary table in the project, in the place of any earlier one for that input."""
+    header, *rows = sheet.cells
+    table = Layer(name, "", None, "", tuple(Field(heading, "text", "") for heading in header))
+    layer = QgsVectorLayer("None", title, "memory")
     layer.dataProvider().addAttributes(qgis_fields(table).toList())
     layer.updateFields()
     if not layer.dataProvider().addFeatures(qgis_features(table, [dict(zip(header, row)) for row in rows]))[0]:
-        raise InputError(
-            tr("The edited materials could not be put in a table: {}").format(layer.dataProvider().lastError())
-        )
+        raise InputError(tr("{} could not be put in a table: {}").format(title, layer.dataProvider().lastError()))
+    layer.setCustomProperty(TYPED, name)
+    layer.setCustomProperty("skipMemoryLayersCheck", 1)  # nothing is lost with it, so QGIS need not warn
+    earlier = [key for key, each in project.mapLayers().items() if each.customProperty(TYPED) == name]
+    project.removeMapLayers([key for key in earlier if key not in State.of(project).layer_ids(name)])
     return project.addMapLayer(layer)
+
+
+def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> QgsVectorLayer:
+    """Edited materials as a temporary table in the project, for an algorithm to read."""
+    return _typed_layer(project, "materials", tr("Materials as edited"), sheet_of_materials(materials, ""))
+
+
+def typed_parameters(project: QgsProject, state: State, algorithm: str) -> dict[str, str]:
+    """What was typed in the dock, as temporary tables for those parameters that one of our algorithms has."""
+    definition = QgsApplication.processingRegistry().algorithmById(f"highwall:{algorithm}")
+    titles = {"materials": tr("Materials as edited"), "design_sets": tr("Joint sets as typed")}
+    return {
+        name.upper(): _typed_layer(project, name, titles[name], sheet).id()
+        for name, sheet in _typed_sheets(state).items()
+        if definition is not None and definition.parameterDefinition(name.upper()) is not None
+    }
 
 
 def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
     """All that a run needs, with no tie left to a layer. Raises InputError without a DEM."""
-    found: dict[str, Any] = {"dem": dem_raster(project, state)}
-    if state.materials:
-        found["materials"] = sheet_of_materials(state.materials, tr("The Materials tab"))
+    found: dict[str, Any] = {"dem": dem_raster(project, state), **_typed_sheets(state)}
     for slot in SLOTS:
         if slot.name in found:
             continue
@@ -93,5 +124,5 @@ def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
         elif slot.kind == "raster":
             found[slot.name] = raster_of(layers[0])
         else:
-            found[slot.name] = sheet_of_layer(layers[0])
+            found[slot.name] = sheet_of_layer(layers[0], slot.name)
     return Inputs(**found), Settings.of(state.settings)

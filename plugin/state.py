@@ -1,4 +1,4 @@
-"""What the dock keeps in a project: its layers, settings, edited materials and results file."""
+"""What the dock keeps in a project: its layers, settings, typed materials and joint sets, and results file."""
 
 from __future__ import annotations
 
@@ -10,7 +10,8 @@ from qgis.core import QgsProject
 
 from ..engine.errors import InputError
 
-FORMAT_VERSION = 1
+#: Version 2 added ``design_sets``. A key that an earlier version lacks takes its default.
+FORMAT_VERSION = 2
 _SCOPE, _KEY = "highwall", "state"
 
 
@@ -29,6 +30,8 @@ class State:
     #: Fields of MaterialRow in engine units, once they have been edited; until then the table serves.
     materials: list[dict[str, Any]] | None = None
     results: str = ""
+    #: Joint sets as typed: set, dip, dip_direction, spacing, length, friction_angle and cohesion, in engine units.
+    design_sets: list[dict[str, Any]] = field(default_factory=list)
 
     @classmethod
     def of(cls, project: QgsProject) -> State:

@@ -14,7 +14,7 @@ from ..terrain.raster_source import raster_file
 #: The inputs that a pit run cannot do without.
 RUN_REQUIRED = ("dem", "materials")
 #: The stored inputs and settings that a resurvey may replace, beside the DEM.
-RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "contacts", "faults")
+RESURVEY_INPUTS = ("joints", "samples", "stations", "materials", "water", "contacts", "faults", "design_sets")
 RESURVEY_SETTINGS = ("z_unit", "crs", "columns")
 
 

@@ -126,6 +126,15 @@ class Inputs:
             "table", "Faults", "Major structures with a place: points or a table with their dips, or their traces."
         ),
     )
+    design_sets: Sheet | None = field(
+        default=None,
+        metadata=_slot(
+            "table",
+            "Design joint sets",
+            "The mean plane of each set, alone or beside the mapped joints. They apply to every section.",
+            basic=False,
+        ),
+    )
 
     def fingerprints(self) -> list[dict[str, str]]:
         """The source of each input, and a digest that changes when its content does."""

@@ -24,6 +24,7 @@ from ..terrain.raster_source import raster_file
 from ..terrain.template import Template
 from . import bench_inputs, zones
 from .bench_inputs import Lines
+from .design_sets import with_design_sets
 from .faults import Fault, read_faults
 from .inputs import Inputs
 from .meanings import corrected_inputs, named_corrections
@@ -91,6 +92,11 @@ class Site:
         self.turn_to_true_north = turn = (
             self.centre.convergence if settings.north == "grid" else settings.declination or 0.0
         )
+        if inputs.design_sets:
+            self.joints = with_design_sets(
+                self.joints, inputs.design_sets, settings.convention, settings.north, turn, self.notes
+            )
+            self.joint_domains = domain_numbers(self.domains, self.joints.position)
         if inputs.faults:
             self.faults = read_faults(inputs.faults, self.grid, self.centre, settings.convention, turn, self.notes)
 

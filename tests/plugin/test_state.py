@@ -1,8 +1,10 @@
 """The settings that a project stores."""
 
+import gzip
 import json
 
 import pytest
+from walls import ROOT
 
 from highwall.engine.errors import InputError
 
@@ -27,8 +29,30 @@ def test_version_1_is_read_with_its_results_beside_the_project(project, tmp_path
         {"kh": 0.15},
         VERSION_1["materials"],
     )
+    assert state.design_sets == []
     state.save(project)
-    assert json.loads(project.readEntry("highwall", "state")[0]) == VERSION_1
+    saved = json.loads(project.readEntry("highwall", "state")[0])
+    assert saved == {**VERSION_1, "format_version": 2, "design_sets": []}
+
+
+@pytest.mark.parametrize(
+    "packed", sorted((ROOT / "tests/releases").glob("*/project.qgs.gz")), ids=lambda p: p.parent.name
+)
+def test_a_release_s_project_takes_typed_sets_and_keeps_all_else(packed, project, tmp_path):
+    from highwall.plugin.state import State
+
+    (tmp_path / "project.qgs").write_bytes(gzip.decompress(packed.read_bytes()))
+    project.read(str(tmp_path / "project.qgs"))
+    released, state = json.loads(project.readEntry("highwall", "state")[0]), State.of(project)
+    state.design_sets = [{"set": "J1", "dip": 40.0, "dip_direction": 115.0}]
+    state.save(project)
+    assert project.write(str(tmp_path / "again.qgz"))
+    project.clear()
+    project.read(str(tmp_path / "again.qgz"))
+    assert State.of(project) == state
+    assert [getattr(state, name) for name in ("layers", "settings", "materials")] == [
+        released[name] for name in ("layers", "settings", "materials")
+    ]
 
 
 @pytest.mark.parametrize(
