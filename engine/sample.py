@@ -18,6 +18,10 @@ SAMPLE_FILES = {
     "materials": "materials.csv",
     "joints": "joints.csv",
     "samples": "samples.csv",
+    "stations": "ratings.csv",
+    "faults": "faults.csv",
+    "domains": "domains.geojson",
+    "roads": "haul_road.geojson",
 }
 
 

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsBilinearRasterResampler,
     QgsFillSymbol,
     QgsHillshadeRenderer,
+    QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProject,
     QgsRasterLayer,
@@ -45,21 +46,35 @@ def add_sample_layers(project: QgsProject, folder: Path) -> dict[str, Any]:
     layers = {
         "dem": dem,
         "materials": text_layer("materials", "Materials", "geomType=none"),
+        "domains": QgsVectorLayer(paths["domains"], "Domains", "ogr"),
         "boundary": QgsVectorLayer(paths["boundary"], "Permit boundary", "ogr"),
+        "roads": QgsVectorLayer(paths["roads"], "Haul road", "ogr"),
+        "stations": text_layer("stations", "Mapping stations", points),
         "joints": text_layer("joints", "Joints", points),
         "samples": text_layer("samples", "Samples", points),
+        "faults": text_layer("faults", "Faults", points),
     }
-    layers["boundary"].renderer().setSymbol(
-        QgsFillSymbol.createSimple(
-            {"style": "no", "outline_color": "#A03000", "outline_width": "0.6", "outline_style": "dash dot"}
-        )
-    )
-    for name, shape, colour in (("joints", "circle", "#009E73"), ("samples", "triangle", "#F0E442")):
-        layers[name].renderer().setSymbol(
-            QgsMarkerSymbol.createSimple(
-                {"name": shape, "color": colour, "size": "2.8" if name == "samples" else "1.8"}
-            )
-        )
+    symbols = {
+        "domains": _outline("#777777", 0.2, "dot"),
+        "boundary": _outline("#A03000", 0.6, "dash dot"),
+        "roads": QgsLineSymbol.createSimple({"color": "#8C6D31", "width": "0.8", "line_style": "dash"}),
+        "stations": _marker("square", "#FFFFFF", 2.8),
+        "joints": _marker("circle", "#009E73", 1.8),
+        "samples": _marker("triangle", "#F0E442", 2.8),
+        "faults": _marker("diamond", "#CC79A7", 2.8),
+    }
+    for name, symbol in symbols.items():
+        layers[name].renderer().setSymbol(symbol)
     for layer in layers.values():
         project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False)).setExpanded(False)
     return layers
+
+
+def _outline(colour: str, width: float, style: str) -> QgsFillSymbol:
+    return QgsFillSymbol.createSimple(
+        {"style": "no", "outline_color": colour, "outline_width": str(width), "outline_style": style}
+    )
+
+
+def _marker(shape: str, colour: str, size: float) -> QgsMarkerSymbol:
+    return QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size)})

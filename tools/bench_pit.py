@@ -33,7 +33,8 @@ def whole_pit(folder: Path) -> None:
     """The command, from start to written file. pyslope is timed before and after, since a machine's pace drifts."""
     files, title, spacing = copy_sample(folder), "The sample quarry", 10 / 0.3048
     if _QUARRY.is_dir():
-        files = {name: _QUARRY / path.name for name, path in files.items()} | {"dem": _QUARRY / "dem.asc"}
+        files = {name: _QUARRY / files[name].name for name in ("boundary", "materials", "joints", "samples")}
+        files["dem"] = _QUARRY / "dem.asc"
         title, spacing = "The lidar quarry", 10
     output = folder / "results.gpkg"
     flags = [f"--{name}={value}" for name, value in {**files, "spacing": spacing, "output": output}.items()]

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
 from scipy import ndimage
+from shapely.geometry import LineString, Polygon, mapping
+from shapely.geometry.base import BaseGeometry
+from shapely.ops import transform
 
 from highwall.engine.arrays import Array
 from highwall.engine.files import write_text
@@ -29,9 +34,65 @@ SAMPLES = {
     "T3": {"R2-S7": (15543, 166), "R2-S8": (19049, 165), "R2-S9": (19380, 164)},
 }
 SAMPLE_SITES = {"T1": (-290, -130), "T2": (-70, 325), "T3": (310, 10)}
-STATIONS = {"West": (-315, 90), "North": (150, 315), "South": (60, -200)}
-#: Name, dip, dip direction, Fisher K, joints at each station, spacing and length in feet.
-SETS = [("Foliation", 84, 300, 180, 10, 10, 90), ("Cross", 70, 255, 120, 8, 12, 45), ("Flat", 32, 205, 110, 7, 15, 60)]
+
+#: Bearings from the centre between which the benches over the ramp were cut narrow, and their width.
+NARROW_FROM, NARROW_TO, NARROW_WIDTH = 68, 108, 18.0
+#: Muck covers this share of a narrow bench, at its angle of repose.
+MUCK_SHARE, REPOSE = 0.5, 37.0
+RAMP_FROM, RAMP_TO, RAMP_RISE = 35, 205, 0.62  # feet for a degree of bearing, which is about 10%
+
+
+class JointSet(NamedTuple):
+    """Spacing and length are in feet. The readings are those at each station."""
+
+    name: str
+    dip: float
+    dip_direction: float
+    fisher_k: float
+    readings: int
+    spacing: float
+    length: float
+
+
+class Domain(NamedTuple):
+    """It runs clockwise from ``bearing`` to the next domain's, and has one station."""
+
+    name: str
+    bearing: float
+    station: tuple[float, float]
+    rqd: int
+    sets: tuple[JointSet, ...]
+
+
+FABRIC = (
+    JointSet("Foliation", 86, 300, 250, 14, 5, 16),
+    JointSet("Cross", 80, 235, 200, 12, 6, 10),
+    JointSet("Flat", 18, 205, 200, 10, 8, 20),
+)
+SHEETING = JointSet("Sheeting", 37, 192, 400, 20, 25, 300)
+DOMAINS = (
+    Domain("North", 6, (115, 310), 88, (*FABRIC[:2], SHEETING)),
+    Domain("East", 46, (305, 100), 78, FABRIC),
+    Domain("South", 128, (60, -235), 84, tuple(each._replace(readings=3) for each in FABRIC)),
+    Domain("West", 184, (-275, 60), 92, FABRIC),
+    Domain("North-west", 308, (-80, 250), 95, FABRIC),
+)
+#: Two faults that meet at the toe of a face of the west wall: name, dip and dip direction.
+FAULTS = (("F1", 46, 56), ("F2", 48, 148))
+FAULTS_MEET = (-398.0, 40.0, 7160.0)
+FAULT_LENGTH, FAULT_FRICTION, FAULT_COHESION = 300, 30, 150  # ft, degrees, psf
+ROAD = {
+    "name": "Haul road",
+    "daily_traffic": 400,
+    "speed (mph)": 15,
+    "sight_distance (ft)": 120,
+    "width (ft)": 40,
+    "structure": "random",
+    "friction": "undulating",
+    "block_size (ft)": 3,
+    "climate": "moderate",
+    "history": "many",
+}
 
 
 def natural_ground(x: Array, y: Array, rng: np.random.Generator) -> Array:
@@ -52,24 +113,62 @@ def distance_from_floor(x: Array, y: Array) -> Array:
     return np.where(inside, 0, np.linalg.norm(offset - share[..., None] * run, axis=-1).min(axis=-1)) - FLOOR_ROUNDING
 
 
-def benches(distance: Array) -> Array:
+def fade(bearing: Array, start: float, end: float, over: float) -> Array:
+    """1 between two bearings, falling to 0 over some degrees outside them."""
+    return np.clip((bearing - start) / over + 1, 0, 1) * np.clip((end - bearing) / over + 1, 0, 1)
+
+
+def benches(distance: Array, width: Array) -> Array:
     """Red Canyon's design: faces at 0.25H:1V with level benches between."""
-    number, within = np.divmod(np.maximum(distance, 0), FACE_WIDTH + BENCH_WIDTH)
+    number, within = np.divmod(np.maximum(distance, 0), FACE_WIDTH + width)
     return FLOOR + BENCH_HEIGHT * (number + np.minimum(within / FACE_WIDTH, 1))
 
 
-def pit(x: Array, y: Array) -> Array:
+def muck(distance: Array, width: Array, fullness: Array) -> tuple[Array, Array]:
+    """The level of the nearest bench towards the pit, and the top of the heap on it."""
+    number, from_crest = np.divmod(distance - FACE_WIDTH, FACE_WIDTH + width)
+    bench = FLOOR + BENCH_HEIGHT * (number + 1)
+    return bench, bench + np.tan(np.radians(REPOSE)) * (from_crest - (1 - fullness) * width)
+
+
+def ramp_level(bearing: Array) -> Array:
+    return FLOOR + RAMP_RISE * np.clip(bearing - RAMP_FROM, 0, None)
+
+
+def dug(x: Array, y: Array, ground: Array) -> Array:
     """The benches, pushed back by a ramp that climbs clockwise from the north-east to the south."""
     distance, bearing = distance_from_floor(x, y), np.degrees(np.arctan2(x, y)) % 360
-    level = FLOOR + 0.62 * np.clip(bearing - 35, 0, None)  # about 10%
-    width = RAMP_WIDTH * np.clip((bearing - 5) / 30, 0, 1) * np.clip((235 - bearing) / 30, 0, 1)
-    return np.minimum(benches(distance), np.maximum(level, benches(distance - width)))
+    narrowness = fade(bearing, NARROW_FROM, NARROW_TO, 18)
+    width = BENCH_WIDTH + (NARROW_WIDTH - BENCH_WIDTH) * narrowness
+    level, behind_ramp = ramp_level(bearing), distance - RAMP_WIDTH * fade(bearing, RAMP_FROM, RAMP_TO, 30)
+    bench, heap = muck(behind_ramp, width, MUCK_SHARE * narrowness)
+    # Muck gathers only under a tall face, and is cleared from the ramp.
+    has_muck = (narrowness > 0) & (bench > level) & (ground > bench + 0.85 * BENCH_HEIGHT)
+    upper = np.maximum(benches(behind_ramp, width), np.where(has_muck, heap, FLOOR))
+    return np.where(upper > level, upper, np.minimum(benches(distance, width), level))
+
+
+def on_bearing(bearing: float, distance: Array | float) -> Array:
+    return np.multiply.outer(distance, [np.sin(np.radians(bearing)), np.cos(np.radians(bearing))])
+
+
+def haul_road() -> list[Array]:
+    """The middle of the ramp, where its full width is in the pit."""
+    points = []
+    for bearing in range(RAMP_FROM + 5, 165, 5):
+        ray = on_bearing(bearing, np.arange(200.0, 600.0))
+        ground = np.full(len(ray), np.inf)
+        points.append(
+            ray[np.abs(dug(ray[:, 0], ray[:, 1], ground) - ramp_level(np.array(bearing))) < 0.01].mean(axis=0)
+        )
+    return points
 
 
 def write_dem(rng: np.random.Generator) -> None:
     x, y = np.meshgrid(np.arange(WEST, EAST, CELL) + CELL / 2, np.arange(NORTH, SOUTH, -CELL) - CELL / 2)
-    heights = np.minimum(natural_ground(x, y, rng), pit(x, y))
-    transform = rasterio.Affine(CELL, 0, CENTRE[0] + WEST, 0, -CELL, CENTRE[1] + NORTH)
+    ground = natural_ground(x, y, rng)
+    heights = np.minimum(ground, dug(x, y, ground))
+    cells = rasterio.Affine(CELL, 0, CENTRE[0] + WEST, 0, -CELL, CENTRE[1] + NORTH)
     with rasterio.open(
         FOLDER / "dem.tif",
         "w",
@@ -78,7 +177,7 @@ def write_dem(rng: np.random.Generator) -> None:
         x.shape[0],
         1,
         CRS,
-        transform,
+        cells,
         "float32",
         compress="deflate",
         predictor=3,
@@ -87,42 +186,76 @@ def write_dem(rng: np.random.Generator) -> None:
         file.write((np.round(heights * 32) / 32).astype("float32"), 1)
 
 
-def write_tables(rng: np.random.Generator) -> None:
-    joints = ["station,x,y,set,dip,dip_direction,spacing (ft),length (ft)"]
-    for station, place in STATIONS.items():
-        x, y = CENTRE + place
-        for name, dip, direction, fisher_k, count, spacing, length in SETS:
-            for plane in zip(
-                *plane_of(scattered(normal(dip, direction), fisher_k, rng.random(count), rng.random(count)))
-            ):
-                sizes = np.array([spacing, length]) * rng.uniform(0.6, 1.3, 2)
-                joints.append(
-                    f"{station},{x:.0f},{y:.0f},{name},{plane[0]:.0f},{plane[1]:.0f},{sizes[0]:.0f},{sizes[1]:.0f}"
+def joint_rows(rng: np.random.Generator) -> list[str]:
+    rows = ["station,x,y,set,dip,dip_direction,spacing (ft),length (ft)"]
+    for domain in DOMAINS:
+        x, y = CENTRE + domain.station
+        for each in domain.sets:
+            poles = scattered(normal(each.dip, each.dip_direction), each.fisher_k, *rng.random((2, each.readings)))
+            for dip, direction in zip(*plane_of(poles)):
+                spacing, length = np.array([each.spacing, each.length]) * rng.uniform(0.7, 1.3, 2)
+                rows.append(
+                    f"{domain.name},{x:.0f},{y:.0f},{each.name},{dip:.0f},{direction:.0f},{spacing:.0f},{length:.0f}"
                 )
+    return rows
+
+
+def rating_rows() -> list[str]:
+    rows = ["station,x,y,ucs (psi),rqd,spacing (ft),persistence (ft),aperture (mm),roughness,infilling,weathering"]
+    for domain in DOMAINS:
+        x, y = CENTRE + domain.station
+        length = max(each.length for each in domain.sets)
+        rows.append(f"{domain.name},{x:.0f},{y:.0f},12500,{domain.rqd},5,{length},0.5,rough,none,slightly weathered")
+    return rows
+
+
+def write_tables(rng: np.random.Generator) -> None:
     samples = ["sample,x,y,ucs (psi),density (lb/ft3)"]
     for site, tests in SAMPLES.items():
         x, y = CENTRE + SAMPLE_SITES[site]
         samples += [f"{site}-{name},{x:.0f},{y:.0f},{ucs},{density}" for name, (ucs, density) in tests.items()]
     materials = [
         "name,model,unit_weight (lb/ft3),ucs (psi),mi,gsi,disturbance,joint_friction_angle,joint_cohesion (psf)",
-        "gneiss,hoek_brown,,,28,75,0.7,38,400",
+        "gneiss,hoek_brown,,,28,75,0.7,36,400",
     ]
-    for name, lines in (("joints", joints), ("samples", samples), ("materials", materials)):
+    x, y = CENTRE + FAULTS_MEET[:2]
+    faults = ["name,x,y,z,dip,dip_direction,length (ft),friction_angle,cohesion (psf)"] + [
+        f"{name},{x:.0f},{y:.0f},{FAULTS_MEET[2]:.0f},{dip},{direction},{FAULT_LENGTH},{FAULT_FRICTION},{FAULT_COHESION}"
+        for name, dip, direction in FAULTS
+    ]
+    tables = {"joints": joint_rows(rng), "samples": samples, "materials": materials, "faults": faults}
+    for name, lines in {**tables, "ratings": rating_rows()}.items():
         write_text(FOLDER / f"{name}.csv", "\n".join(lines) + "\n")
-    permit = {
-        "type": "FeatureCollection",
-        "crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::6428"}},
-        "features": [
-            {
-                "type": "Feature",
-                "properties": {"name": "Permit area"},
-                "geometry": {"type": "Polygon", "coordinates": [(CENTRE + PERMIT).tolist()]},
-            }
-        ],
-    }
-    write_text(FOLDER / "permit.geojson", json.dumps(permit) + "\n")
+
+
+def write_shapes(name: str, shapes: Sequence[tuple[BaseGeometry, Mapping[str, object]]]) -> None:
+    """Shapes are given in feet from the centre, and are rounded to a foot."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": fields,
+            "geometry": mapping(transform(lambda x, y: tuple((CENTRE + np.column_stack([x, y])).round().T), shape)),
+        }
+        for shape, fields in shapes
+    ]
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::6428"}}
+    collection = {"type": "FeatureCollection", "crs": crs, "features": features}
+    write_text(FOLDER / f"{name}.geojson", json.dumps(collection) + "\n")
+
+
+def write_layers() -> None:
+    permit = Polygon(PERMIT)
+    write_shapes("permit", [(permit, {"name": "Permit area"})])
+    domains = []
+    for domain, following in zip(DOMAINS, (*DOMAINS[1:], DOMAINS[0])):
+        bearings = np.linspace(domain.bearing, domain.bearing + (following.bearing - domain.bearing) % 360, 5)
+        sector = Polygon([(0, 0), *(on_bearing(bearing, 3000.0) for bearing in bearings)])
+        domains.append((sector.intersection(permit), {"name": domain.name}))
+    write_shapes("domains", domains)
+    write_shapes("haul_road", [(LineString(haul_road()), ROAD)])
 
 
 if __name__ == "__main__":
     write_dem(np.random.default_rng(2015))
     write_tables(np.random.default_rng(2015))
+    write_layers()
