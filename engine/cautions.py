@@ -17,6 +17,7 @@ class Concern(Enum):
     COARSE_DEM = auto()
     SKEWED_LINE = auto()
     TURNED_FACE = auto()
+    STEEP_PART = auto()
     ENDS_ON_A_FACE = auto()
     BENCH_LINES_MISS = auto()
 

@@ -109,6 +109,11 @@ def length_unit_name(size: float) -> str:
     return f"{size:g} m"
 
 
+def unit_in_words(size: float) -> str:
+    """As people write it: any foot is "ft"."""
+    return length_unit_name(size).replace("ftUS", "ft")
+
+
 @dataclass(frozen=True)
 class UnitSystem:
     """A consistent set of units for a section file, as sizes in metres and kN."""

@@ -13,6 +13,7 @@ from osgeo import gdal, ogr, osr
 from shapely import wkb
 
 from ..engine.errors import InputError
+from ..engine.report.findings import SOURCES, findings_of
 from ..engine.results import schema
 from ..engine.results.geopackage import (
     bring_up_to_date,
@@ -106,28 +107,32 @@ class ResultsFile:
                     _delete(table, layer, names)
                 if layer is not schema.RUNS or not same:
                     _succeed(*add_rows(table, layer, [{**row, "run": number} for row in tables[layer.name]]))
-            self._join_setbacks(file)
+            self._join_neighbours(file)
 
-    def _join_setbacks(self, file: Any) -> None:
-        """Each part of the two lines depends on its neighbours, so they are drawn again."""
-        sections, boundary, runs = (
-            [_row(layer, feature) for feature in file.GetLayerByName(layer.name)]
-            for layer in (schema.SECTIONS, schema.BOUNDARY, schema.RUNS)
-        )
+    def _join_neighbours(self, file: Any) -> None:
+        """The findings, and each part of the two lines, depend on their neighbours, so they are drawn again."""
+        tables = {
+            layer.name: [_row(layer, feature) for feature in _table(file, layer) or ()]
+            for layer in (*SOURCES, schema.BOUNDARY)
+        }
+        sections, boundary, runs = (tables[layer.name] for layer in (schema.SECTIONS, schema.BOUNDARY, schema.RUNS))
         system = system_of(runs[-1], _crs_of(file))
         spacing = spacing_in_metres(json.loads(runs[-1]["settings"])["spacing"], system)
-        lines = setback_rows(sections, boundary, system, spacing), standoff_rows(sections, system, spacing)
-        for layer, rows in zip((schema.SETBACKS, schema.STANDOFFS), lines):
-            table = file.GetLayerByName(layer.name)
-            _succeed(*map(table.DeleteFeature, [feature.GetFID() for feature in table]))
-            _succeed(*add_rows(table, layer, rows))
+        for layer, rows in (
+            (schema.SETBACKS, setback_rows(sections, boundary, system, spacing)),
+            (schema.STANDOFFS, standoff_rows(sections, system, spacing)),
+            (schema.FINDINGS, findings_of(tables, system)),
+        ):
+            if (table := _table(file, layer)) is not None:
+                _succeed(*map(table.DeleteFeature, [feature.GetFID() for feature in table]))
+                _succeed(*add_rows(table, layer, rows))
 
     def delete(self, name: str) -> None:
         with self._opened(update=True) as file:
             for layer in schema.LAYERS:
                 if layer.section_field:
                     _delete(_table(file, layer), layer, {name})
-            self._join_setbacks(file)
+            self._join_neighbours(file)
 
     def mark_stale(self, current: Row | None) -> bool:
         """Flag the sections that were not made as the run ``current`` would be. Returns whether any flag changed."""
@@ -142,6 +147,7 @@ class ResultsFile:
             with self._opened(update=True) as file:
                 for layer in (schema.SECTIONS, schema.STRETCHES):
                     _set(file.GetLayerByName(layer.name), layer, "stale", changes)
+                self._join_neighbours(file)
         return bool(changes)
 
 

@@ -24,6 +24,7 @@ from .margins import Doubt, doubt_of
 from .mode import Mode
 from .modes import MODES
 from .reliability import Reliability, reliabilities
+from .remedy import Remedy
 from .rock_mass import ROCK_MASS
 from .rockfall import rockfall_cautions
 from .scenario import Scenario
@@ -58,6 +59,9 @@ class Assessment:
     #: The static checks with no water that are below FS 1, on a wall that is standing.
     unstable: list[Check] = field(default_factory=list)
     benches: list[Reliability] = field(default_factory=list)
+    remedies: list[Remedy] = field(default_factory=list)
+    #: What it lacks, where there is a wall but too little to make a section of.
+    wants: Sequence[str] = ()
 
     @property
     def verdict(self) -> str:
@@ -67,7 +71,14 @@ class Assessment:
     @property
     def lacks(self) -> list[str]:
         """What a pass needs beyond its checks, and it has not."""
-        return self.section.lacks if self.section else []
+        return self.section.lacks if self.section else list(self.wants)
+
+    @property
+    def needs(self) -> list[str]:
+        """All that there is still to give or to measure, each as what is wrong and then its mend."""
+        reasons = [check.finding.reason for check in open_checks(self.checks)]
+        found = [*reasons, *self.lacks] if self.cut.status == "ok" else [self.cut.status]
+        return [f"{words[:1].upper()}{words[1:].rstrip('.')}." for words in dict.fromkeys(found)]
 
     @cached_property
     def doubts(self) -> list[Doubt]:
@@ -100,6 +111,8 @@ class Assessment:
     def summary(self) -> str:
         """The verdict's reason in plain words."""
         worst, unanswered = governing(self.checks), open_checks(self.checks)
+        if self.wants:
+            return "Not checked yet: only its shape is known"
         if worst is None or (self.verdict == "incomplete" and unanswered):
             return f"Not assessed: {self.cut.status}" if not unanswered else _left_open(unanswered)[0]
         return f"Not passed: {self.lacks[0]}" if self.verdict == "incomplete" else worst.summary
@@ -180,14 +193,18 @@ def each_check(
     *,
     wants_reach: bool = True,
     benches: list[Reliability] | None = None,
+    is_wanted: Callable[[Mode, str, str], bool] = lambda *_: True,
 ) -> Iterator[Check]:
     """These modes (by default all) at these scales, under every load case, one at a time and the quick ones first.
 
-    The reliability of each face, which shares their draws, is added to ``benches``.
+    The reliability of each face, which shares their draws, is added to ``benches``. ``is_wanted`` is asked of each
+    mode, scale and load case.
     """
     settings, at_peak = section.settings, Frame(section.model, 1)
     quick_first = sorted(MODES.values() if modes is None else modes, key=lambda mode: mode.is_slow)
     for case in settings.load_cases:
+        if not any(is_wanted(mode, scale, case.name) for mode in quick_first for scale in scales):
+            continue
         loaded, frame, lacking = section, at_peak, ""
         if case.name == "residual":
             loaded, lacking = section.at_residual(settings.residual)
@@ -198,7 +215,7 @@ def each_check(
             if scale not in scales_of(section.wall):
                 continue
             scenario = Scenario(loaded, frame, scale, case, checkpoint, wants_reach, searches)
-            for mode in quick_first:
+            for mode in (each for each in quick_first if is_wanted(each, scale, case.name)):
                 checkpoint()
                 yield from _checks(mode, scenario, lacking)
             if benches is not None and (scale, case.name) == ("bench", "static"):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..settings.settings import SCALES
-from .finding import Finding, State
+from .finding import STEEP_PART, Finding, State
 from .mode import Mode
 
 _WHERE = {"bench": "in a bench", "inter_ramp": "between ramps", "overall": "over the whole wall"}
@@ -69,7 +69,7 @@ class Check:
         """In plain words, such as "Wedge on J1 and J3, bench 2: FS 0.94, 1.10 required"."""
         finding = self.finding
         what = f"{self.mode.title} on {finding.joints}" if finding.joints else self.mode.title
-        what += f", {self.place}"
+        what += f", {STEEP_PART} of {self.place}" if finding.reason == STEEP_PART else f", {self.place}"
         if self.load_case != "static":
             what += f", {self.load_case}"
         outcome = finding.reason

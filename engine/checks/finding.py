@@ -13,6 +13,9 @@ from ..cautions import Caution
 from ..sampling import Risk
 from ..slices.result import Result
 
+#: The ``reason`` of a plane that is steeper than its face's mean angle.
+STEEP_PART = "a steep part"
+
 
 class State(str, Enum):
     """Only a solved check has a factor of safety. None of the others is a pass."""

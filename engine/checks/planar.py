@@ -22,7 +22,7 @@ from ..section.fabric import RANKING_STRESS
 from ..section.family import Family
 from ..section.located import GENTLE_DIP, MAJOR_MARGIN
 from ..section.scales import faces_undercut
-from .finding import Finding, State, weakest
+from .finding import STEEP_PART, Finding, State, weakest
 from .mode import Mode
 from .on_joints import finite, stacked, with_chance, with_majors, without_joints, worst
 from .plane_draws import has_bridges, plane_chance
@@ -252,15 +252,26 @@ def _finding(scenario: Scenario, start: Exits, block: PlaneBlocks, fos: float, p
     faces = faces_undercut(wall, exit_x, foot[0])
     outcrop = daylight(frame, start.x - wall.ground[0, 0], np.array([block.dip]))[0]
     could_go_on = start.furthest_crack[0] >= wall.ground[-1, 0] and planes.length[joint] > block.length * 1.01
+    cautions = [_RUNS_OFF] if outcrop >= frame.ground_x[-1] and could_go_on else []
+    face = wall.faces[faces[0]]
+    if block.dip >= face.angle:
+        x = np.linspace(exit_x, foot[0], 20)[1:]
+        steepest = np.degrees(np.arctan2(wall.ground_at(x) - wall.ground_at(exit_x), x - exit_x)).max()
+        words = (
+            f"The face stands at {face.angle:.0f}° from toe to crest, but the part that the {block.dip:.0f}° plane "
+            f"comes out of stands at {steepest:.0f}°."
+        )
+        cautions.append(Caution(Concern.STEEP_PART, words))
     return Finding(
         METHOD,
         fos=fos,
+        reason=STEEP_PART if block.dip >= face.angle else "",
         joints=planes.name(joint),
         faces=faces,
         surface=np.array(points, dtype=float),
         volume=float(block.area),
         crest_loss=max(float(foot[0] - wall.faces[faces[1]].crest[0]), 0.0),
-        cautions=(_RUNS_OFF,) if outcrop >= frame.ground_x[-1] and could_go_on else (),
+        cautions=tuple(cautions),
     )
 
 

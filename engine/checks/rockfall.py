@@ -19,7 +19,13 @@ def _required(scenario: Scenario) -> float | None:
 
 
 def _check(scenario: Scenario) -> list[Finding]:
-    return [retention(scenario.section.rockfall.fallen)]
+    rockfall = scenario.section.rockfall
+    found, needed, kept = retention(rockfall.fallen), rockfall.least_stand_off, rockfall.kept_clear
+    if found.retained is not None and needed is not None and kept is not None and needed <= kept:
+        return [
+            Finding(METHOD, State.NO_MECHANISM, reason="the rocks stop within the stand-off", cautions=found.cautions)
+        ]
+    return [found]
 
 
 def retention(fallen: Catchment | None) -> Finding:

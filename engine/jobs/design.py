@@ -20,7 +20,7 @@ from ..results.bench_rows import design_fields
 from ..results.layer import Layer, Row, layer_of
 from ..results.rows import band, cut_row, governing_fields
 from ..run.pit_design import Outline, Place, design_sectors, sector_of
-from ..run.tasks import run_tasks
+from ..run.tasks import Task, run_tasks
 from ..section.section import prepare
 from ..settings.settings import OPTIONS
 from ..site.inputs import SLOTS
@@ -109,7 +109,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
             "verdict": "incomplete",
             "summary": f"Not assessed: {error}",
         }
-    (found,) = run_tasks([(cut, section)], request.checkpoint)
+    (found,) = run_tasks([Task(cut, section)], request.checkpoint)
     row = {**cut_row(cut, site), **design_fields(cut, site), "verdict": found.verdict, "summary": found.summary}
     row["tonnes"] = cut.dug_area * site.metres("spacing") * section.main.unit_weight.value / GRAVITY
     row["reliabilities"] = [each.chance for each in found.benches if each.chance is not None]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import statistics
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -68,6 +69,13 @@ class Evidence:
         self._from_lab = {
             row: _lab_values(self.lab, self._lab_rows(row), row) if self.lab else {} for row in self.materials
         }
+
+    def with_rows(self, rows: Sequence[MaterialRow]) -> Evidence:
+        """The same tests, for the same materials in the same order with other values."""
+        other = copy(self)
+        other.materials = list(rows)
+        other._from_lab = {new: self._from_lab[old] for old, new in zip(self.materials, rows)}
+        return other
 
     def check(self, source: str) -> None:
         """Refuse a material with a blank that nothing fills."""

@@ -156,6 +156,7 @@ def _section_row(found: Assessment, site: Site) -> Row:
         marginal=bool(found.doubts),
         more_readings=found.more_readings and found.more_readings[0],
         reliability=min((each.chance for each in found.benches if each.chance is not None), default=None),
+        needs="\n".join(found.needs) or None,
         run=1,
     )
     row.update(governing_fields(found))
@@ -236,6 +237,7 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
                 ),
             }
         ]
+    tables["remedies"] = [{"section": name, **asdict(each)} for each in found.remedies]
     tables["kinematics"] = [
         {
             "section": name,

@@ -103,7 +103,8 @@ REMEDIES = layer_of("remedies", "Remedies", None, "a failing section and one thi
     verdict text With it applied: `pass`, or `incomplete` where nothing fails but data are still lacking
     applies_to text The input or setting that takes `value`
     bolt_length real For support (length unit)
-    bench_height real For flattening: of each face (height unit)
+    face_angle real For flattening: of each face (degrees)
+    bench_height real For flattening: of each face (length unit)
     bench_width real For flattening: of each bench (length unit)
     cut_volume real For flattening: the rock to dig, over one spacing (length unit cubed)
     crest_to_boundary real For flattening: the room left inside the permit; negative outside it (length unit)

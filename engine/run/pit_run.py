@@ -13,6 +13,7 @@ from shapely.geometry import LineString, Point
 
 from ..checks.assessment import Assessment
 from ..errors import InputError, never_stop
+from ..report.findings import findings_of
 from ..results.journal import Journal
 from ..results.layer import Row
 from ..results.rows import Tables, assessment_rows, completed, result_tables
@@ -35,12 +36,14 @@ def run_pit(
     output: str | None = None,
     checkpoint: Callable[[], None] = never_stop,
     mapper: Mapper = map,
+    terrain_alone: bool = False,
 ) -> Tables:
     """Finished lines are kept beside ``output`` until ``discard_journal``, and are not checked twice.
 
-    ``checkpoint`` may raise Cancelled; leave it out where ``mapper`` uses other processes.
+    ``checkpoint`` may raise Cancelled; leave it out where ``mapper`` uses other processes. With ``terrain_alone`` a
+    site with no materials is no error: each section gives its shape, and what a verdict needs.
     """
-    if not site.materials:
+    if not site.materials and not terrain_alone:
         raise InputError("No materials are given; add a materials table.")
     pit_blocks(site, checkpoint)
     journal = Journal(output, site) if output and len(lines) > 1 else None
@@ -73,7 +76,8 @@ def run_pit(
         finish(number, tables)
     if resumed:
         site.notes.append(f"Resumed a stopped run, which had finished {resumed} of the {len(lines)} lines.")
-    return result_tables(site, (done[number] for number in range(len(lines))))
+    tables = result_tables(site, (done[number] for number in range(len(lines))))
+    return {**tables, "findings": findings_of(tables, site.system)}
 
 
 def pit_lines(site: Site, checkpoint: Callable[[], None] = never_stop, taken: Collection[str] = ()) -> list[Line]:

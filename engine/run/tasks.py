@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Optional
+from typing import NamedTuple
 
 from ..checks.assessment import Assessment, assess
 from ..design.designed_wall import designed
+from ..design.remedies import remedies_of
+from ..design.workings import Workings
 from ..errors import Cancelled, InputError, never_stop
+from ..section.needs import without_materials
 from ..section.section import Section, prepare
 from ..site.lines import Cut
 from ..site.site import Site
 
-#: A cut with its section, which holds all that a worker needs; None where the cut has failed.
-Task = tuple[Cut, Optional[Section]]
 INTERNAL_ERROR = "an internal error stopped this section"
+
+
+class Task(NamedTuple):
+    """All that a worker needs. It has no section where the cut has failed, or where ``wants`` says what is lacking."""
+
+    cut: Cut
+    section: Section | None = None
+    #: Only where remedies are asked for.
+    workings: Workings | None = None
+    wants: Sequence[str] = ()
 
 
 def _failed(cut: Cut, error: Exception) -> Cut:
@@ -31,23 +42,33 @@ def tasks_of(site: Site, cuts: list[Cut], checkpoint: Callable[[], None] = never
     tasks: list[Task] = []
     for cut in cuts:
         try:
-            shaped = designed(site, cut, checkpoint)
-            tasks.append(
-                (shaped, prepare(site, shaped.wall, is_surveyed=shaped.template is None) if shaped.wall else None)
-            )
+            tasks.append(_task(site, cut, checkpoint))
         except Cancelled:
             raise
         except Exception as error:  # one bad section must not stop the rest
-            tasks.append((_failed(cut, error), None))
+            tasks.append(Task(_failed(cut, error)))
     return tasks
+
+
+def _task(site: Site, cut: Cut, checkpoint: Callable[[], None]) -> Task:
+    if cut.wall is None:
+        return Task(cut)
+    if not site.materials:
+        return Task(cut, wants=without_materials(site, cut.wall))
+    shaped = designed(site, cut, checkpoint)
+    section = prepare(site, shaped.wall or cut.wall, is_surveyed=shaped.template is None)
+    return Task(shaped, section, Workings.of(site, cut.wall, section) if site.settings.remedies else None)
 
 
 def run_tasks(tasks: list[Task], checkpoint: Callable[[], None] = never_stop) -> list[Assessment]:
     """Check each section. It needs no file, so any process can do it."""
     found = []
-    for cut, section in tasks:
+    for cut, section, workings, wants in tasks:
         try:
-            found.append(Assessment(cut) if section is None else assess(cut, section, checkpoint))
+            checked = Assessment(cut, wants=wants) if section is None else assess(cut, section, checkpoint)
+            if workings is not None and checked.verdict == "fail":
+                checked = replace(checked, remedies=remedies_of(checked, workings, checkpoint))
+            found.append(checked)
         except Cancelled:
             raise
         except Exception as error:  # one bad section must not stop the rest

@@ -33,6 +33,8 @@ _DRAWS = 2048
 #: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
 RANKING_STRESS = np.array(200.0)
 _PARAMETERS = ("friction_angle", "cohesion", "roughness_angle", "jrc", "jcs")
+NO_JOINTS = "no joints are attached; map them on this wall, or give design sets"
+NO_FRICTION = "the joints have no friction angle; give joint_friction_angle in the materials"
 
 
 class Fabric:
@@ -44,6 +46,7 @@ class Fabric:
     def __init__(self, joints: Survey, materials: list[MaterialRow], settings: Settings, face_height: float) -> None:
         """The first of ``materials`` that has a joint friction angle fills the joints' blanks."""
         material = next((each for each in materials if each.joint_friction_angle is not None), materials[0])
+        self.material = material
         is_major = joints.is_major | outstanding(joints, face_height, material.joint_length)
         self.survey = survey = _filled(joints[~is_major], material, settings)
         self._settings = settings
@@ -55,11 +58,11 @@ class Fabric:
         self.majors = self._majors(joints[is_major], material)
         self.missing = ""
         if not len(survey):
-            self.missing = "no joints are attached" + (", only major structures" if is_major.any() else "")
+            self.missing = NO_JOINTS.replace(";", ", only major structures;") if is_major.any() else NO_JOINTS
             return
         blank = np.isnan(survey.friction_angle)
         if blank.all():
-            self.missing = "the joints have no friction angle; give joint_friction_angle in the materials"
+            self.missing = NO_FRICTION
             return
         if blank.any():
             words = f"{blank.sum()} joint(s) have no friction angle and took the lowest of the others."

@@ -21,7 +21,7 @@ from ..terrain.profile import simplified
 from ..terrain.wall import Wall
 from .family import Family, Readings
 from .major_structures import fault_planes
-from .pit_blocks import Block, pit_blocks
+from .pit_blocks import Block, PitBlocks
 
 #: Degrees added to the lateral limit for a major structure, which is wavy and is known from few readings.
 MAJOR_MARGIN = 10.0
@@ -53,12 +53,12 @@ class TouchingBlock:
 class Located:
     """``seams`` are the faults that run along the wall. ``unplaced`` stand in for blocks where the wall is a design."""
 
-    def __init__(self, site: Site, wall: Wall, noses: Noses, *, is_surveyed: bool) -> None:
+    def __init__(self, site: Site, wall: Wall, noses: Noses, found: PitBlocks | None) -> None:
+        """``found`` is None where the wall is a design."""
         self.traces: list[Trace] = []
         self.seams: list[Seam] = []
         self.unplaced: list[Family] = []
         self.blocks: list[TouchingBlock] = []
-        found = pit_blocks(site) if is_surveyed else None
         self.is_complete = found is None or found.is_complete
         if not site.faults and not (found and found.blocks):
             return
@@ -66,7 +66,7 @@ class Located:
         places = site.centre.to_ground(wall.map_points(x))
         ground = np.column_stack([places, wall.ground_at(x)])
         for plane in fault_planes(site):
-            self._add_fault(site, wall, noses, plane, x, ground, is_surveyed)
+            self._add_fault(site, wall, noses, plane, x, ground, found is not None)
         if found is not None:
             touching = (_touching(site, wall, block, x, ground) for block in found.blocks)
             self.blocks = [each for each in touching if each is not None]

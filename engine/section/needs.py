@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import runs
+from ..joints.survey import Survey
 from ..materials.wall_material import WallMaterial
 from ..site.site import Site
 from ..terrain.benches import STEEPEST_LOOSE
@@ -12,7 +13,8 @@ from ..terrain.profile import simplified
 from ..terrain.wall import Wall
 from ..terrain.whole_wall import ends_on_a_bench
 from ..units import length_unit_name
-from .fabric import Fabric
+from .fabric import NO_FRICTION, NO_JOINTS, Fabric
+from .field_data import attach
 from .geology import Geology
 
 #: Degrees between which tipped rock and soil come to rest, with a little for the survey's error.
@@ -31,7 +33,8 @@ _SHALLOW_STRESS, _STRONGEST_LOOSE = np.array(50.0), 100.0
 
 def lacks(site: Site, wall: Wall, geology: Geology, fabric: Fabric, is_surveyed: bool, slack: float = 0.0) -> list[str]:
     """What a pass needs and it has not. With ``slack`` each need is stricter by that share, or if negative laxer."""
-    found = too_few_joints(site, fabric, slack)
+    count = fabric.survey.readings.sum() + sum(each.readings.count.sum() for each in fabric.majors)
+    found = too_few_joints(site, fabric.survey, count, slack)
     return (
         [*found, *unseen_wall(wall, slack), *tips_with_no_material(site, wall, geology, slack)]
         if is_surveyed
@@ -39,10 +42,19 @@ def lacks(site: Site, wall: Wall, geology: Geology, fabric: Fabric, is_surveyed:
     )
 
 
-def too_few_joints(site: Site, fabric: Fabric, slack: float) -> list[str]:
-    """Rows with no position are the engineer's design sets, and suffice."""
-    survey, least = fabric.survey, site.settings.least_joints
-    count = survey.readings.sum() + sum(each.readings.count.sum() for each in fabric.majors)
+def without_materials(site: Site, wall: Wall) -> list[str]:
+    """All that a verdict needs, where the rock is not yet described."""
+    joints = attach(site, wall).joints
+    found = ["the rock is not described; give its unit weight, UCS, mi and GSI, or its cohesion and friction angle"]
+    found += too_few_joints(site, joints, float(joints.readings.sum()), 0.0) if len(joints) else [NO_JOINTS]
+    if not np.isfinite(joints.friction_angle).any():
+        found.append(NO_FRICTION)
+    return [*found, *unseen_wall(wall, 0.0)]
+
+
+def too_few_joints(site: Site, survey: Survey, count: float, slack: float) -> list[str]:
+    """``count`` takes in the major structures. Rows with no position are the engineer's design sets, and suffice."""
+    least = site.settings.least_joints
     if not len(survey) or np.isnan(survey.position).any() or count >= least * (1 + slack):
         return []
     return [f"only {count:g} joint reading(s) are attached, and a pass needs {least}; map more, or give design sets"]
@@ -106,6 +118,8 @@ def assumptions(site: Site, fabric: Fabric, materials: list[WallMaterial], has_w
         found.append("no blast damage")
     if any(np.isinf(each.length) for each in families):
         found.append("persistent joints")
+    if site.settings.stand_off is not None and site.settings.required_retention is not None:
+        found.append("nobody on the benches or within the stand-off")
     if not site.settings.kh:
         found.append("no shaking")
     if not site.faults and not fabric.majors:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, field, replace
+from typing import cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -24,7 +26,7 @@ from ..blocks.candidates import (
     spines,
     steepest_way_out,
 )
-from ..blocks.carving import Bounds, Lattice, carve, span
+from ..blocks.carving import Bounds, Lattice, Shape, carve, span
 from ..blocks.rigid import UP, dot, level_directions, move, unit
 from ..errors import never_stop
 from ..joints.major import USUAL_FACE
@@ -75,6 +77,8 @@ class Block:
     least_cohesion: float | None
     #: Whether it closes on surveyed ground.
     is_whole: bool
+    #: How to cut it again: from what, how finely, under how much cover, and whether through a lip.
+    recipe: tuple[Candidate, float, float, bool]
 
     @property
     def name(self) -> str:
@@ -99,6 +103,15 @@ class PitBlocks:
     blocks: list[Block] = field(default_factory=list)
     outcrops: dict[str, list[Array]] = field(default_factory=dict)
     is_complete: bool = True
+    #: The ground that they were cut from, kept only where remedies will need it.
+    surface: Relief | None = None
+
+    def loaded(self, site: Site, block: Block) -> LoadedBlock:
+        """One of the blocks again, with only the ground round it."""
+        (candidate, fineness, cover, has_lip), surface = block.recipe, copy(cast("Relief", self.surface))
+        surface.cover = cover
+        shape = cast("Shape", carve(surface, candidate.sides, candidate.seeds, fineness))
+        return LoadedBlock(site, surface.around(shape.columns.places.reshape(-1, 2)), candidate.planes, shape, has_lip)
 
 
 _FOUND: WeakKeyDictionary[Site, PitBlocks] = WeakKeyDictionary()
@@ -107,7 +120,7 @@ _FOUND: WeakKeyDictionary[Site, PitBlocks] = WeakKeyDictionary()
 def pit_blocks(site: Site, checkpoint: Callable[[], None] = never_stop) -> PitBlocks:
     """They are sought once for a site. A designed wall has none, since the DEM is not its ground."""
     if site not in _FOUND:
-        planes = [*fault_planes(site), *seam_planes(site)]
+        planes = [*fault_planes(site), *seam_planes(site)] if site.materials else []
         _FOUND[site] = _Search(site, planes, checkpoint).result() if planes else PitBlocks()
     return _FOUND[site]
 
@@ -147,7 +160,8 @@ class _Search:
         self._blocks += filter(None, map(self._cut, self._movable([*meetings.corners(), *meetings.prisms()])))
         if any(is_weak(material_of(site, row)) for row in site.materials_in(None)[1][:1] or site.materials):
             self._with_buried_toes()
-        return PitBlocks(sorted(self._blocks, key=lambda block: block.ratio), faults, self._cuts <= MOST_CUTS)
+        blocks, kept = sorted(self._blocks, key=lambda block: block.ratio), surface if site.settings.remedies else None
+        return PitBlocks(blocks, faults, self._cuts <= MOST_CUTS, kept)
 
     def _with_buried_toes(self) -> None:
         """In weak rock, a block whose toe is just buried may break out. It is kept only if it fails."""
@@ -196,6 +210,7 @@ class _Search:
         return Block(
             tuple(plane.name for plane in candidate.planes), outline, shape.sides, ends, shape.volume, loaded.height,
             scale, outcomes, loaded.least_cohesion(), shape.surveyed > 0.99,
+            (candidate, fineness, self._surface.cover, self._has_lip),
         )  # fmt: skip
 
     def _sets(self) -> list[Family]:

@@ -37,6 +37,8 @@ class Rockfall:
     release: Release
     standoff_share: float
     roads: list[tuple[float, Road]]
+    #: Metres of floor in front of the toe that nobody enters.
+    kept_clear: float | None = None
 
     @classmethod
     def of(cls, site: Site, wall: Wall, unit_weight: float) -> Rockfall:
@@ -65,7 +67,8 @@ class Rockfall:
             for along, road in site.road_lines.crossings(wall.path, lead)
             if inside[0] - lead < along
         ]
-        return cls(wall, course, release, settings.standoff_share, [each for each in roads if each[0] < corners[-2, 0]])
+        below = [each for each in roads if each[0] < corners[-2, 0]]
+        return cls(wall, course, release, settings.standoff_share, below, site.optional_metres("stand_off"))
 
     @cached_property
     def fallen(self) -> Catchment | None:
@@ -75,6 +78,15 @@ class Rockfall:
         crests = np.array([face.crest[0] for face in self.wall.faces])
         edges = [x + (road.values["width"] or 0) / 2 for x, road in self.roads]
         return catchment(self.course, self.release, self.wall.faces[0].toe[0], crests, self.standoff_share, edges)
+
+    @property
+    def least_stand_off(self) -> float | None:
+        """Metres of floor to keep clear. None where none would do: the rocks run off the section, or reach a road."""
+        fallen, toe = self.fallen, self.wall.faces[0].toe[0]
+        if fallen is None or fallen.is_open:
+            return None
+        edges = [x + (road.values["width"] or 0) / 2 for x, road in self.roads]
+        return None if any(edge > toe - fallen.standoff for edge in edges) else fallen.standoff
 
     def hazards(self, fallen: Catchment | None) -> list[tuple[float, float, dict[str, Any]]]:
         """For each road below a face: its x, the height of the wall above it, and its rating."""

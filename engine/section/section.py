@@ -29,6 +29,7 @@ from .family import Family
 from .field_data import FieldData, attach
 from .geology import Geology, spans_in, surface_under
 from .located import Located
+from .pit_blocks import PitBlocks, pit_blocks
 from .rockfall import Rockfall
 
 #: A bolted area is modelled as about this many rows over the wall's height, which spreads its pressure evenly enough.
@@ -111,12 +112,14 @@ class Section:
         ), reason
 
 
-def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
-    """Gather from the site all that belongs to one wall."""
+def prepare(
+    site: Site, wall: Wall, *, is_surveyed: bool, noses: Noses | None = None, blocks: PitBlocks | None = None
+) -> Section:
+    """Gather from the site all that belongs to one wall. Its noses and blocks come from the DEM unless given."""
     data = attach(site, wall)
     geology = Geology(site, wall, data)
     rows = [each.row for each in (geology.main, *geology.materials)]
-    fabric = Fabric(data.joints, rows, site.settings, _usual_face_height(wall))
+    fabric = Fabric(data.joints, rows, site.settings, usual_face_height(wall))
     cautions = [*data.cautions, *geology.cautions]
     materials = [
         with_weak_planes(each, fabric, wall, cautions) if each.row.weak_sets else each for each in geology.materials
@@ -145,8 +148,8 @@ def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
     deviation = site.optional_metres("water_sd") or 0.0
     distance = _structure_distance(site, wall)
     criterion = site.criterion_at(distance, wall.height)
-    noses = Noses.beside(site.grid, wall) if is_surveyed else Noses.none(wall)
-    located = Located(site, wall, noses, is_surveyed=is_surveyed)
+    noses = noses or (Noses.beside(site.grid, wall) if is_surveyed else Noses.none(wall))
+    located = Located(site, wall, noses, (blocks or pit_blocks(site)) if is_surveyed else None)
     lacks = needs.lacks(site, wall, geology, fabric, is_surveyed)
     other_way = needs.lacks(site, wall, geology, fabric, is_surveyed, -needs.SLACK if lacks else needs.SLACK)
     is_near_a_need = bool(lacks) != bool(other_way)
@@ -176,7 +179,7 @@ def prepare(site: Site, wall: Wall, *, is_surveyed: bool) -> Section:
     )
 
 
-def _usual_face_height(wall: Wall) -> float:
+def usual_face_height(wall: Wall) -> float:
     """Half of the wall's rise is in faces at least this high, so that a small step counts for little."""
     heights = np.sort([face.height for face in wall.faces])
     return float(heights[np.searchsorted(np.cumsum(heights), heights.sum() / 2)])

@@ -344,6 +344,12 @@ class Settings:
         "flag",
         basic=True,
     )
+    stand_off: float | None = declared(
+        None,
+        "Stand-off kept at the toe",
+        "The width of floor that nobody enters. Where falling rocks stop within it, the benches need not hold them.",
+        "length",
+    )
 
     def __post_init__(self) -> None:
         parse_corrections(self.columns)

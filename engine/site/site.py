@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -115,6 +116,20 @@ class Site:
         if inputs.materials and needs_strengths:
             self._check_materials(inputs.materials.source)
 
+    def held(self, points: Array) -> Site:
+        """A copy with no DEM and no open file, for a worker. Its other rasters cover a box round some map points."""
+        grid = self.grid.held(np.empty((0, 2)))
+        contacts = {name: each.held(points) for name, each in self.contacts.items()}
+        return self.changed(
+            inputs=Inputs(grid.raster), grid=grid, water=self.water and self.water.held(points), contacts=contacts
+        )
+
+    def changed(self, **values: object) -> Site:
+        """A copy with other values of some attributes."""
+        other = copy(self)
+        vars(other).update(values)
+        return other
+
     def metres(self, name: str) -> float:
         """A length setting that has a default, or that the job cannot do without."""
         if name == "spacing":
@@ -171,11 +186,14 @@ class Site:
         levels = self.water, self.settings.water_level, self.settings.water_depth, self.settings.pond_level
         return any(each is not None for each in levels) or any(row.ru for row in self.materials)
 
+    def structure_reach(self, wall_height: float) -> float:
+        """Metres from a wall this high within which a structure is near it."""
+        reach = self.optional_metres("structure_reach")
+        return max(wall_height, _LEAST_STRUCTURE_REACH) if reach is None else reach
+
     def criterion_at(self, structure_distance: float | None, wall_height: float) -> Criterion:
         """For a wall this many metres from the nearest structure, and this high."""
-        reach = self.optional_metres("structure_reach")
-        reach = max(wall_height, _LEAST_STRUCTURE_REACH) if reach is None else reach
-        is_near = structure_distance is not None and structure_distance <= reach
+        is_near = structure_distance is not None and structure_distance <= self.structure_reach(wall_height)
         return self.structure_criterion if is_near else self.criterion
 
     def materials_in(self, domain: zones.Domain | None) -> tuple[list[MaterialRow], list[MaterialRow]]:

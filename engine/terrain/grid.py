@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -43,6 +45,10 @@ class Raster:
     notes: tuple[str, ...] = ()
 
 
+def _no_heights(_row: int, _column: int, rows: int, columns: int) -> Array:
+    return np.full((rows, columns), np.nan)
+
+
 class Grid:
     """A raster sampled at points of the DEM's CRS, giving metres."""
 
@@ -62,7 +68,8 @@ class Grid:
         # A unit that the DEM also states was overruled along with the DEM's, if it was.
         self._height = own if own and own != system.stated_height else system.height
         self._tiles: OrderedDict[tuple[int, int], Array] = OrderedDict()
-        self._fills = Fills(self._metres, (raster.rows, raster.columns), self._stored, lambda: self._own_cell)
+        fills = Fills(self._metres, (raster.rows, raster.columns), self._stored, lambda: self._own_cell)
+        self._window: Callable[[int, int, int, int], Array] = fills.window
 
     @property
     def outline(self) -> Array:
@@ -84,7 +91,7 @@ class Grid:
 
     def window(self, row: int, column: int, rows: int, columns: int) -> Array:
         """Heights in metres, with NaN for holes."""
-        return self._fills.window(row, column, rows, columns)
+        return self._window(row, column, rows, columns)
 
     def spikes(self, points: Array) -> Array:
         """The metres by which a stray cell that bears on each of the DEM's points stands out, or 0."""
@@ -146,6 +153,17 @@ class Grid:
         heights = np.full(len(inside), np.nan)
         heights[inside] = found
         return heights.reshape(points.shape[:-1])
+
+    def held(self, points: Array) -> Grid:
+        """A copy with no file behind it, which any process can use. It has heights only in a box round some points."""
+        cells, kept = self._positions(points)[0], copy(self)
+        last = np.array([self.raster.columns, self.raster.rows]) - 2
+        tiles = np.clip(cells - 0.5, 0, last).astype(int) // _TILE
+        ranges = (range(each.min(), each.max() + 1) if len(each) else () for each in tiles.T)
+        kept._tiles = OrderedDict(((a, b), self._tile(a, b)) for a, b in itertools.product(*ranges))
+        kept.raster = replace(self.raster, read=_no_heights)
+        kept._window = _no_heights
+        return kept
 
     def _tile(self, across: int, down: int) -> Array:
         """Tiles overlap by one cell, so that all four neighbours of a point lie in the same one."""

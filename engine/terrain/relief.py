@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from copy import copy
 
 import numpy as np
 from scipy import ndimage
@@ -27,6 +28,8 @@ _DAYLIGHT, _DAYLIGHT_CELLS = 1.0, 1.25
 _LEVEL, _LOOSE, _FIRM = 0.21, 1.04, 1.43
 #: Metres across the widest pile of muck that is taken away.
 _WIDEST_MUCK = 10.0
+#: Cells that are kept round a part of it.
+_RIM = 4
 
 
 def daylight_cover(cell: float) -> float:
@@ -114,6 +117,15 @@ class Relief:
                 cleared.append((cells[is_muck], below[rows, down.argmax(axis=1)][is_muck]))
         for cells, levels in cleared:
             self.heights[tuple(cells.T)] = levels
+
+    def around(self, points: Array) -> Relief:
+        """A copy that is small enough for a worker, with the same heights and gradients near some points."""
+        cells, part = self._cells(points), copy(self)
+        first = np.clip(cells.min(axis=1).astype(int) - _RIM, 0, np.array(self.heights.shape) - 1)
+        last = np.maximum(cells.max(axis=1).astype(int) + _RIM, first + 1)
+        part.heights = self.heights[first[0] : last[0], first[1] : last[1]].copy()
+        part._first, part._is_surveyed = self.places(*first), np.ones((1, 1), dtype=bool)
+        return part
 
     def places(self, rows: Array, columns: Array) -> Array:
         """Metres (east, north) of cells' centres."""
