@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import Qgis, QgsApplication, QgsMapLayerProxyModel, QgsRasterLayer
 from qgis.gui import QgsCheckableComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QStackedWidget, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ..engine.settings.settings import JOINT_OPTIONS
 from ..engine.site.inputs import SLOTS, Slot
@@ -15,6 +15,8 @@ from ..processing.labels import tr
 from .columns_dialog import ColumnsDialog
 from .containers import column, group
 from .fields import settings_form
+from .materials_panel import MaterialsPanel
+from .sets_panel import SetsPanel
 from .study import Study
 
 if hasattr(Qgis, "LayerFilter"):  # from QGIS 3.34
@@ -30,7 +32,8 @@ _FILTERS = {
 }
 
 
-def _choose(study: Study, name: str, value: str | list[str] | None) -> None:
+def choose(study: Study, name: str, value: str | list[str] | None) -> None:
+    """Make a layer, by its id, an input."""
     layers = {**study.state.layers, name: value}
     settings = dict(study.state.settings)
     if settings.get("columns") and value != study.state.layers.get(name):  # they were set for the earlier table
@@ -50,7 +53,7 @@ def _layer_picker(study: Study, slot: Slot) -> QWidget:
 
     def chosen(_: int) -> None:
         layer = picker.currentLayer()
-        _choose(study, slot.name, None if layer is None else layer.id())
+        choose(study, slot.name, None if layer is None else layer.id())
 
     def show() -> None:
         picker.setLayer(study.project.mapLayer(study.state.layers.get(slot.name) or ""))
@@ -80,6 +83,24 @@ def _with_columns_button(study: Study, slot: Slot, picker: QWidget) -> QHBoxLayo
     return row
 
 
+def _type_materials_button() -> QToolButton:
+    button = QToolButton(objectName="highwallTypeMaterials", text=tr("Type…"))
+    button.setToolTip(tr("No table is needed: type the strengths under Materials."))
+    button.clicked.connect(lambda: _reveal_beside(button, MaterialsPanel))
+    return button
+
+
+def _reveal_beside(widget: QWidget, kind: type[QWidget]) -> None:
+    """Bring to the front the tab that holds the nearest widget of that kind."""
+    while widget.findChild(kind) is None:
+        widget = widget.parentWidget()
+    page = widget.findChild(kind)
+    while (holder := page.parentWidget()) is not None:
+        if isinstance(holder, QStackedWidget) and isinstance(holder.parentWidget(), QTabWidget):
+            holder.parentWidget().setCurrentWidget(page)
+        page = holder
+
+
 def _rasters_picker(study: Study, slot: Slot) -> QWidget:
     picker = QgsCheckableComboBox()
 
@@ -95,7 +116,7 @@ def _rasters_picker(study: Study, slot: Slot) -> QWidget:
             picker.setItemCheckState(row, Qt.CheckState.Checked if chosen else Qt.CheckState.Unchecked)
         picker.blockSignals(False)
 
-    picker.checkedItemsChanged.connect(lambda _: _choose(study, slot.name, list(picker.checkedItemsData())))
+    picker.checkedItemsChanged.connect(lambda _: choose(study, slot.name, list(picker.checkedItemsData())))
     study.state_changed.connect(show)
     return picker
 
@@ -124,22 +145,28 @@ def _results_picker(study: Study) -> QWidget:
 def inputs_panel(study: Study) -> QWidget:
     """A picker for each input and the results file, and the settings for reading them."""
     basic, more = QFormLayout(), QFormLayout()
-    for slot in SLOTS:
+    for slot in (each for each in SLOTS if each.name != "design_sets"):  # which are typed
         picker = _rasters_picker(study, slot) if slot.kind == "rasters" else _layer_picker(study, slot)
         picker.setObjectName(f"highwall_{slot.name}")
         picker.setToolTip(tr(slot.help))
         form = basic if slot.basic else more
-        form.addRow(tr(slot.label), _with_columns_button(study, slot, picker) if slot.name in CORRECTABLE else picker)
+        row = _with_columns_button(study, slot, picker) if slot.name in CORRECTABLE else picker
+        if slot.name == "materials":
+            row.insertWidget(1, _type_materials_button())
+        form.addRow(tr(slot.label), row)
     basic.addRow(tr("Results file"), _results_picker(study))
+    sets = QVBoxLayout()
+    sets.addWidget(SetsPanel(study))
     return column(
         group(tr("Layers"), basic),
+        group(tr("Joint sets"), sets),
         group(tr("More layers"), more, collapsed=True),
         group(
             tr("Sections (lengths in the DEM's unit)"),
             settings_form(study, ("spacing", "reach", "z_unit", "min_face_height", "max_gap")),
         ),
         group(
-            tr("Joints"),
+            tr("How joints are read and judged"),
             settings_form(study, (*JOINT_OPTIONS, "least_joints", "lateral_limit", "tolerated_share")),
             collapsed=True,
         ),

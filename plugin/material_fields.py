@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
-from ..engine.tables.material_sheet import MODELS
+from ..engine.tables.material_sheet import MODELS, MaterialRow
 from ..processing.labels import tr
 
 
@@ -45,6 +46,15 @@ _ONLY = {
 }
 #: Columns of words: the group that shows each, and its label.
 TEXTS = {"weak_sets": (2, "Weak along the sets"), "domain": (4, "Only in the domain")}
+#: In engine units: a moderately strong, blocky rock after ordinary blasting. They are for a first look, and our own.
+STARTING_VALUES = {
+    "unit_weight": 26.0,
+    "ucs": 50e3,
+    "mi": 10.0,
+    "gsi": 50.0,
+    "disturbance": 0.7,
+    "joint_friction_angle": 30.0,
+}
 
 
 def groups() -> dict[str, list[MaterialField]]:
@@ -100,3 +110,30 @@ def groups() -> dict[str, list[MaterialField]]:
 def hidden_for(model: str) -> set[str]:
     """The fields that belong only to other strength models."""
     return {name for names in _ONLY.values() for name in names} - set(_ONLY[model])
+
+
+def starting_row(fillable: Collection[str]) -> dict[str, Any]:
+    """A rock that can be checked at once, under a name that says what it is. What other inputs give is left to them."""
+    values = {name: value for name, value in STARTING_VALUES.items() if name not in fillable}
+    return {"name": tr("assumed rock"), "model": "hoek_brown", **values}
+
+
+def lacking(row: Mapping[str, Any], fillable: Collection[str]) -> list[str]:
+    """The values without which a material cannot be checked, and which no other input gives."""
+    material = MaterialRow(**row)
+    tested = [name for name in ("unit_weight", "ucs") if name in material.needs and row.get(name) is None]
+    return [name for name in (*tested, *material.lacks()) if name not in fillable]
+
+
+def still_to_do(row: Mapping[str, Any], fillable: Collection[str]) -> str:
+    """In words, what a material lacks, and which of the starting values it still has. Empty text if neither."""
+    labels = {each.name: each.label.removesuffix(" (°)") for fields in groups().values() for each in fields}
+    labels.update({name: tr("Joint {}").format(labels[name].lower()) for name in labels if name.startswith("joint_")})
+    blanks = [labels.get(name, name) for name in lacking(row, fillable)]
+    sentences = [tr("Still to be typed: {}.").format(", ".join(blanks))] if blanks else []
+    assumed = [labels[name] for name, value in STARTING_VALUES.items() if row.get(name) == value]
+    if assumed and row["name"] == tr("assumed rock"):
+        sentences.append(
+            tr("Assumed, not measured: {}. Type your own values, then rename the rock.").format(", ".join(assumed))
+        )
+    return " ".join(sentences)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
@@ -20,12 +21,12 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.errors import InputError
 from ..engine.rock.lookups import choices
-from ..engine.tables.material_sheet import MODELS, MaterialRow, fillable
+from ..engine.tables.material_sheet import MODELS, fillable
 from ..engine.units import unit_size
 from ..processing.labels import tr
 from .containers import group
 from .fields import ChoiceField, NumberField
-from .material_fields import TEXTS, UNITS, MaterialField, groups, hidden_for
+from .material_fields import TEXTS, UNITS, MaterialField, groups, hidden_for, lacking, starting_row, still_to_do
 from .snapshot import materials_in_force
 from .study import Study
 
@@ -35,9 +36,16 @@ def set_material_values(study: Study, number: int, values: dict[str, Any]) -> No
     with study.reporting():
         materials = materials_in_force(study.project, study.state) or [{"name": tr("rock"), "model": "hoek_brown"}]
         materials[number].update(values)
-        blanks = fillable(study.state.layers)
-        is_complete = not any(MaterialRow(**row).lacks(blanks) for row in materials)
+        is_complete = not any(lacking(row, fillable(study.state.layers)) for row in materials)
         study.change(materials=materials, recompute=is_complete)
+
+
+def _source_in_words(has_table: bool, is_edited: bool, has_materials: bool) -> str:
+    if has_table and not is_edited:
+        return tr("From the materials table. Changes made here are kept in the project, and leave the table alone.")
+    if has_materials:
+        return tr("Kept in this project.")
+    return tr("No rock is described yet. Type its values below, or choose a table under Inputs. For a first look:")
 
 
 class MaterialsPanel(QWidget):
@@ -54,11 +62,16 @@ class MaterialsPanel(QWidget):
         for name, edit in self._texts.items():
             edit.editingFinished.connect(partial(self._text_edited, name))
         self._source = QLabel(wordWrap=True)
+        self._source.setObjectName("highwallMaterialSource")
+        self._to_do = QLabel(objectName="highwallMaterialToDo", wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self._to_do.setStyleSheet("font-weight: bold")
+        self._start = QPushButton(tr("Start from assumed values"), objectName="highwallStartMaterial")
+        self._start.clicked.connect(lambda: study.change(materials=[starting_row(fillable(study.state.layers))]))
         self._revert = QPushButton(tr("Use the table again"), clicked=lambda: study.change(materials=None))
         top = QHBoxLayout()
         top.addWidget(self._which, 1)
-        top.addWidget(QPushButton(tr("Add"), clicked=self._add))
-        self._remove = QPushButton(tr("Remove"), clicked=self._delete)
+        top.addWidget(QPushButton(tr("Add"), objectName="highwallAddMaterial", clicked=self._add))
+        self._remove = QPushButton(tr("Remove"), objectName="highwallRemoveMaterial", clicked=self._delete)
         top.addWidget(self._remove)
         head = QFormLayout()
         for label, widget in (
@@ -70,7 +83,8 @@ class MaterialsPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.addLayout(top)
         layout.addWidget(self._source)
-        layout.addWidget(self._revert)
+        for widget in (self._start, self._revert, self._to_do):
+            layout.addWidget(widget)
         layout.addLayout(head)
         for number, (title, rows) in enumerate(groups().items()):
             form = QFormLayout()
@@ -150,9 +164,8 @@ class MaterialsPanel(QWidget):
         self._show()
 
     def _delete(self) -> None:
-        self._study.change(
-            materials=[row for number, row in enumerate(self._materials()) if number != self._which.currentIndex()]
-        )
+        kept = [row for number, row in enumerate(self._materials()) if number != self._which.currentIndex()]
+        self._study.change(materials=kept or None)
 
     def _show(self) -> None:
         state, materials = self._study.state, self._materials()
@@ -161,16 +174,15 @@ class MaterialsPanel(QWidget):
         self._which.clear()
         self._which.addItems([row["name"] for row in rows])
         self._which.setCurrentIndex(number)
-        self._remove.setEnabled(len(materials) > 1)
         has_table = bool(state.layers.get("materials"))
         edited = state.materials is not None
-        self._source.setText(
-            tr("Kept in this project.")
-            if edited or not has_table
-            else tr("From the materials table. Changes made here are kept in the project, and leave the table alone.")
-        )
+        self._remove.setEnabled(len(materials) > (1 if has_table else 0))
+        self._source.setText(_source_in_words(has_table, edited, bool(materials)))
+        self._start.setVisible(not materials and not has_table)
         self._revert.setVisible(edited and has_table)
         row = rows[number]
+        self._to_do.setText(still_to_do(row, fillable(state.layers)) if materials else "")
+        self._to_do.setVisible(bool(self._to_do.text()))
         self._model.put(row["model"])
         for name, edit in self._texts.items():
             if not edit.isModified():

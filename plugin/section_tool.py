@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsPointLocator
-from qgis.gui import QgsMapMouseEvent, QgsMapTool, QgsSnapIndicator
+from qgis.gui import QgsMapMouseEvent, QgsSnapIndicator
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QKeyEvent
 from shapely.geometry import LineString, Point
 
 from ..engine.arrays import Array
+from .keys import SketchTool
 from .map_link import MapLink, show_line
 from .study import Study
 
@@ -31,7 +31,7 @@ class _Grab(NamedTuple):
     start: Array
 
 
-class SectionTool(QgsMapTool):
+class SectionTool(SketchTool):
     """Left clicks add points, a right click ends and Esc cancels.
 
     A section is opened by a click and moved by a drag.
@@ -47,15 +47,13 @@ class SectionTool(QgsMapTool):
         self._grabbed: _Grab | None = None
         self._band = link.band("#D55E00", 2)
         self._snap = QgsSnapIndicator(link.canvas)
-        self.setCursor(Qt.CursorShape.CrossCursor)
 
     def remove(self) -> None:
         """Take the tool and its line off the canvas."""
-        self.canvas().unsetMapTool(self)
+        super().remove()
         self.canvas().scene().removeItem(self._band)
 
     def deactivate(self) -> None:
-        self.reset()
         self._snap.setMatch(QgsPointLocator.Match())
         super().deactivate()
 
@@ -63,6 +61,10 @@ class SectionTool(QgsMapTool):
         """Drop the line that is being drawn or dragged."""
         self._points, self._grabbed = [], None
         self._sketch([])
+
+    def take_back(self) -> None:
+        self._points, self._grabbed = self._points[:-1], None
+        self._sketch(self._points)
 
     def _sketch(self, points: Array | list[Array]) -> None:
         show_line(self._band, points)
@@ -128,15 +130,6 @@ class SectionTool(QgsMapTool):
                 self._study.recompute(grabbed.name, self._link.to_dem(dragged))
         elif points:
             self._study.draw(self._link.to_dem(np.array(points)))
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape:
-            self.reset()
-        elif event.key() == Qt.Key.Key_Backspace or (event.key() == Qt.Key.Key_Delete and self._points):
-            self._points = self._points[:-1]
-            self._sketch(self._points)
-            # A map tool claims a key by ignoring it. QGIS would otherwise go on to delete the selected features.
-            event.ignore()
 
 
 def _place(event: QgsMapMouseEvent) -> Array:

@@ -25,6 +25,8 @@ from .state import State
 
 #: The property of a temporary table that names the input whose typed values it holds.
 TYPED = "highwall/typed"
+#: The property of a layer that the map tools made, which names its input.
+PLACED = "highwall/placed"
 
 
 def layers_for(project: QgsProject, state: State, name: str) -> list[QgsMapLayer]:
@@ -119,7 +121,7 @@ def snapshot(project: QgsProject, state: State) -> tuple[Inputs, Settings]:
         layers = layers_for(project, state, slot.name)
         if slot.kind == "rasters":
             found[slot.name] = tuple(raster_of(layer) for layer in layers)
-        elif not layers:
+        elif not layers or (layers[0].customProperty(PLACED) and layers[0].featureCount() == 0):
             found[slot.name] = None
         elif slot.kind == "raster":
             found[slot.name] = raster_of(layers[0])

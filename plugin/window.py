@@ -1,4 +1,4 @@
-"""Highwall's part of the QGIS window: toolbar, menu, map tool, dock and messages."""
+"""Highwall's part of the QGIS window: toolbar, menu, map tools, dock and messages."""
 
 from __future__ import annotations
 
@@ -15,11 +15,14 @@ from ..engine.sample import RESOURCES, copy_sample
 from ..processing.labels import icon, tr
 from ..processing.sample_project import add_sample_layers
 from .dock import HighwallDock
+from .help_window import Help
+from .keys import KeyClaim
 from .map_link import Highlight, MapLink
+from .placing_tools import FaultTool, StationTool
 from .section_tool import SectionTool
+from .stand_in import MENU
 from .study import Study, data_folder
 
-_MENU = "&Highwall"
 _DOCK_WIDTH = 500
 
 
@@ -47,7 +50,21 @@ class Window:
         draw.setCheckable(True)
         draw.triggered.connect(self._draw_section)
         self._tool.setAction(draw)
+        self._placing = StationTool(link, study), FaultTool(link, study)
+        for tool, name, text, picture in (
+            (self._placing[0], "AddStation", tr("Add or edit a joint station"), "station"),
+            (self._placing[1], "AddFault", tr("Add or edit a fault"), "fault"),
+        ):
+            action = self._action(name, text, picture)
+            action.setCheckable(True)
+            action.triggered.connect(lambda _, tool=tool: self._place(tool))
+            tool.setAction(action)
         self._dock.setToggleVisibilityAction(self._action("ShowDock", tr("Show the Highwall dock"), "highwall"))
+        self._help = Help(iface.mainWindow())
+        self._offer(self._help.action)
+        self._help_key = KeyClaim(
+            self._dock, lambda event: event.key() == Qt.Key.Key_F1, lambda _: self._help.open("dock")
+        )
 
         study.problem.connect(self._warn)
         study.noted.connect(
@@ -64,24 +81,30 @@ class Window:
         """Take it all out again."""
         self._dock.visibilityChanged.disconnect(self._dock_toggled)
         self._iface.mapCanvas().destinationCrsChanged.disconnect(self._mark_section)
-        self._tool.remove()
+        for tool in (self._tool, *self._placing):
+            tool.remove()
+        self._help_key.remove()
         self._study.close()
         self._highlight.remove()
         for action in self._actions:
-            self._iface.removePluginMenu(_MENU, action)
+            self._iface.removePluginMenu(MENU, action)
         self._iface.removeDockWidget(self._dock)
-        for widget in (*self._actions, self._toolbar, self._dock, self._tool):
+        for widget in (*self._actions, self._toolbar, self._dock, self._tool, *self._placing):
             widget.setParent(None)
             widget.deleteLater()
+        self._help.remove()
         QCoreApplication.removeTranslator(self._translator)
 
     def _action(self, name: str, text: str, picture: str) -> QAction:
         action = QAction(icon(picture), text, self._iface.mainWindow())
         action.setObjectName(f"highwall{name}")
-        self._toolbar.addAction(action)
-        self._iface.addPluginToMenu(_MENU, action)
-        self._actions.append(action)
+        self._offer(action)
         return action
+
+    def _offer(self, action: QAction) -> None:
+        self._toolbar.addAction(action)
+        self._iface.addPluginToMenu(MENU, action)
+        self._actions.append(action)
 
     def _warn(self, text: str) -> None:
         """A problem that is already on show is not stacked up again."""
@@ -111,6 +134,12 @@ class Window:
         self._study.guess()
         self._iface.mapCanvas().setMapTool(self._tool)
         self._tool.action().setChecked(True)
+
+    def _place(self, tool: StationTool | FaultTool) -> None:
+        self._study.guess()
+        self._iface.mapCanvas().setMapTool(tool)
+        tool.action().setChecked(True)
+        self._study.noted.emit(tool.hint())
 
     def _open_sample(self) -> None:
         """In a new project, on a copy that the user may change."""

@@ -20,6 +20,7 @@ _OGR_FIELDS = {"text": ogr.OFTString, "real": ogr.OFTReal, "integer": ogr.OFTInt
 _OGR_SHAPES = {
     None: ogr.wkbNone,
     "Point": ogr.wkbPoint,
+    "MultiPoint": ogr.wkbMultiPoint,
     "LineString": ogr.wkbLineString,
     "LineStringZ": ogr.wkbLineString25D,
     "Polygon": ogr.wkbPolygon,
