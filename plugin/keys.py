@@ -14,6 +14,8 @@ _EDITS = (
     "mActionDeleteSelected", "mActionCutFeatures", "mActionPasteFeatures", "mActionUndo", "mActionRedo",
     "mActionRollbackEdits", "mActionRollbackAllEdits", "mActionCancelEdits", "mActionCancelAllEdits",
 )  # fmt: skip
+#: The canvas has shortcuts of its own for these.
+_CLIPBOARD = (QKeySequence.StandardKey.Cut, QKeySequence.StandardKey.Paste)
 
 
 def _sequence(event: QKeyEvent) -> QKeySequence:
@@ -75,6 +77,10 @@ class SketchTool(QgsMapTool):
         self.canvas().unsetMapTool(self)
         self._claim.remove()
 
+    def activate(self) -> None:
+        super().activate()
+        self.canvas().setFocus()  # or the first keys would go to the list of layers
+
     def deactivate(self) -> None:
         self.reset()
         super().deactivate()
@@ -82,7 +88,7 @@ class SketchTool(QgsMapTool):
     def _is_ours(self, event: QKeyEvent) -> bool:
         if self.canvas().mapTool() is not self:
             return False
-        if _takes_back(event) or event.key() == Qt.Key.Key_Escape:
+        if _takes_back(event) or event.key() == Qt.Key.Key_Escape or any(map(event.matches, _CLIPBOARD)):
             return True
         actions = filter(None, (self.canvas().window().findChild(QAction, name) for name in _EDITS))
         return any(_sequence(event) in action.shortcuts() for action in actions)

@@ -187,10 +187,12 @@ class MaterialsPanel(QWidget):
         for name, edit in self._texts.items():
             if not edit.isModified():
                 edit.setText(row.get(name) or "")
-        hidden = hidden_for(row["model"])
+        hidden, needed = hidden_for(row["model"]), lacking(row, fillable(state.layers))
+        blanks = {each.name: each.blank for fields in groups().values() for each in fields}
         for name, (field, kind, widgets) in self._fields.items():
             unit, size = self._unit(kind)
             field.setSuffix(f" {unit}".rstrip())
+            field.setSpecialValueText(tr("needed") if name in needed else blanks[name])
             field.put(None if row.get(name) is None else row[name] / size)
             for widget in widgets:
                 widget.setVisible(name not in hidden)

@@ -57,7 +57,7 @@ def _read_fault(study: Study, points: Array, row: Row) -> tuple[Site, Fault]:
     try:
         site = site_with(study, "faults", _sheet(FAULTS, [row], MultiPoint([tuple(each) for each in points])))
     except InputError as error:  # which names a row of a table that the user has not seen
-        reason = str(error).partition(f"the fault {row['name']!r} ")[2]
+        reason = str(error).partition(f"the fault {row['name']!r} ")[2].replace("dip_direction", "dip direction")
         raise InputError(tr("This fault {}").format(reason) if reason else str(error)) from None
     if not site.faults:
         raise InputError(tr("A fault of that name would be read as a table's summary or note; give it another."))

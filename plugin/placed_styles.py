@@ -41,5 +41,6 @@ def _label(layer: QgsVectorLayer, expression: str) -> None:
     settings.setFormat(text)
     settings.fieldName, settings.isExpression, settings.yOffset = expression, True, -4
     settings.placement = (getattr(Qgis, "LabelPlacement", None) or QgsPalLayerSettings.Placement).OverPoint
+    settings.geometryGenerator, settings.geometryGeneratorEnabled = "start_point($geometry)", True
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

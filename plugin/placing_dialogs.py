@@ -147,7 +147,7 @@ class StationDialog(_PlacingDialog):
         if placing.rows:
             self._add_button("highwallRemovePlaced", tr("Remove"), self._remove)
         self._lay_out(_label("", f"{about} {north}"), self._table)
-        self.resize(560, 480)
+        self.resize(500, 440)
         self._table.setCurrentCell(len(placing.rows), 0)
         self._table.setFocus()
 

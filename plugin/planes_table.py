@@ -125,6 +125,4 @@ class PlanesTable(QTableWidget):
 
 
 def _is_ours(event: QKeyEvent) -> bool:
-    """QGIS would take Cut and Paste for the features of the layer being edited."""
-    keys = QKeySequence.StandardKey
-    return event.key() in _CLEARING or bool(event.matches(keys.Paste) or event.matches(keys.Cut))
+    return event.key() in _CLEARING or bool(event.matches(QKeySequence.StandardKey.Paste))

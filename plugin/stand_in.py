@@ -34,6 +34,7 @@ class StandIn:
         label.setTextFormat(Qt.TextFormat.PlainText)
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._item = self._iface.messageBar().pushWidget(label, Qgis.MessageLevel.Warning, 0)
+        self._item.layout().setStretchFactor(label, 1)
 
     def _hide(self) -> None:
         if self._item is not None and not sip.isdeleted(self._item):

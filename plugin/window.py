@@ -51,6 +51,7 @@ class Window:
         draw.triggered.connect(self._draw_section)
         self._tool.setAction(draw)
         self._placing = StationTool(link, study), FaultTool(link, study)
+        self._explained: list[StationTool | FaultTool] = []
         for tool, name, text, picture in (
             (self._placing[0], "AddStation", tr("Add or edit a joint station"), "station"),
             (self._placing[1], "AddFault", tr("Add or edit a fault"), "fault"),
@@ -58,6 +59,7 @@ class Window:
             action = self._action(name, text, picture)
             action.setCheckable(True)
             action.triggered.connect(lambda _, tool=tool: self._place(tool))
+            action.setToolTip(f"{text}. {tool.hint()}")
             tool.setAction(action)
         self._dock.setToggleVisibilityAction(self._action("ShowDock", tr("Show the Highwall dock"), "highwall"))
         self._help = Help(iface.mainWindow())
@@ -139,7 +141,9 @@ class Window:
         self._study.guess()
         self._iface.mapCanvas().setMapTool(tool)
         tool.action().setChecked(True)
-        self._study.noted.emit(tool.hint())
+        if tool not in self._explained:
+            self._explained.append(tool)
+            self._study.noted.emit(tool.hint())
 
     def _open_sample(self) -> None:
         """In a new project, on a copy that the user may change."""

@@ -17,10 +17,14 @@ def focus(user, widget):
     user.until(widget.hasFocus)
 
 
+def click_cell(table, row, column):
+    QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, column)).center())
+
+
 def type_row(user, table, row, column, text):
     """Tabs in the text go on to the next cell."""
     focus(user, table)
-    QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(table.model().index(row, column)).center())
+    click_cell(table, row, column)
     for letter in f"{text}\t":
         QTest.keyClick(QgsApplication.focusWidget(), KEY.Key_Tab if letter == "\t" else letter)
 
@@ -43,9 +47,8 @@ def keep(user):
 
 
 def typing(user, values):
-    user.find("highwallTabs").setCurrentWidget(
-        next(each for each in user.find("highwallTabs").findChildren(QScrollArea) if each.isAncestorOf(sets(user)))
-    )
+    area = next(each for each in user.find("highwallTabs").findChildren(QScrollArea) if each.isAncestorOf(sets(user)))
+    user.find("highwallTabs").setCurrentWidget(area)
     user.shot("inputs_empty")
     user.press("highwallTypeMaterials")
     assert user.find("highwallStartMaterial").isVisible()
@@ -55,7 +58,6 @@ def typing(user, values):
     assert "Unit weight, mi, GSI" in user.find("highwallMaterialToDo").text()
     user.shot("materials_started", user.find("highwallDock"))
 
-    area = next(each for each in user.find("highwallTabs").findChildren(QScrollArea) if each.isAncestorOf(sets(user)))
     user.find("highwallTabs").setCurrentWidget(area)
     area.ensureWidgetVisible(sets(user))
     type_row(user, sets(user), 0, 0, "J1\t40")
@@ -66,9 +68,9 @@ def typing(user, values):
     assert "from 0 to 90" in user.find("highwallJointSetsMessage").text()
     user.shot("set_refused")
     QgsApplication.clipboard().setText("J2\t85\t20\nJ3\t5\t5\n")
-    sets(user).setCurrentCell(1, 0)
+    click_cell(sets(user), 1, 0)
     QTest.keyClick(sets(user), KEY.Key_V, CONTROL)
-    sets(user).setCurrentCell(2, 0)
+    click_cell(sets(user), 2, 0)
     user.press("highwallRemoveJointSet")
     user.shot("sets_typed")
 
@@ -157,21 +159,21 @@ def keys(user, values):
             before()
             QTest.keyClick(user.canvas, *press)
             after()
-            found.append(layer.featureCount() != count)
+            found += [press] if layer.featureCount() != count else []
         return found
 
     view, place = user.canvas.viewport(), user.pixel(values["empty"])
     focus(user, user.canvas)
     for name in ("DrawSection", "AddStation", "AddFault"):
         user.find(f"highwall{name}").trigger()
-        assert not any(harmful()), name
-        assert not any(harmful(lambda: QTest.mousePress(view, LEFT, pos=place))), name
+        assert not (found := harmful()), (name, found)
+        assert not harmful(lambda: QTest.mousePress(view, LEFT, pos=place)), name
         QTest.mouseRelease(view, Qt.MouseButton.RightButton, pos=place)
         if name != "AddStation":
             drawing = harmful(lambda: user.click(values["empty"]), lambda: QTest.keyClick(user.canvas, KEY.Key_Escape))
-            assert not any(drawing), name
+            assert not drawing, name
     user.iface.actionPan().trigger()
-    assert harmful() == [True] * len(presses)  # with QGIS's own tool, they all still work
+    assert (found := harmful()) == presses, found  # with QGIS's own tool, they all still work
     layer.rollBack()
     user.project.removeMapLayer(layer)
 

@@ -38,7 +38,7 @@ def test_all_that_is_typed_and_placed_reaches_the_checks_of_a_reopened_project(t
         faults=tmp_path / "pit_faults.gpkg",
         rocks=0,
     )
-    assert [row["dip"] for row in tables["fault_traces"]][0] == pytest.approx(dip, abs=0.5)
+    assert tables["fault_traces"][0]["dip"] == pytest.approx(dip, abs=0.5)
 
     def keyed(rows):
         return {(row["mode"], row["scale"], row["load_case"], row["method"], row["joints"]): row["fos"] for row in rows}

@@ -38,4 +38,5 @@ def test_qgis_process_does_not_blame_those_that_only_need_numpy(tmp_path):
         )
     assert ended.returncode == 1
     assert_names(ended.stderr, ["numpy", "pyproj"])
-    assert "Traceback" not in ended.stdout + ended.stderr
+    # QGIS's own Processing plugin also needs NumPy, and says so with a traceback.
+    assert str(tmp_path / "plugins" / "highwall") not in ended.stdout + ended.stderr
