@@ -8,7 +8,7 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, Q
 
 from ..engine.tables.table import plain
 from ..processing.sources import file_of
-from .snapshot import TYPED
+from .snapshot import PLACED, TYPED
 
 #: For each input: words in the layer's name, and a pattern that one of its fields must match.
 _SIGNS = {
@@ -51,8 +51,10 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
             for each in vectors
             if each not in found.values() and any(re.search(pattern, plain(field)) for field in each.fields().names())
         ]
+        fitting = [each for each in fitting if each.customProperty(PLACED) in (None, name)]
         # Nothing but its name tells a layer of faults from one of joints.
-        unnamed = fitting[0] if fitting and name != "faults" else None
+        others = (each for each in fitting if not _named(each, _SIGNS["faults"][0]))
+        unnamed = next(others, None) if name != "faults" else None
         found[name] = next((each for each in fitting if _named(each, words)), unnamed)
     for name, words, kinds in (
         ("boundary", "permit|boundary|lease|licen[cs]e", (_POLYGON, _LINE)),

@@ -1,4 +1,4 @@
-"""Try a station or a fault on the readers that a run uses, so that nothing is kept that a run would refuse or drop."""
+"""Try a station or a fault on the readers that a run uses, so that nothing is kept that a run would refuse."""
 
 from __future__ import annotations
 
@@ -37,20 +37,13 @@ def _sheet(form: Layer, rows: list[Row], shape: BaseGeometry) -> Sheet:
     return Sheet.of_layer(tr(form.title), ["fid", *names], cells, [shape] * len(rows), None)
 
 
-def check_station(study: Study, point: Array, rows: list[Row]) -> None:
+def check_station(point: Array, rows: list[Row]) -> None:
     """Raises InputError unless every reading would be used."""
     if not rows:
         raise InputError(tr("Type at least one reading."))
     if any(row["dip"] is None or row["dip_direction"] is None for row in rows):
         raise InputError(tr("Each reading needs a dip and a dip direction."))
-    sheet = _sheet(STATIONS, rows, Point(point))
-    try:
-        is_whole = not read_joint_sheet(sheet).left_out
-    except InputError:
-        read_joint_sheet(_sheet(STATIONS, [{**row, "station": "S1"} for row in rows], Point(point)))
-        is_whole = False
-    if not is_whole:
-        raise InputError(tr("A station of that name would be read as a table's summary or note; give it another."))
+    read_joint_sheet(_sheet(STATIONS, rows, Point(point)))
 
 
 def _read_fault(study: Study, points: Array, row: Row) -> tuple[Site, Fault]:
@@ -59,8 +52,6 @@ def _read_fault(study: Study, points: Array, row: Row) -> tuple[Site, Fault]:
     except InputError as error:  # which names a row of a table that the user has not seen
         reason = str(error).partition(f"the fault {row['name']!r} ")[2].replace("dip_direction", "dip direction")
         raise InputError(tr("This fault {}").format(reason) if reason else str(error)) from None
-    if not site.faults:
-        raise InputError(tr("A fault of that name would be read as a table's summary or note; give it another."))
     return site, site.faults[0]
 
 

@@ -155,7 +155,7 @@ class StationDialog(_PlacingDialog):
         self._name.setFocus()  # which ends the typing of a cell
         name = self._typed_name()
         rows = [{**row, "station": name or None} for row in self._table.planes()]
-        check_station(self._placing.study, self._placing.points[0], rows)
+        check_station(self._placing.points[0], rows)
         return rows
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import Qgis
-from qgis.gui import QgisInterface
+from qgis.gui import QgisInterface, QgsMessageBarItem
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QLabel
@@ -18,7 +18,8 @@ class StandIn:
     """Making one shows the message, which stays until it is closed. The menu brings it back."""
 
     def __init__(self, iface: QgisInterface, lines: list[str]) -> None:
-        self._iface, self._lines, self._item = iface, lines, None
+        self._iface, self._lines = iface, lines
+        self._item: QgsMessageBarItem | None = None
         self._help = Help(iface.mainWindow())
         self._why = QAction(icon(), tr("Why Highwall cannot start"), iface.mainWindow())
         self._why.setObjectName("highwallMissingLibraries")
@@ -33,8 +34,8 @@ class StandIn:
         label = QLabel("\n".join(self._lines), objectName="highwallMissingMessage", wordWrap=True)
         label.setTextFormat(Qt.TextFormat.PlainText)
         label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._item = self._iface.messageBar().pushWidget(label, Qgis.MessageLevel.Warning, 0)
-        self._item.layout().setStretchFactor(label, 1)
+        self._item = item = self._iface.messageBar().pushWidget(label, Qgis.MessageLevel.Warning, 0)
+        item.layout().setStretchFactor(label, 1)
 
     def _hide(self) -> None:
         if self._item is not None and not sip.isdeleted(self._item):

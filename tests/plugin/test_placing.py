@@ -69,14 +69,14 @@ def test_their_joints_are_copied_only_when_they_agree_and_are_read_the_same(user
     x, y = user.pit.point(0, 20)
     text = (
         "x,y,station,strike,tilt,length (ft),cohesion (MPa),jrc,jcs (psi),type\n"
-        f"{x},{y},S1,N40E,50,>20,0.02,8,9000,joint\n{x},{y},S1,120,70,3,,,,fault\n,,,200,30,,,,,\n{x},{y},S1,10,,,,,,\n"
+        f"{x},{y},S1,40,50,>20,0.02,8,9000,joint\n{x},{y},S1,120,70,3,,,,fault\n,,,200,30,,,,,\n{x},{y},S1,10,,,,,,\n"
     )
     path = user.pit.table("mine", text)
     user.give("joints", path, columns="joints:tilt=dip")
     before, state = user.site().joints, repr(user.study.state)
     user.place("joints", (-5, -25))
     notice = user.find("highwallCopyNotice").text()
-    assert all(words in notice for words in ("“<b>Mine</b>”", "Its 3 row(s)", "1 more row(s)"))
+    assert all(words in notice for words in ("“<b>Mine</b>”", "Its 3 row(s)", "1 more row(s)")), notice
     user.find("highwallStationDialog").reject()
     assert (repr(user.study.state), list(user.pit.folder.glob("*.gpkg"))) == (state, [])
 
@@ -107,6 +107,10 @@ def test_their_faults_stay_where_they_were_in_the_copy(user):
     for name, text in (("dip", "80"), ("dip_direction", "355"), ("length", "100 ft")):
         user.find(f"highwall_fault_{name}").setText(text)
     assert user.keep() is None
+    for layer in user.study.project.mapLayersByName("<b>Mine</b>"):
+        layer.setName("Old faults")
+    user.study.guess()
+    assert "joints" not in user.study.state.layers
     *copied, added = user.site().faults
 
     def numbers(fault):
@@ -116,7 +120,7 @@ def test_their_faults_stay_where_they_were_in_the_copy(user):
     assert (added.name, added.dip_direction, added.length, added.point[2]) == ("F2", 7, pytest.approx(30.48), 120)
 
 
-def test_what_a_run_would_drop_or_refuse_is_not_kept(user):
+def test_what_a_run_would_refuse_is_not_kept(user):
     user.place("joints", (0, 65))
     assert user.problems.pop() == "That is off the DEM; click on it."
     user.place("joints", (0, 0))
@@ -127,8 +131,8 @@ def test_what_a_run_would_drop_or_refuse_is_not_kept(user):
         table.item(0, 6).setText(text)
         assert words in user.keep()
     table.item(0, 6).setText("")
-    user.find("highwallPlacedName").setText("Max")
-    assert "give it another" in user.keep()
+    user.find("highwallPlacedName").setText(" ")
+    assert "Give it a name" in user.keep()
     user.find("highwallPlacedName").setText("'; drop table joints")
     assert user.keep() is None
 
