@@ -1,8 +1,9 @@
 """Runs inside the QGIS desktop program: from a DEM alone to typed rock and sets, a station, faults and the manual."""
 
+import qgis.utils
 from driver import LEFT, Driver
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QScrollArea
 
@@ -232,4 +233,12 @@ def main(iface, values):
     user.draw(*values["line"])
     user.settle()
     user.shot("checked")
-    return {"fit": fit, "results": user.study.state.results, "line": user.study.points_of("A-A'").tolist()}
+    found = {"fit": fit, "results": user.study.state.results, "line": user.study.points_of("A-A'").tolist()}
+
+    user.find("highwallAddStation").trigger()
+    user.click(values["empty"])
+    dialog(user, "highwallStationDialog")
+    qgis.utils.unloadPlugin("highwall")
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not [each for each in iface.mainWindow().findChildren(QObject) if each.objectName().startswith("highwall")]
+    return found
