@@ -11,7 +11,10 @@ from .writing import write_layers
 
 _SHEETS = (
     schema.SECTIONS,
+    schema.FINDINGS,
+    schema.REMEDIES,
     schema.CHECKS,
+    schema.BLOCKS,
     schema.BENCHES,
     schema.ROCKFALL,
     schema.FENCES,

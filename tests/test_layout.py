@@ -16,6 +16,7 @@ ORDER = """
     standalone
     engine/jobs
     engine/run
+    engine/document
     engine/report
     engine/results
     engine/design

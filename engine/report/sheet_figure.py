@@ -1,52 +1,133 @@
-"""The figure on a section's sheet of the report: the section at a round scale, its place and its stereonet."""
+"""The report's own figures: a section at a round scale with its place and its stereonet, and a material's envelopes."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from shapely.geometry import LineString
 
 from ..arrays import Array
+from ..figures.canvas import new_figure
+from ..figures.envelope import draw_curves
 from ..figures.palette import VERDICT_COLOURS
+from ..figures.section import draw_ground
 from ..results.stored_model import StoredSection
+from ..units import FOOT
 from .drawing import draw_kinematics, draw_section
-from .terrain_sheet import round_scale
+from .terrain_sheet import TerrainSheet, round_scale
 
 #: Millimetres: the tallest section, the band of axis labels under it, and the row of small figures.
 _SECTION, _LABELS, _ROW = 62.0, 10.0, 42.0
+#: Millimetres left of the section for its axis, and right of it for its legend.
+_AXIS, _LEGEND = 16.0, 36.0
+#: The most cells across the small map, which prints at about this many dots.
+_LOCATOR_CELLS = 300
 
 
-def sheet_figure(
-    stored: StoredSection,
-    width: float,
-    feet: bool,
-    shade: Array,
-    bounds: tuple[float, ...],
-    lines: dict[str, LineString],
-) -> tuple[Figure, str]:
-    """A figure ``width`` millimetres wide, and the section's scale in words."""
+@dataclass(frozen=True, eq=False)
+class Locator:
+    """The small map that shows where each section is."""
+
+    shade: Array
+    bounds: tuple[float, ...]
+    lines: dict[str, Array]
+
+    @classmethod
+    def of(cls, terrain: TerrainSheet, lines: dict[str, LineString]) -> Locator:
+        step = -(-max(terrain.heights.shape) // _LOCATOR_CELLS)
+        points = {name: np.array(line.coords)[:, :2] for name, line in lines.items()}
+        return cls(terrain.shade()[::step, ::step], terrain.bounds, points)
+
+    def draw(self, axes: Axes, name: str) -> None:
+        west, south, east, north = self.bounds
+        axes.imshow(self.shade, cmap="gray", vmin=90, vmax=255, extent=(west, east, south, north))
+        axes.add_collection(LineCollection(list(self.lines.values()), colors="#777777", linewidths=0.3))
+        if name in self.lines:
+            axes.plot(*self.lines[name].T, color=VERDICT_COLOURS["fail"], linewidth=2)
+        axes.set(xticks=[], yticks=[], xlim=(west, east), ylim=(south, north))
+        axes.set_ylabel("Location (north up)", fontsize=7)
+
+
+def _box(figure: Figure, x: float, y: float, wide: float, high: float) -> tuple[float, float, float, float]:
+    """From millimetres to shares of the figure."""
+    width, height = figure.get_size_inches() * 25.4
+    return x / width, y / height, wide / width, high / height
+
+
+def _to_scale(axes: Axes, width: float, feet: bool, locator: Locator, name: str) -> str:
+    """Size the figure round a drawn section, and add the small map. Returns the scale in words."""
+    figure, metres = axes.figure, FOOT if feet else 1.0
+    across, up = (np.ptp(limits) * metres * 1000 for limits in (axes.get_xlim(), axes.get_ylim()))
+    scale, words = round_scale(max(across / (width - _AXIS - _LEGEND), up / _SECTION), feet)
+    # A low section is given the height that its legend needs.
+    spare = max(32 - up / scale, 0) / 2
+    figure.set_size_inches(width / 25.4, (_ROW + _LABELS + up / scale + spare + 2) / 25.4)
+    axes.set_xlabel(f"Distance ({'ft' if feet else 'm'})", fontsize=8, labelpad=1)
+    axes.set_position(_box(figure, _AXIS, _ROW + _LABELS, across / scale, up / scale))
+    locator.draw(figure.add_axes(_box(figure, _AXIS, 0.3, 52, _ROW - 1.3)), name)
+    return words
+
+
+def sheet_figure(stored: StoredSection, width: float, feet: bool, locator: Locator) -> tuple[Figure, str]:
+    """A figure ``width`` millimetres wide, and the section's scale in words. ``stored`` has the units to show."""
     figure = Figure(facecolor="white")
     axes = figure.add_axes((0, 0, 1, 1))
-    drawing = draw_section(axes, stored, legend_columns=1, brief=True)
-    across, up = (np.ptp(limits) * drawing.length * 1000 for limits in (axes.get_xlim(), axes.get_ylim()))
-    scale, words = round_scale(max(across / (width - 52), up / _SECTION), feet)
-    height = _ROW + _LABELS + up / scale + 2
-    figure.set_size_inches(width / 25.4, height / 25.4)
-    axes.set_xlabel(f"Distance ({drawing.unit})", fontsize=8, labelpad=1)
-
-    def box(x: float, y: float, wide: float, high: float) -> tuple[float, float, float, float]:
-        return x / width, y / height, wide / width, high / height
-
-    axes.set_position(box(16, _ROW + _LABELS, across / scale, up / scale))
-    place = figure.add_axes(box(16, 0, 52, _ROW - 1))
-    place.imshow(shade, cmap="gray", vmin=90, vmax=255, extent=(bounds[0], bounds[2], bounds[1], bounds[3]))
-    place.add_collection(
-        LineCollection([np.array(line.coords) for line in lines.values()], colors="#777777", linewidths=0.3)
-    )
-    place.plot(*lines[stored.file.name].xy, color=VERDICT_COLOURS["fail"], linewidth=2)
-    place.set(xticks=[], yticks=[], xlim=bounds[::2], ylim=bounds[1::2])
-    place.set_ylabel("Location (north up)", fontsize=7)
+    draw_section(axes, stored, legend_columns=1, brief=True)
+    words = _to_scale(axes, width, feet, locator, stored.file.name)
     if len(stored.joints) or stored.majors:
-        draw_kinematics(figure.add_axes(box(78, 0, _ROW, _ROW)), stored)
+        net = figure.add_axes(_box(figure, 74, 0, _ROW, _ROW))
+        draw_kinematics(net, stored)
+        handles, labels = net.get_legend_handles_labels()
+        columns = 1 if len(labels) <= 13 else 2
+        net.legend(
+            handles,
+            [label.replace("Draws", "Trials") for label in labels],
+            loc="center left",
+            bbox_to_anchor=(1, 0.5),
+            ncol=columns,
+            fontsize=6.5 if columns == 1 else 5.5,
+            frameon=False,
+            labelspacing=0.3,
+            handlelength=1.3,
+            handletextpad=0.4,
+            columnspacing=0.6,
+            borderaxespad=0,
+        )
     return figure, words
+
+
+def profile_figure(name: str, ground: Array, width: float, feet: bool, locator: Locator) -> tuple[Figure, str]:
+    """The same for a section that has only its ``ground``: rows of distance and elevation in metres."""
+    figure = Figure(facecolor="white")
+    axes = figure.add_axes((0, 0, 1, 1))
+    distance, height = ground.T / (FOOT if feet else 1.0)
+    draw_ground(axes, distance, height, "ft" if feet else "m")
+    axes.set_adjustable("box")
+    relief = np.ptp(height)
+    axes.set(xlim=(distance[0], distance[-1]), ylim=(height.min() - 0.1 * relief, height.max() + 0.1 * relief))
+    return figure, _to_scale(axes, width, feet, locator, name)
+
+
+def envelope_figure(
+    content: dict[str, Any], width: float, unit: tuple[str, float], words: Callable[[str], str]
+) -> Figure:
+    """A stored material's curves, ``width`` inches wide. ``unit`` is a name, and how many of it make an MPa."""
+    name, size = unit
+    panels = [
+        (content.get("principal"), content.get("principal_tests"), f"σ3 ({name})", f"σ1 ({name})", size),
+        (content["shear"], content["shear_tests"], f"Normal stress ({name})", f"Shear strength ({name})", size),
+        (content.get("angled"), [], "Angle of the plane to σ1 (°)", f"σ1 ({name})", 1.0),
+    ]
+    panels = [panel for panel in panels if panel[0]]
+    figure = new_figure(width, 2.3)
+    for number, (curves, tests, x_label, y_label, x_size) in enumerate(panels, 1):
+        scaled = {words(label): np.multiply(rows, (x_size, size)) for label, rows in curves.items()}
+        points = np.reshape(tests or [], (-1, 2)) * (x_size, size)
+        draw_curves(figure.add_subplot(1, len(panels), number), scaled, points, x_label, y_label)
+    return figure

@@ -89,7 +89,7 @@ def read_text_sheet(path: str | Path, encoding: str | None = None) -> Sheet:
         raise InputError(f"{path}: is a point cloud, not a table or a well log; grid it, or export it as text.")
     if len(data) > MOST_BYTES:
         raise InputError(f"{path}: is over {MOST_BYTES // 10**6} MB, which is the limit for a table.")
-    text, is_legacy = _decoded(data, options.get("encoding") or encoding, path)
+    text, is_legacy = decoded(data, options.get("encoding") or encoding, path)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\x00" in text:
         raise InputError(f"{path}: is not a text table; save it as CSV.")
@@ -107,7 +107,7 @@ def read_text_sheet(path: str | Path, encoding: str | None = None) -> Sheet:
     return Sheet(path, cells, delimiter=delimiter, is_legacy=is_legacy)
 
 
-def _decoded(data: bytes, named: str | None, path: str) -> tuple[str, bool]:
+def decoded(data: bytes, named: str | None, path: str) -> tuple[str, bool]:
     """The text, and whether its encoding was a guess."""
     for mark, encoding in (
         (codecs.BOM_UTF32_LE, "utf-32"),

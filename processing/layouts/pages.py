@@ -1,181 +1,249 @@
-"""Flow plain text, tables and figures over the pages of a PDF. Lengths are millimetres."""
+"""Write a report as a PDF. It is laid out first, so that every page number is known. Lengths are millimetres."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from qgis.core import QgsLayoutExporter, QgsPrintLayout
-from qgis.PyQt.QtCore import QMarginsF, QRectF, QSizeF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
+from qgis.PyQt.QtCore import QMarginsF, QPointF, QRectF, QSizeF, Qt
+from qgis.PyQt.QtGui import QColor, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QPen
 
-from .fonts import font
+from ...engine.document.parts import (
+    CELL_PAD,
+    FOOTER_COLOUR,
+    MARGIN,
+    RULE_COLOUR,
+    STYLES,
+    Contents,
+    Document,
+    Heading,
+    Items,
+    Paragraph,
+    Part,
+    Picture,
+    TableCell,
+    Tabulation,
+    TextStyle,
+)
+from .fonts import DOT, DPI, Typeface
 
-MILLIMETRES_AN_INCH = 25.4
-_DPI = 300
-#: Dots in a millimetre.
-_DOT = _DPI / MILLIMETRES_AN_INCH
-_MARGIN = 16.0
-#: Between a cell's side and its text.
-_PAD = 0.8
-_WRAP = int(Qt.TextFlag.TextWordWrap)
+#: A heading or a caption starts a new page unless this much can follow it.
+_KEPT_WITH = 20.0
+#: A table no higher than this is kept on one page.
+_SHORT_TABLE = 60.0
+#: Between a tinted paragraph's box and its text.
+_BOX_PAD = 1.5
+_FOOTER = TextStyle(7, colour=FOOTER_COLOUR)
+_BOLD_CELL = TextStyle(STYLES["cell"].points, bold=True)
 
 
 def _rectangle(x: float, y: float, width: float, height: float) -> QRectF:
-    return QRectF(x * _DOT, y * _DOT, width * _DOT, height * _DOT)
+    return QRectF(x * DOT, y * DOT, width * DOT, height * DOT)
 
 
 class Pages:
-    """Text is never parsed as markup, so users' names stay as they are. ``y`` is where the next thing goes."""
+    """Text is never parsed as markup, so users' text stays as it is. ``numbers`` has the page of each anchor."""
 
-    def __init__(self, path: str, size: tuple[float, float], title: str) -> None:
-        self._size = size
-        self._title = title
-        self._number = 1
-        self._continued = ""
+    def __init__(self, path: str, document: Document) -> None:
+        self._document = document
         self._writer = QPdfWriter(path)
-        self._writer.setResolution(_DPI)
-        self._writer.setTitle(title)
+        self._writer.setResolution(DPI)
+        self._writer.setTitle(document.title)
         self._writer.setCreator("Highwall")
-        self._orient(QPageLayout.Orientation.Portrait)
         self._painter = QPainter()
-        if not self._painter.begin(self._writer):
+        self._faces: dict[TextStyle, Typeface] = {}
+        self._floor = document.page[1] - MARGIN
+        self._marks: list[Callable[[], None]] = []
+        #: What to paint on each page. The map's page has None.
+        self._pages: list[list[Callable[[], None]] | None] = [self._marks]
+        self._y = MARGIN
+        self.numbers: dict[str, int] = {}
+        for part, following in zip(document.parts, [*document.parts[1:], None]):
+            self._add(part, following)
+
+    def write(self, survey_map: QgsPrintLayout, progress: Callable[[float], None]) -> None:
+        """``survey_map`` is on the same paper, turned on its side."""
+        size, painter = QPageSize(QSizeF(*self._document.page), QPageSize.Unit.Millimeter), self._painter
+        self._writer.setPageLayout(QPageLayout(size, QPageLayout.Orientation.Portrait, QMarginsF()))
+        if not painter.begin(self._writer):
             raise OSError("the PDF could not be opened")
-        self.width = size[0] - 2 * _MARGIN
-        self._floor = size[1] - _MARGIN - 2
-        self.y = _MARGIN
-        self._footer()
+        try:
+            for number, marks in enumerate(self._pages, 1):
+                progress(number / len(self._pages))
+                if number > 1:
+                    turn = QPageLayout.Orientation.Landscape if marks is None else QPageLayout.Orientation.Portrait
+                    self._writer.setPageLayout(QPageLayout(size, turn, QMarginsF()))
+                    self._writer.newPage()
+                if marks is None:
+                    survey_map.renderContext().setDpi(DPI)
+                    painter.save()
+                    QgsLayoutExporter(survey_map).renderPage(painter, 0)
+                    painter.restore()
+                for mark in marks or ():
+                    mark()
+                self._footer(number, is_sideways=marks is None)
+        finally:
+            painter.end()
 
-    def close(self) -> None:
-        """Finish the file."""
-        self._painter.end()
+    def _face(self, style: TextStyle) -> Typeface:
+        if style not in self._faces:
+            self._faces[style] = Typeface(style.points, style.bold, self._writer)
+        return self._faces[style]
 
-    def _orient(self, orientation: QPageLayout.Orientation) -> None:
-        self._writer.setPageLayout(
-            QPageLayout(QPageSize(QSizeF(*self._size), QPageSize.Unit.Millimeter), orientation, QMarginsF())
-        )
+    def _paint(self, text: str, x: float, top: float, style: TextStyle) -> None:
+        face = self._face(style)
+        self._painter.setFont(face.font)
+        self._painter.setPen(QColor(style.colour))
+        self._painter.drawText(QPointF(x * DOT, (top + face.ascent) * DOT), text)
 
-    def _footer(self) -> None:
-        self._painter.setFont(font(7))
-        self._painter.setPen(QColor("#555555"))
-        line = _rectangle(_MARGIN, self._size[1] - _MARGIN + 3, self.width, 5)
-        title = self._painter.fontMetrics().elidedText(
-            self._title, Qt.TextElideMode.ElideRight, int(0.85 * line.width())
-        )
-        self._painter.drawText(line, int(Qt.AlignmentFlag.AlignLeft), title)
-        self._painter.drawText(line, int(Qt.AlignmentFlag.AlignRight), f"Page {self._number}")
+    def _paint_page_of(self, anchor: str, x: float, top: float, style: TextStyle, to_left: bool = False) -> None:
+        text = str(self.numbers[anchor])
+        self._paint(text, x - (self._face(style).width(text) if to_left else 0), top, style)
 
-    def new_page(self, continued: str = "") -> None:
-        """``continued`` heads any pages that this one runs over onto."""
-        self._continued = continued
-        self._orient(QPageLayout.Orientation.Portrait)
-        self._writer.newPage()
-        self._number += 1
-        self.y = _MARGIN
-        self._footer()
+    def _paint_rule(self, start: float, end: float, y: float, dash: Qt.PenStyle = Qt.PenStyle.SolidLine) -> None:
+        self._painter.setPen(QPen(QColor(RULE_COLOUR), 2, dash))
+        self._painter.drawLine(QPointF(start * DOT, y * DOT), QPointF(end * DOT, y * DOT))
 
-    def need(self, height: float) -> bool:
+    def _paint_picture(self, picture: Picture, top: float) -> None:
+        image = QImage.fromData(picture.png).convertToFormat(QImage.Format.Format_RGB32)
+        self._painter.drawImage(_rectangle(MARGIN, top, picture.width, picture.height), image)
+
+    def _footer(self, number: int, is_sideways: bool) -> None:
+        width, height = self._document.page[:: -1 if is_sideways else 1]
+        top, text = height - (7 if is_sideways else 15), f"Page {number} of {len(self._pages)}"
+        self._paint(self._document.footer, MARGIN, top, _FOOTER)
+        self._paint(text, width - MARGIN - self._face(_FOOTER).width(text), top, _FOOTER)
+
+    def _tint(self, colour: str, x: float, width: float, height: float) -> None:
+        if colour:
+            self._marks.append(partial(self._painter.fillRect, _rectangle(x, self._y, width, height), QColor(colour)))
+
+    def _new_page(self) -> None:
+        if self._marks or self._pages[-1] is None:
+            self._marks = []
+            self._pages.append(self._marks)
+        self._y = MARGIN
+
+    def _need(self, height: float) -> bool:
         """Start a new page unless this much room is left. Returns whether it did."""
-        short = self.y + height > self._floor and self.y > _MARGIN
-        if short:
-            self.new_page(self._continued)
-            if self._continued:
-                self.text(self._continued, 10, bold=True)
-        return short
+        is_short = self._y + height > self._floor and self._y > MARGIN
+        if is_short:
+            self._new_page()
+        return is_short
 
-    def layout_page(self, layout: QgsPrintLayout) -> None:
-        """A print layout of the same paper, turned on its side."""
-        self._orient(QPageLayout.Orientation.Landscape)
-        self._writer.newPage()
-        self._number += 1
-        self.y = self._floor
-        layout.renderContext().setDpi(_DPI)
-        self._painter.save()
-        QgsLayoutExporter(layout).renderPage(self._painter, 0)
-        self._painter.restore()
+    def _add(self, part: Part, following: Part | None) -> None:
+        if isinstance(part, Heading):
+            style = STYLES[f"heading{part.level}"]
+            if part.new_page:
+                self._new_page()
+            self._need(style.before + 2 * self._face(style).leading + self._opening(following))
+            self.numbers[part.anchor] = len(self._pages)
+            self._text(part.text, style)
+        elif isinstance(part, Paragraph):
+            if part.style == "caption":
+                self._need(_KEPT_WITH / 2)
+            self._text(part.text, STYLES[part.style])
+        elif isinstance(part, Items):
+            for place, text in enumerate(part.texts):
+                self._text(text, STYLES[part.style], "•" if part.first is None else f"{part.first + place}.")
+            self._y += STYLES[part.style].after
+        elif isinstance(part, Tabulation):
+            self._table(part)
+        elif isinstance(part, Picture):
+            self._need(self._opening(part))
+            self._marks.append(partial(self._paint_picture, part, self._y + 1))
+            self._y += part.height + 1
+            self._text(part.caption, STYLES["figure_caption"])
+        elif isinstance(part, Contents):
+            self._contents(part)
+        else:
+            self._pages.append(None)
+            self._y = self._floor
 
-    def _height(self, text: str, width: float, face: QFont) -> float:
-        metrics = QFontMetricsF(face, self._writer)
-        box = metrics.boundingRect(_rectangle(0, 0, width, 1e4), self._flags(text, width, face), text or " ")
-        return float(box.height() / _DOT)
+    def _opening(self, part: Part | None) -> float:
+        """The room that a part needs to begin on this page."""
+        if isinstance(part, Picture):
+            return part.height + 9
+        if isinstance(part, Tabulation):
+            heights = [self._row_height(part, cells) for cells in filter(None, (part.header, *part.rows))]
+            return (8 if part.caption else 0) + sum(heights if sum(heights) <= _SHORT_TABLE else heights[:3])
+        return _KEPT_WITH * (2 if isinstance(part, Heading) and not part.new_page else 1)
 
-    def _flags(self, text: str, width: float, face: QFont) -> int:
-        """A word too long for its cell, such as a path, is broken rather than cut off."""
-        longest = max(text.split(), key=len, default="")
-        fits = QFontMetricsF(face, self._writer).horizontalAdvance(longest) <= width * _DOT
-        return _WRAP if fits else int(Qt.TextFlag.TextWrapAnywhere)
+    def _text(self, text: str, style: TextStyle, mark: str = "") -> None:
+        """A paragraph of any length. ``mark`` is its bullet or its number."""
+        face, pad = self._face(style), _BOX_PAD if style.tint else 0.0
+        indent = max(style.indent, face.width(f"{mark} ")) if mark else pad
+        lines = face.wrapped(text, self._document.width - indent - pad)
+        if self._marks or style is STYLES["title"]:
+            self._y += style.before
+        self._need(face.leading * (len(lines) if len(lines) <= 3 or style.tint else 2) + 2 * pad)
+        self._tint(style.tint, MARGIN, self._document.width, face.leading * len(lines) + 2 * pad)
+        self._y += pad
+        if mark:
+            self._marks.append(partial(self._paint, mark, MARGIN, self._y, style))
+        for line in lines:
+            self._need(face.leading)
+            self._marks.append(partial(self._paint, line, MARGIN + indent, self._y, style))
+            self._y += face.leading
+        self._y += pad + style.after
 
-    def _draw(self, text: str, x: float, width: float, height: float, face: QFont, top: float) -> None:
-        self._painter.setFont(face)
-        self._painter.setPen(QColor("black"))
-        self._painter.drawText(_rectangle(x, top, width, height), self._flags(text, width, face), text)
+    def _contents(self, contents: Contents) -> None:
+        self._new_page()
+        self._text(contents.title, STYLES["heading1"])
+        right = MARGIN + self._document.width
+        for heading in self._document.listed:
+            style = STYLES[f"contents{heading.level}"]
+            face, left = self._face(style), MARGIN + style.indent
+            self._y += style.before
+            for line in face.wrapped(heading.text, right - left - 15):
+                self._need(face.leading)
+                self._marks.append(partial(self._paint, line, left, self._y, style))
+                self._y += face.leading
+            top = self._y - face.leading
+            dots = (left + face.width(line) + 1.5, right - 8, top + face.ascent, Qt.PenStyle.DotLine)
+            self._marks.append(partial(self._paint_rule, *dots))
+            self._marks.append(partial(self._paint_page_of, heading.anchor, right, top, style, True))
+            self._y += style.after
 
-    def text(self, text: str, points: float = 8.5, bold: bool = False, after: float = 1.6) -> None:
-        """A paragraph, kept whole on one page, with a gap ``after`` it."""
-        height = self._height(text, self.width, font(points, bold))
-        self.need(height)
-        self._draw(text, _MARGIN, self.width, height + 1, font(points, bold), self.y)
-        self.y += height + after
+    def _lines(self, table: Tabulation, cells: tuple[TableCell, ...]) -> list[list[str]]:
+        return [
+            self._face(_BOLD_CELL if cell.bold else STYLES["cell"]).wrapped(cell.text, width - 2 * CELL_PAD)
+            for cell, width in zip(cells, table.widths)
+        ]
 
-    def heading(self, text: str, points: float = 12) -> None:
-        """Bold text that is never left alone at the foot of a page."""
-        self.need(32)
-        if self.y > _MARGIN:
-            self.y += 3
-        self.text(text, points, bold=True)
+    def _row_height(self, table: Tabulation, cells: tuple[TableCell, ...]) -> float:
+        count = max(map(len, self._lines(table, cells)))
+        return max(table.least, count * self._face(STYLES["cell"]).leading + CELL_PAD)
 
-    def table(
-        self,
-        header: Sequence[str],
-        rows: Sequence[Sequence[str]],
-        shares: Sequence[float],
-        marked: Sequence[bool] = (),
-        least: float = 0.0,
-    ) -> None:
-        """The header, if any, is repeated on each page.
+    def _table(self, table: Tabulation) -> None:
+        self._need(self._opening(table))
+        if table.caption:
+            self._text(table.caption, STYLES["caption"])
+        if table.header:
+            self._row(table, table.header)
+        for cells in table.rows:
+            if self._need(self._row_height(table, cells)) and table.header:
+                self._row(table, table.header)
+            self._row(table, cells)
+        self._y += 3
 
-        Columns are as wide as their ``shares``, rows at ``least`` so high, and ``marked`` rows bold.
-        """
-        widths = [self.width * share / sum(shares) for share in shares]
-
-        def row_height(cells: Sequence[str], face: QFont) -> float:
-            return max(
-                least,
-                *(self._height(cell, width - 2 * _PAD, face) + 2 * _PAD * 0.6 for cell, width in zip(cells, widths)),
-            )
-
-        def draw(cells: Sequence[str], face: QFont, shade: str | None) -> None:
-            height, x = row_height(cells, face), _MARGIN
-            if shade:
-                self._painter.fillRect(_rectangle(x, self.y, self.width, height), QColor(shade))
-            for cell, width in zip(cells, widths):
-                self._draw(cell, x + _PAD, width - 2 * _PAD, height, face, self.y + _PAD * 0.6)
+    def _row(self, table: Tabulation, cells: tuple[TableCell, ...]) -> None:
+        """One that is higher than a page runs on to the next."""
+        columns, leading = self._lines(table, cells), self._face(STYLES["cell"]).leading
+        while any(columns):
+            count = min(max(map(len, columns)), max(int((self._floor - self._y - CELL_PAD) / leading + 1e-6), 1))
+            height, x, top = max(table.least, count * leading + CELL_PAD), MARGIN, self._y + CELL_PAD / 2
+            for cell, lines, width in zip(cells, columns, table.widths):
+                style = _BOLD_CELL if cell.bold else STYLES["cell"]
+                self._tint(cell.tint, x, width, height)
+                if cell.page_of:
+                    self._marks.append(partial(self._paint_page_of, cell.page_of, x + CELL_PAD, top, style))
+                for place, line in enumerate(lines[:count]):
+                    self._marks.append(partial(self._paint, line, x + CELL_PAD, top + place * leading, style))
                 x += width
-            self.y += height
-            self._painter.setPen(QPen(QColor("#AAAAAA"), 1))
-            rule = _rectangle(_MARGIN, self.y, self.width, 0)
-            self._painter.drawLine(rule.topLeft(), rule.topRight())
-
-        for number, cells in enumerate(rows):
-            face = font(7, bool(marked and marked[number]))
-            is_first = number == 0
-            header_room = 9 if is_first else 0
-            turned = self.need(row_height(cells, face) + header_room)
-            if header and (is_first or turned):
-                draw(header, font(7, True), "#E4E4E4")
-            draw(cells, face, None)
-        self.y += 3
-
-    def figure(self, figure: Figure) -> None:
-        """At its own size, so that a stated scale holds on paper."""
-        width, height = figure.get_size_inches() * MILLIMETRES_AN_INCH
-        self.need(height)
-        figure.set_dpi(190)
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-        pixels = bytes(canvas.buffer_rgba())
-        image = QImage(pixels, *canvas.get_width_height(), QImage.Format.Format_RGBA8888)
-        image = image.convertToFormat(QImage.Format.Format_RGB32)
-        self._painter.drawImage(_rectangle(_MARGIN, self.y, width, height), image)
-        self.y += height + 2
+            self._y += height
+            self._marks.append(partial(self._paint_rule, MARGIN, x, self._y))
+            columns = [lines[count:] for lines in columns]
+            if any(columns):
+                self._new_page()

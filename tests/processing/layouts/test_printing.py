@@ -61,6 +61,7 @@ def test_the_map_is_georeferenced_at_a_round_scale_and_stays_editable(run, proje
             "HIGHWALL SURVEY MAP",
             "[% 2 + 2 %] <i>",
             "M-1977",
+            "Section [% 1 + 1 %]: incomplete",
             "Pit contour, 0.5 m",
             "Setback outside the permit",
             "UTM zone 32N",
@@ -79,6 +80,9 @@ def test_the_map_is_georeferenced_at_a_round_scale_and_stays_editable(run, proje
     for each in (project, saved):
         (layout,) = each.layoutManager().printLayouts()
         layers = layout.itemById("Map").layers()
+        assert len(layers) <= 7
+        group = each.layerTreeRoot().findGroup("Highwall survey map")
+        assert (len(group.findLayers()), group.isExpanded()) == (len(layers), False)
         assert {"Hillshade", "Contours", "Wall verdicts", "Samples", "Joint sets"} < {
             layer.name() for layer in layers if layer.isValid()
         }
@@ -105,11 +109,15 @@ def test_the_report_holds_the_results_numbers_and_names_as_text(run, made, tmp_p
     run("report", **made, site="Pit <b>", output=tmp_path / "report.pdf", spreadsheet=tmp_path / "tables.xlsx")
     pages = [" ".join(page.split()) for page in text_of(tmp_path / "report.pdf").split("\f")]
     rows = read_rows(made["results"], "sections")
-    assert pages[0].index("=A1") < pages[0].index("[% 1 + 1 %] incomplete")
-    assert "HIGHWALL SURVEY MAP" in pages[1]
+    assert pages[2].index("=A1") < pages[2].index("Section [% 1 + 1 %] Incomplete")
+    assert "HIGHWALL SURVEY MAP" in pages[3]
     for row in rows:
-        (sheet,) = (page for page in pages if page.startswith(f"Section {row['name']}: {row['verdict']}"))
-        assert row["summary"] in sheet
+        (sheet,) = (
+            page
+            for page in pages
+            if f"Section {row['name']}: {row['verdict']}" in page and not re.search("SURVEY MAP|Finding [0-9]", page)
+        )
+        assert row["summary"].replace("draws", "trials") in sheet
         for check in read_rows(made["results"], "checks"):
             assert (
                 check["section"] != row["name"]
@@ -118,7 +126,7 @@ def test_the_report_holds_the_results_numbers_and_names_as_text(run, made, tmp_p
             )
     assert all(
         words in " ".join(pages)
-        for words in ("Pit <b>", "core 7 (88 MPa", "Colorado Mined Land", "Responsible engineer", "Section at 1:")
+        for words in ("Pit <b>", "core 7 (88 MPa", "Colorado Mined Land", "Responsible engineer", "=A1 at 1:")
     )
     with zipfile.ZipFile(tmp_path / "tables.xlsx") as book:
         assert "=A1" in book.read("xl/sharedStrings.xml").decode()
@@ -181,8 +189,8 @@ def test_strength_sources_benches_rockfall_and_hazard_are_printed(run, tmp_path)
     run("report", **made, output=tmp_path / "report.pdf")
     text = " ".join(text_of(tmp_path / "report.pdf").split())
     for words in (
-        "fit to 5 triaxial tests, r2 0.997", "median of 1 attached station (9 ln Q' + 44)", "apparent dip of S1",
-        "Required retention: 95%", "narrower than Ritchie", "Haul <1> rates at least", "uncalibrated",
+        "fit to 5 triaxial tests, r² 0.997", "median of 1 attached station (9 ln Q' + 44)", "apparent dip of S1",
+        "must hold 95%", "Narrower than Ritchie", "Haul <1> rates at least", "uncalibrated",
         "Rockfall stand-off (uncalibrated)", "Narrow or off-design bench", "Rockfall hazard rating", "Residual: FS",
     ):  # fmt: skip
         assert words in text
