@@ -20,7 +20,7 @@ import numpy as np
 
 from ..arrays import Array, Values
 from ..rock.envelopes import Envelope
-from ..slices.cutting import load_slices, pull_on_crack, resolve
+from ..slices.cutting import load_slices
 from ..slices.frame import Frame
 
 
@@ -113,8 +113,9 @@ def plane_blocks(frame: Frame, dip: Array, x: Array, fill: Values = 0.0) -> Plan
             slices.bond,
         )
     )
-    for anchor in frame.anchors:
-        pulls = resolve(anchor, pull_on_crack(anchor, x[:, :1], x[:, 1:], y[:, 1:])[0], sin, cos)
+    if frame.anchors:
+        anchors = frame.anchors[(frame.anchors.x >= x.min(initial=np.inf)) & (frame.anchors.x < x.max(initial=0))]
+        pulls = anchors.totals(anchors.on_crack(x[:, :1], x[:, 1:], y[:, 1:])[0], sin, cos)
         down, outward, bond = (total + pull for total, pull in zip((down, outward, bond), pulls))
     rise = y[:, 1:] - y[:, :1]
     x, y = x[:, 1:], y[:, 1:]

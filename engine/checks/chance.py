@@ -86,7 +86,8 @@ def _chance(scenario: Scenario, trial: Trial, blocks: Blocks) -> Chance:
     slope, fails, forms = trial.slope, blocks.fos < 1, np.isfinite(blocks.fos)
     draws, fill = drawn(scenario, trial.families, len(fails))
     inputs = {name: values for family, own in zip(trial.families, draws) for name, values in own.inputs(family).items()}
-    risk = risk_of(blocks.fos, {**inputs, "water fill": fill} if fails.any() or scenario.settings.trial_count else {})
+    wants_drivers = scenario.wants_reach and (fails.any() or scenario.settings.trial_count)
+    risk = risk_of(blocks.fos, {**inputs, "water fill": fill} if wants_drivers else {})
 
     # The variance that comes of having so few readings: that of each one's own share of failures, over their number.
     variance, fewest = 0.0, math.inf

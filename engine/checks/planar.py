@@ -213,7 +213,8 @@ def _worst_plane(scenario: Scenario, exits: Exits, planes: _Planes, tried: Array
         row, crack = np.unravel_index(worst(fos, blocks.area), fos.shape)
         if np.isinf(fos[row, crack]):
             continue
-        support = max(support, _support(scenario, blocks, fos, strength))
+        if scenario.wants_reach:
+            support = max(support, _support(scenario, blocks, fos, strength))
         reach = max(reach, blocks.x[fos < scenario.required].max(initial=-np.inf) + scenario.wall.ground[0, 0])
         needed = own[joints, None].cohesion + (1 - np.minimum(fos, 1)) * blocks.driving / np.maximum(
             blocks.length, 1e-9

@@ -53,8 +53,8 @@ def _screened(scenario: Scenario, exits: Exits, continuous: Sequence[Family]) ->
     return [
         Trial((family,), slope, plane_blocks(scenario, exits, family, slope, SCREENING_DRAWS, bool(continuous)))
         for family in continuous or scenario.fabric.families
-        for slope in by_toe.values()
         if len(exits.x) and _may_face(scenario, family)
+        for slope in by_toe.values()
     ]
 
 

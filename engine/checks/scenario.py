@@ -31,7 +31,7 @@ class Scenario:
     scale: str
     load_case: LoadCase
     checkpoint: Callable[[], None]
-    #: Whether to seek how far behind the crest the wall falls short, which only the setback needs.
+    #: Whether to seek what no verdict needs: how far behind the crest the wall falls short, and the support it lacks.
     wants_reach: bool = True
     searches: dict[object, list[Any]] = field(default_factory=dict)
 

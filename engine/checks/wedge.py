@@ -61,7 +61,7 @@ def _worst_wedge(scenario: Scenario, pairs: list[tuple[Family, Family]]) -> Find
                 break
             sliding = loaded.slide()
             row = worst(sliding.fos, loaded.shapes.volume)
-            if sliding.fos[row] < scenario.required:
+            if scenario.wants_reach and sliding.fos[row] < scenario.required:
                 support = max(support, loaded.support_needed())
                 backs = loaded.toes[0] + loaded.shapes.corners[2] @ loaded.inward * loaded.shapes.kept
                 reach = max(reach, backs[sliding.fos < scenario.required].max())

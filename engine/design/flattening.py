@@ -17,14 +17,13 @@ from ..site.lines import crest_to_boundary
 from ..terrain.benches import ritchie_width
 from ..terrain.template import Template
 from ..units import unit_in_words
-from .least_change import Key, Proof, Search
+from .least_change import Key, Proof, Search, key_of
 from .workings import Workings
 
 #: Degrees: the flattest face, or whole wall, that is tried.
 _FLATTEST = 15
 #: The angle given is this many degrees below the steepest that passes, which is about the error of building it.
 _SPARE = 1
-_NONE = "No flatter wall, down to {}°, passes. What stands in the way: {}."
 
 
 def flattening(failed: Assessment, workings: Workings, checkpoint: Callable[[], None]) -> list[Remedy]:
@@ -35,23 +34,24 @@ def flattening(failed: Assessment, workings: Workings, checkpoint: Callable[[], 
         return Search(failed, templates, lambda each: _cut_back(workings, each), checkpoint)
 
     def is_of_a_face(key: Key) -> bool:
-        return count == 1 or (key[0].has_fos and key[1] == "bench")
+        return key[0].has_fos and key[1] == "bench"
 
-    faces_fail = any(each.verdict == "fail" and is_of_a_face((each.mode, each.scale, "")) for each in failed.checks)
-    if faces_fail:
-        faces = search([replace(template, angle=angle) for angle in range(round(template.angle), _FLATTEST - 1, -1)])
-        proof = faces.least(spare=_SPARE, among=is_of_a_face)
-        if proof is None:
-            return [Remedy("flatten", _NONE.format(_FLATTEST, faces.obstacle))]
-        if count == 1:
-            return [_remedy(workings, proof, count, of_faces=True)]
+    flatter = [replace(template, angle=angle) for angle in range(round(template.angle), _FLATTEST - 1, -1)]
+    faces_fail = any(each.verdict == "fail" and is_of_a_face(key_of(each)) for each in failed.checks)
+    if count > 1 and faces_fail and (proof := search(flatter).least(spare=_SPARE, among=is_of_a_face)):
         template = proof.rung
-    wider = _with_wider_benches(workings, template, count)
-    benches = search([template, *wider] if faces_fail else wider)
-    proof = benches.least(spare=0 if faces_fail else _SPARE)
-    if proof is None:
-        return [Remedy("flatten", _NONE.format(_FLATTEST, benches.obstacle))]
-    return [_remedy(workings, proof, count, of_faces=proof.rung == template)]
+    if count > 1:
+        wider = _with_wider_benches(workings, template, count)
+        benches = search([template, *wider] if faces_fail else wider)
+        if proof := benches.least(is_likely=faces_fail, spare=0 if faces_fail else _SPARE):
+            return [_remedy(workings, proof, count, of_faces=proof.rung == template)]
+    # Wider benches may only part a large block into small ones, which flatter faces then hold.
+    faces = search(flatter)
+    if proof := faces.least(spare=_SPARE):
+        return [_remedy(workings, proof, count, of_faces=True)]
+    return [
+        Remedy("flatten", f"No flatter wall, down to {_FLATTEST}°, passes. What stands in the way: {faces.obstacle}.")
+    ]
 
 
 def _up_to_a_tenth(metres: float, unit: float) -> float:

@@ -39,6 +39,11 @@ def key_of(check: Check) -> Key:
     return check.mode, check.scale, check.load_case
 
 
+def _hardest_first(check: Check) -> tuple[int, float]:
+    """The largest scale has the largest blocks and the strictest criteria, so it most often needs the most."""
+    return -SCALES.index(check.scale), check.shortfall
+
+
 @dataclass(frozen=True, eq=False)
 class Proof(Generic[Rung]):
     """A change, and the section's checks with it applied."""
@@ -73,28 +78,44 @@ class Search(Generic[Rung]):
         rungs: Sequence[Rung],
         apply: Callable[[Rung], Section],
         checkpoint: Callable[[], None],
+        order: Sequence[Key] = (),
     ) -> None:
+        """The checks that failed are tried in the ``order`` given, or else from the worst."""
         self._failed, self._rungs, self._apply, self._checkpoint = failed, rungs, apply, checkpoint
-        failing = sorted((each for each in failed.checks if each.verdict == "fail"), key=lambda each: each.shortfall)
-        self._culprits = list(dict.fromkeys(map(key_of, failing)))
+        failing = sorted((each for each in failed.checks if each.verdict == "fail"), key=_hardest_first)
+        #: The check that last moved the search up a rung is put first.
+        self.tightest_first = list(dict.fromkeys([*order, *map(key_of, failing)]))
         # A change may not hide a failure by leaving its check unanswered.
         self._was_open = {each.mode for each in open_checks(failed.checks)}
         self._trials: dict[int, _Trial] = {}
         self.obstacle = ""
 
+    def failed_before(self, key: Key) -> bool:
+        return key in self.tightest_first
+
     def least(
-        self, *, top_first: bool = False, spare: int = 0, among: Callable[[Key], bool] | None = None
+        self,
+        *,
+        top_first: bool = False,
+        is_likely: bool = False,
+        spare: int = 0,
+        among: Callable[[Key], bool] | None = None,
     ) -> Proof[Rung] | None:
         """None if no rung passes. The proof is of ``spare`` rungs beyond the least, and by the checks ``among``.
 
         ``top_first`` suits a change that never does harm: a check that fails on the last rung then ends the search.
+        ``is_likely`` has the first rung tried first.
         """
         wanted, at, end = among or (lambda _: True), 0, len(self._rungs)
-        culprits = [*filter(wanted, self._culprits)]
-        if top_first and (not end or any(self._objection(end - 1, {key}.__contains__) for key in culprits)):
+        culprits = [*filter(wanted, self.tightest_first)]
+        # A change to one thing may help one mode and not another, so the worst check of each mode is tried.
+        of_each_mode = {key[0]: key for key in reversed(culprits)}.values()
+        if top_first and (not end or any(self._objection(end - 1, {key}.__contains__) for key in of_each_mode)):
             return None
         for key in culprits:
-            at = self._first_passing(at, key, is_likely=key is not culprits[0])
+            at, last = self._first_passing(at, key, is_likely=key is not culprits[0] or is_likely), at
+            if at > last:
+                self.tightest_first.sort(key=key.__ne__)
         at += spare if at < end - spare else 0
         while at < end:
             objection = self._objection(at, wanted)

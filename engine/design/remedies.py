@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from shapely.geometry import Polygon
@@ -18,7 +19,7 @@ from ..terrain.coordinates import heading
 from ..terrain.wall import Wall
 from ..units import unit_in_words
 from .flattening import flattening
-from .least_change import Search, round_numbers
+from .least_change import Proof, Search, round_numbers
 from .strengthening import strengthening
 from .workings import Workings
 
@@ -39,7 +40,9 @@ Checkpoint = Callable[[], None]
 def remedies_of(failed: Assessment, workings: Workings, checkpoint: Checkpoint) -> list[Remedy]:
     """Each is enough by itself."""
     kinds = (flattening, _support, _drainage, _stand_off, strengthening)
-    return [remedy for kind in kinds for remedy in kind(failed, workings, checkpoint)]
+    found = [remedy for kind in kinds for remedy in kind(failed, workings, checkpoint)]
+    workings.section.fabric.forget_draws()
+    return found
 
 
 def _area(wall: Wall, back: float) -> Polygon:
@@ -66,27 +69,34 @@ def _support(failed: Assessment, workings: Workings, checkpoint: Checkpoint) -> 
     )
 
     def bolted(pressure: float, bolt: float) -> Section:
-        return workings.again(site.changed(supports=[Pressed(area, pressure, bolt * length)]))
+        return workings.supported(Pressed(area, pressure, bolt * length))
 
     pressures = Search(failed, round_numbers(0.99, _MOST_SUPPORT), lambda each: bolted(each, lengths[-1]), checkpoint)
     if any(each.mode is ROCKFALL and each.verdict == "fail" for each in failed.checks):
         return [Remedy("support", "Bolts do not change what the benches catch.")]
-    long = pressures.least()
-    if long is None:
-        words = (
-            f"No support of up to {_MOST_SUPPORT:,} kPa makes it pass. What stands in the way: {pressures.obstacle}."
-        )
-        return [Remedy("support", words)]
-    pressure = long.rung
-    proof = Search(failed, lengths[:-1], lambda each: bolted(pressure, each), checkpoint).least()
-    proof = proof or replace(long, rung=lengths[-1])
+    # Most often the checks that failed settle the pressure, and the rest need only be run once, with the length.
+    for among in (pressures.failed_before, None):
+        long = pressures.least(among=among)
+        if long is None:
+            words = f"No support of up to {_MOST_SUPPORT:,} kPa makes it pass. What stands in the way: "
+            return [Remedy("support", f"{words}{pressures.obstacle}.")]
+        pressure = long.rung
+        bolts = Search(failed, lengths, partial(bolted, pressure), checkpoint, pressures.tightest_first)
+        if proof := bolts.least():
+            return [_bolted(workings, pressure, proof)]
+        longest = replace(long, rung=lengths[-1])
+    return [_bolted(workings, pressure, longest)]
+
+
+def _bolted(workings: Workings, pressure: float, proof: Proof[float]) -> Remedy:
+    """``proof`` is of the bolts' length."""
     words = (
         f"Support every face with {pressure:g} kPa{' in all' if workings.section.model.anchors else ''}, from "
-        f"tensioned bolts {proof.rung:g} {unit_in_words(length)} long before their bond length."
+        f"tensioned bolts {proof.rung:g} {unit_in_words(workings.site.system.length)} long before their bond length."
     )
     if pressure > _HEAVY_SUPPORT:
         words += " That is more than anchors usually give."
-    return [proof.remedy("support", words, pressure, "kPa", "supports: pressure", bolt_length=proof.rung)]
+    return proof.remedy("support", words, pressure, "kPa", "supports: pressure", bolt_length=proof.rung)
 
 
 def _drainage(failed: Assessment, workings: Workings, checkpoint: Checkpoint) -> list[Remedy]:

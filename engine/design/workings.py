@@ -10,8 +10,9 @@ import numpy as np
 from ..blocks.candidates import Plane
 from ..section.block_forces import LoadedBlock
 from ..section.pit_blocks import Block, PitBlocks, pit_blocks
-from ..section.section import Section, prepare
+from ..section.section import Section, bolts_on, prepare
 from ..site.site import Site
+from ..site.zones import Pressed
 from ..terrain.template import Blank
 from ..terrain.wall import Wall
 from .designed_wall import blank_of
@@ -49,4 +50,14 @@ class Workings:
             outcomes = {case.name: outcome for case in cases if (outcome := loaded.outcome(case, 0.0))}
             blocks.append(replace(block, outcomes=outcomes))
         found = PitBlocks(blocks, is_complete=section.located.is_complete)
-        return prepare(site, section.wall, is_surveyed=section.is_surveyed, noses=section.noses, blocks=found)
+        same = section if site.joints is self.site.joints else None
+        return prepare(
+            site, section.wall, is_surveyed=section.is_surveyed, noses=section.noses, blocks=found, joints_of=same
+        )
+
+    def supported(self, support: Pressed) -> Section:
+        """With this in place of any support that it has. Without blocks, only its bolts need be made again."""
+        site, section = self.site.changed(supports=[support]), self.section
+        if self.loaded:
+            return self.again(site)
+        return replace(section, model=replace(section.model, anchors=tuple(bolts_on(site, section.wall, []))))

@@ -113,13 +113,22 @@ class Section:
 
 
 def prepare(
-    site: Site, wall: Wall, *, is_surveyed: bool, noses: Noses | None = None, blocks: PitBlocks | None = None
+    site: Site,
+    wall: Wall,
+    *,
+    is_surveyed: bool,
+    noses: Noses | None = None,
+    blocks: PitBlocks | None = None,
+    joints_of: Section | None = None,
 ) -> Section:
-    """Gather from the site all that belongs to one wall. Its noses and blocks come from the DEM unless given."""
-    data = attach(site, wall)
+    """Gather from the site all that belongs to one wall. Its noses and blocks come from the DEM unless given.
+
+    ``joints_of`` is a section of the same wall with the same field data, whose fabric and draws are then kept.
+    """
+    data = joints_of.data if joints_of else attach(site, wall)
     geology = Geology(site, wall, data)
     rows = [each.row for each in (geology.main, *geology.materials)]
-    fabric = Fabric(data.joints, rows, site.settings, usual_face_height(wall))
+    fabric = joints_of.fabric if joints_of else Fabric(data.joints, rows, site.settings, usual_face_height(wall))
     cautions = [*data.cautions, *geology.cautions]
     materials = [
         with_weak_planes(each, fabric, wall, cautions) if each.row.weak_sets else each for each in geology.materials
@@ -143,7 +152,7 @@ def prepare(
         surcharges=tuple(
             Surcharge(*span, load.pressure, load.pressure) for load in site.loads for span in spans_in(wall, load.area)
         ),
-        anchors=tuple(_bolts(site, wall, cautions)),
+        anchors=tuple(bolts_on(site, wall, cautions)),
     )
     deviation = site.optional_metres("water_sd") or 0.0
     distance = _structure_distance(site, wall)
@@ -238,7 +247,7 @@ def _bolted_share(site: Site, wall: Wall, x: float, width: float) -> float:
     return float(np.any([covered_by(each.area, points) for each in site.supports], axis=0).mean())
 
 
-def _bolts(site: Site, wall: Wall, cautions: list[Caution]) -> list[Anchor]:
+def bolts_on(site: Site, wall: Wall, cautions: list[Caution]) -> list[Anchor]:
     """Rows of bolts that put each area's pressure on the faces inside it.
 
     A strip that is narrower than half the wall's height, or half the spacing, is spread over that width.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, clamp
+from ..arrays import Array, Values
+from .anchors import Anchors
 from .frame import Frame
-from .model import Anchor
-from .surfaces import Surfaces
+from .surfaces import Arcs, Surfaces
 
 
 @dataclass
@@ -93,13 +93,16 @@ def weigh(frame: Frame, edge_x: Array, edge_y: Array) -> Strips:
 def cut(frame: Frame, surfaces: Surfaces, count: int) -> Slices:
     """Cut each surface into ``count`` slices, and more where it bends or crosses a contact."""
     edge_x, edge_y = surfaces.edges(count, frame.strata.contacts)
-    return load_slices(frame, edge_x, edge_y, surfaces.axis())
+    return load_slices(frame, edge_x, edge_y, surfaces.axis(), turns=isinstance(surfaces, Arcs))
 
 
 def load_slices(
-    frame: Frame, edge_x: Array, edge_y: Array, axis: tuple[Array, Array], *, closed: bool = True
+    frame: Frame, edge_x: Array, edge_y: Array, axis: tuple[Array, Array], *, closed: bool = True, turns: bool = False
 ) -> Slices:
-    """The slices between given points on each surface, ``closed`` by a crack at the last point."""
+    """The slices between given points on each surface, ``closed`` by a crack at the last point.
+
+    ``turns`` says that the surfaces are circles round their ``axis``.
+    """
     strips = weigh(frame, edge_x, edge_y)
     width, rise = edge_x[:, 1:] - edge_x[:, :-1], edge_y[:, 1:] - edge_y[:, :-1]
     length = np.sqrt(width * width + rise * rise)
@@ -129,11 +132,10 @@ def load_slices(
         edge_x, edge_y, axis, strips.x, strips.y, sin, cos, length, strips.height, strips.area, material,
         strips.weight, strips.pore_pressure, down, outward, moment, bond=np.zeros_like(down),
     )  # fmt: skip
-    for anchor in frame.anchors:
-        _add_anchor(slices, anchor)
+    if frame.anchors:
+        _add_anchors(slices, frame.anchors)
         if closed:
-            force, height = pull_on_crack(anchor, edge_x[:, 0], edge_x[:, -1], edge_y[:, -1])
-            _apply(slices, anchor, np.s_[:, -1], force, width[:, -1] / 2, height - strips.y[:, -1])
+            _add_anchors_on_crack(slices, frame.anchors, axis[1] if turns else np.inf)
     return slices
 
 
@@ -153,42 +155,30 @@ def crack_water(frame: Frame, x: Array, y: Array) -> tuple[Array, Array]:
     return thrust, wet * (head / 2 - wet / 3) / np.maximum(head - wet / 2, 1e-12)
 
 
-def _held(anchor: Anchor, reach: Array) -> Array:
-    """The force where an anchor is cut ``reach`` metres from its head."""
-    return anchor.force * (reach > 0) * clamp((anchor.length - reach) / max(anchor.bond_length, 1e-9), 0, 1)
+def _add_anchors(slices: Slices, anchors: Anchors) -> None:
+    """Each pulls on the base where it crosses it."""
+    for at, crossed, share, force in anchors.crossings(slices.edge_x, slices.edge_y):
+        sin, cos, offset = slices.sin[at], slices.cos[at], (share - 0.5) * slices.length[at]
+        down, outward, bond = crossed.resolved(force, sin, cos)
+        moment, places = offset * (sin * outward - cos * down), np.ravel_multi_index(at, slices.x.shape)
+        for total, each in (
+            (slices.down, down),
+            (slices.outward, outward),
+            (slices.bond, bond),
+            (slices.moment, moment),
+        ):
+            total += np.bincount(places, each, total.size).reshape(total.shape)
 
 
-def pull_on_crack(anchor: Anchor, exit_x: Array, x: Array, y: Array) -> tuple[Array, Array]:
-    """The force of an anchor that leaves the mass through a crack with its foot at (x, y), and its height there."""
-    unit_x, unit_y = anchor.direction
-    reach = (x - anchor.head[0]) / max(unit_x, 1e-9)
-    height = anchor.head[1] + reach * unit_y
-    return _held(anchor, reach) * (height > y) * (anchor.head[0] >= exit_x), height
+def _add_anchors_on_crack(slices: Slices, anchors: Anchors, highest: Values) -> None:
+    """On the last slice, from those that cross the crack below the height ``highest``.
 
-
-def resolve(anchor: Anchor, force: Array, sin: Array, cos: Array) -> tuple[Array, Array, Array]:
-    """What an anchor adds to the downward and outward loads on a base, and to its strength."""
-    force_x, force_y = (force * part for part in anchor.direction)
-    bond = (force_x * cos + force_y * sin) * anchor.passive
-    return bond * sin - force_y, bond * cos - force_x, bond
-
-
-def _apply(slices: Slices, anchor: Anchor, at: tuple[object, object], force: Array, x: Array, y: Array) -> None:
-    """At (x, y) from the middle of the base."""
-    down, outward, bond = resolve(anchor, force, slices.sin[at], slices.cos[at])
-    slices.down[at] += down
-    slices.outward[at] += outward
-    slices.bond[at] += bond
-    slices.moment[at] += y * outward - x * down
-
-
-def _add_anchor(slices: Slices, anchor: Anchor) -> None:
-    unit_x, unit_y = anchor.direction
-    x, y = slices.edge_x - anchor.head[0], slices.edge_y - anchor.head[1]
-    side, along = unit_x * y - unit_y * x, unit_x * x + unit_y * y
-    # Walking up the surface, the anchor is crossed from its right to its left where it leaves the mass.
-    rows, columns = at = np.nonzero((side[:, :-1] < 0) & (side[:, 1:] >= 0) & (x[:, :1] <= 0) & (x[:, -1:] >= 0))
-    share = side[at] / (side[at] - side[rows, columns + 1])
-    force = _held(anchor, along[at] * (1 - share) + along[rows, columns + 1] * share)
-    offset = (share - 0.5) * slices.length[at]
-    _apply(slices, anchor, at, force, offset * slices.cos[at], offset * slices.sin[at])
+    Above a circle's centre a bolt would seem to drive the mass, by turning its top into the crack. The rock behind
+    the crack takes that push, so such a bolt is left out.
+    """
+    force, height = anchors.on_crack(slices.edge_x[:, 0], slices.edge_x[:, -1], slices.edge_y[:, -1])
+    force *= height < np.reshape(highest, (-1, 1))
+    down, outward, bond = anchors.resolved(force, slices.sin[:, -1:], slices.cos[:, -1:])
+    moment = (height - slices.y[:, -1:]) * outward - (slices.edge_x[:, -1:] - slices.x[:, -1:]) * down
+    for total, each in ((slices.down, down), (slices.outward, outward), (slices.bond, bond), (slices.moment, moment)):
+        total[:, -1] += each.sum(axis=1)

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..rock.tangent_table import TangentTable
+from .anchors import Anchors
 from .model import Anchor, Crack, Model, Region, Surcharge
 from .running_integral import RunningIntegral
 from .strata import Strata
@@ -51,7 +52,7 @@ class Frame:
         #: For each material, and last for air.
         self.ru = np.array([material.ru for material in model.materials] + [0.0])
         self.is_seam = np.array([material.is_seam for material in model.materials] + [False])
-        self.anchors = [self._anchor(anchor) for anchor in model.anchors]
+        self.anchors = Anchors.of([self._anchor(anchor) for anchor in model.anchors])
         surcharges = [self._pressure_line(surcharge) for surcharge in model.surcharges]
         self.loads = SurfaceLoads.of(ground, self.water, model.water_unit_weight, surcharges)
 

@@ -24,8 +24,6 @@ LEAST_SIDE_RATIO = -np.tan(np.radians(15))
 _DEFAULT_LEAST_DEPTH = 0.01
 #: A surface with more than this share of its base in seams is left to the search along them.
 _ALONG_A_SEAM = 0.75
-#: A bolted surface with more than this share of its base in tension is no stand-in for an unsolved one.
-_MOSTLY_TENSION = 0.3
 #: Passes of the simpler method, which only ranks the surfaces that the rigorous one left unsolved.
 _RANKING_PASSES = 8
 
@@ -115,10 +113,6 @@ class Trials:
     def _rank_unsolved(self, surfaces: Surfaces, slices: Slices) -> None:
         solution = solve(slices, self.frame.strength, simpler_method(surfaces), most_passes=_RANKING_PASSES)
         fos = np.where(solution.rejection == Rejection.NONE, solution.fos, np.inf)
-        if self.frame.anchors:
-            # With no side shear, a bolt's whole pull lands on one slice, and leaves a sliver's other bases in tension.
-            in_tension = (slices.length * (solution.normal_force < 0)).sum(axis=1)
-            fos[in_tension > _MOSTLY_TENSION * slices.length.sum(axis=1)] = np.inf
         best = int(fos.argmin())
         if fos[best] < (np.inf if self.unsolved is None else self.unsolved[0]):
             self.unsolved = float(fos[best]), surfaces[[best]]

@@ -293,3 +293,13 @@ def test_fifty_thousand_joints_find_the_one_that_matters(tmp_path):
     assert check(tables, "planar")["worst_fos"] == pytest.approx(np.tan(np.radians(30)) / np.tan(np.radians(50)))
     assert "50/180" in tables["sections"][0]["warnings"]
     assert max(row["total"] for row in tables["kinematics"]) <= 50_000
+
+
+def test_a_plane_that_is_steeper_than_its_face_is_said_to_come_out_of_a_steep_part(tmp_path):
+    """The lower 15 m stand at 65 degrees and the upper 20 at 85, which is 76 in all."""
+    pit = Pit(tmp_path, [(0, 0), (7, 15), (8.75, 35)], cell=0.25, radius=50)
+    files = pit.files(ROCK.replace("30,20", "30,0"), ((-20, 0), (45, 0)), joints=pit.joints((79, 0)))
+    tables = analyse_pit(**files, orientation_sd=0, rocks=0)
+    (section,) = tables["sections"]
+    assert section["summary"].startswith("Plane slide on J1, a steep part of")
+    assert "The face stands at 76° from toe to crest, but the part that the 79° plane" in section["warnings"]
