@@ -3,7 +3,7 @@
 import qgis.utils
 from driver import LEFT, Driver
 from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QScrollArea
 
@@ -151,16 +151,27 @@ def keys(user, values):
     presses = [(KEY.Key_Z, CONTROL | Qt.KeyboardModifier.ShiftModifier), (KEY.Key_Z, CONTROL), (KEY.Key_X, CONTROL)]
     presses += [(KEY.Key_V, CONTROL), (KEY.Key_Delete, PLAIN), (KEY.Key_Backspace, PLAIN)]
 
+    asked = []
+
+    def refuse():
+        """Later versions of QGIS ask before they delete."""
+        if (question := QgsApplication.activeModalWidget()) is not None:
+            asked.append(question.windowTitle())
+            question.reject()
+
+    watch = QTimer(interval=50, timeout=refuse)
+    watch.start()
+
     def harmful(before=lambda: None, after=lambda: None):
         found = []
         for press in presses:
             layer.selectByIds([next(layer.getFeatures()).id()])
             user.iface.actionCopyFeatures().trigger()
-            count = layer.featureCount()
+            state = layer.featureCount(), len(asked)
             before()
             QTest.keyClick(user.canvas, *press)
             after()
-            found += [press] if layer.featureCount() != count else []
+            found += [press] if (layer.featureCount(), len(asked)) != state else []
         return found
 
     view, place = user.canvas.viewport(), user.pixel(values["empty"])
@@ -175,6 +186,7 @@ def keys(user, values):
             assert not drawing, name
     user.iface.actionPan().trigger()
     assert (found := harmful()) == presses, found  # with QGIS's own tool, they all still work
+    watch.stop()
     layer.rollBack()
     user.project.removeMapLayer(layer)
 
