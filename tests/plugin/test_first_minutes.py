@@ -41,7 +41,10 @@ def test_all_that_is_typed_and_placed_reaches_the_checks_of_a_reopened_project(t
     assert tables["fault_traces"][0]["dip"] == pytest.approx(dip, abs=0.5)
 
     def keyed(rows):
-        return {(row["mode"], row["scale"], row["load_case"], row["method"], row["joints"]): row["fos"] for row in rows}
+        return {
+            (row["mode"], row["scale"], row["load_case"], row["method"], row["joints"]): row["fos"] or -1
+            for row in rows
+        }
 
     assert keyed(read_rows(found["results"], "checks")) == pytest.approx(keyed(tables["checks"]), rel=1e-5)
     assert any("J1" in (row["joints"] or "") for row in tables["checks"])
