@@ -11,7 +11,7 @@ from typing import NamedTuple
 from qgis.core import QgsProcessingUtils
 
 from ..engine.sample import RESOURCES
-from .markdown import as_html
+from .markdown import anchor_of, as_html
 
 _ROOT = RESOURCES.parent
 _STYLE = (
@@ -67,9 +67,9 @@ def page_file(name: str) -> Path:
     return folder / f"{name}.html"
 
 
-def help_url(name: str = "reference", anchor: str = "") -> str:
-    """The address of a page, for an algorithm's ``helpUrl``. Empty where the pages cannot be written."""
+def help_url(name: str = "reference", heading: str = "") -> str:
+    """The address of a page or a heading, for an algorithm's ``helpUrl``. Empty where the pages cannot be written."""
     try:
-        return page_file(name).as_uri() + (f"#{anchor}" if anchor else "")
+        return page_file(name).as_uri() + (f"#{anchor_of(heading)}" if heading else "")
     except OSError:
         return ""

@@ -11,6 +11,8 @@ def test_every_link_and_picture_of_every_page_leads_somewhere(qgis_application):
 
     texts = {name: page_file(name).read_text(encoding="utf-8") for name in pages()}
     assert Path(unquote(urlsplit(help_url("inputs", "faults")).path)).read_text(encoding="utf-8") == texts["inputs"]
+    anchor = urlsplit(help_url("reference", "Analyse pit: highwall:analysepit")).fragment
+    assert f'<a name="{anchor}">' in texts["reference"]
     broken = []
     for name, text in texts.items():
         addresses = re.findall(r'<(?:a href|img src)="([^"]*)"', text)
