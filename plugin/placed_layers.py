@@ -118,7 +118,8 @@ class PlacedLayer:
         path, crs = self._free_path(), site_with(self._study).system.wkt
         with replacing(path) as scratch:
             write_layer(scratch, self._form, [self._form.complete(row) for row in copy.rows] if copy else [], crs)
-        layer = QgsVectorLayer(uri_of(path, self._form), tr(self._form.title), "ogr")
+        title = tr("{} (Highwall's copy)").format(copy.title) if copy else tr(self._form.title)
+        layer = QgsVectorLayer(uri_of(path, self._form), title, "ogr")
         layer.setCustomProperty(PLACED, self._form.name)
         (style_faults if self._form is FAULTS else style_stations)(layer)
         return layer

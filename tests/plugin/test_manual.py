@@ -20,12 +20,10 @@ def test_every_link_and_picture_of_every_page_leads_somewhere(qgis_application):
         assert len(addresses) == len(re.findall(r"\]\([^)\s]+\)", prose)), f"{name} names a file that is not there"
         for address in map(urlsplit, map(html.unescape, addresses)):
             target = texts.get(Path(address.path).stem or name, "")
-            if not address.scheme and not target:
+            if not address.scheme and f'<a name="{address.fragment}' not in target:
                 broken.append((name, address.geturl()))
         assert not re.search(r"\*\*|```|\| --", re.sub(r"(?s)<(pre|code)>.*?</\1>", "", text)), name
     assert broken == []
-    assert 'href="inputs.html#faults"' in texts["structures"]
-    assert '<a name="faults">' in texts["inputs"]
     assert '<img src="file:' in texts["README"]
 
 
