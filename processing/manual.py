@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from qgis.core import QgsProcessingUtils
 
-from ..engine.sample import RESOURCES
+from ..engine.sample import RESOURCES, SAMPLE_FOLDER
 from .markdown import anchor_of, as_html
 
 _ROOT = RESOURCES.parent
@@ -32,15 +32,16 @@ class Page(NamedTuple):
 
 @cache
 def pages() -> dict[str, Page]:
-    """By name: the README, then the pages in the order of its table of them, then any others."""
+    """By name: the README, then the pages in the order of its table of them, any others, and the sample's notes."""
     readme = _ROOT / "README.md"
     listed = re.findall(r"\]\(docs/(\w+)\.md\)", "".join(re.findall(r"(?m)^\|.*", readme.read_text(encoding="utf-8"))))
     sources = sorted((_ROOT / "docs").glob("*.md"), key=lambda path: ([*listed, path.stem].index(path.stem), path))
     found = {}
-    for source in (readme, *sources):
+    named = {source.stem: source for source in (readme, *sources)}
+    for name, source in {**named, "sample_quarry": SAMPLE_FOLDER / "README.md"}.items():
         text = source.read_text(encoding="utf-8")
         heading = re.search(r"(?m)^# (.*)", text)
-        found[source.stem] = Page(source.stem, heading[1] if heading else source.stem, text, source)
+        found[name] = Page(name, heading[1] if heading else name, text, source)
     return found
 
 
@@ -49,8 +50,9 @@ def _address(page: Page, written: str) -> str | None:
         return written
     path, mark, anchor = written.partition("#")
     target = (page.source.parent / path).resolve()
-    if target.stem in pages() and pages()[target.stem].source.resolve() == target:
-        return f"{target.stem}.html{mark}{anchor}"
+    for other in pages().values():
+        if other.source.resolve() == target:
+            return f"{other.name}.html{mark}{anchor}"
     return target.as_uri() if target.is_file() else None
 
 
