@@ -124,7 +124,7 @@ class _PlacingDialog(QDialog):
 
 def _copy_in_words(copy: Copy) -> str:
     words = tr(
-        "The input at present is your layer “{0}”, which Highwall never changes. Its {1} row(s) will be copied, with this, "
+        "The input is your own layer “{0}”, which Highwall never changes. Its {1} row(s) will be copied, with this, "
         "into a new layer that becomes the input. Later changes to “{0}” will not reach the copy."
     ).format(copy.title, len(copy.rows))
     if copy.left_out:
