@@ -23,11 +23,13 @@ SAMPLE_FILES = {
     "domains": "domains.geojson",
     "roads": "haul_road.geojson",
 }
+#: Those that no pit run takes, by the input of the smaller job that each is for.
+JOB_FILES = {"lab": "triaxial.csv", "floor": "next_floor.geojson", "survey": "wall_survey.csv"}
 
 
 def copy_sample(folder: str | Path) -> Path:
     """Copy the sample into a folder. No file that differs from it is overwritten."""
-    folder, names = Path(folder), [*SAMPLE_FILES.values(), "README.md"]
+    folder, names = Path(folder), [*SAMPLE_FILES.values(), *JOB_FILES.values(), "README.md"]
     for name in names:
         if (folder / name).exists() and not filecmp.cmp(SAMPLE_FOLDER / name, folder / name, shallow=False):
             raise InputError(f"{folder / name}: exists already; choose an empty folder.")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -30,7 +31,7 @@ from ..engine.results.layer import Layer, Row
 from ..engine.results.styles import style_of
 from ..engine.settings.options import Option
 from ..engine.settings.settings import OPTIONS, Settings
-from ..engine.site.inputs import ALL_SLOTS, SLOTS, Inputs, Slot
+from ..engine.site.inputs import ALL_SLOTS, Inputs, Slot
 from ..engine.site.site import Site
 from ..engine.tables.sheet import Sheet
 from ..engine.terrain.grid import Raster
@@ -38,7 +39,8 @@ from . import sources
 from .destinations import check_destinations, is_whole_file
 from .labels import icon, tr
 from .loading import after_loading
-from .parameters import input_parameter, setting_parameter, sink_parameter
+from .own_layers import mark, refuse_result
+from .parameters import arranged, input_parameters, picking, sink_parameter, with_help
 from .sinks import write_whole
 from .threads import on_python_thread
 from .writing import qgis_features, qgis_fields, qgis_shape_type
@@ -98,28 +100,20 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add(self, parameter: QgsProcessingParameterDefinition, text: str, basic: bool = True) -> None:
         """Add a parameter with its help. One that is not ``basic`` goes among the advanced ones."""
-        parameter.setHelp(tr(text))
         if not basic:
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-        self.addParameter(parameter)
+        self.addParameter(
+            with_help(picking(parameter, "results") if parameter.name() == "RESULTS" else parameter, text)
+        )
 
-    def add_inputs(
-        self, required: Collection[str], optional: Collection[str] | None = None, basic: bool = False
-    ) -> None:
-        """Add the inputs named. With no ``optional``, add every input of a pit run."""
-        for slot in SLOTS if optional is None else ALL_SLOTS:
-            if optional is None or slot.name in (*required, *optional):
-                self.add(
-                    input_parameter(slot, slot.name not in required),
-                    slot.help,
-                    slot.basic or basic or slot.name in required,
-                )
+    def add_all(self, parameters: Iterable[QgsProcessingParameterDefinition], first: Sequence[str]) -> None:
+        """Add parameters that have their help. All but the ``first`` are advanced."""
+        for parameter in arranged(parameters, first):
+            self.addParameter(parameter)
 
-    def add_settings(self, names: Collection[str] | None = None, basic: Collection[str] = ()) -> None:
-        """Add the settings named, or them all."""
-        for option in OPTIONS:
-            if names is None or option.name in names:
-                self.add(setting_parameter(option), option.help, option.basic or option.name in basic)
+    def add_inputs(self, required: Sequence[str], optional: Sequence[str] = ()) -> None:
+        """Add a few inputs, none of them advanced."""
+        self.add_all(input_parameters(required, optional), (*required, *optional))
 
     def add_sink(self, name: str, title: str, layer: Layer) -> None:
         """Add a destination for the rows of a layer."""
@@ -213,14 +207,23 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> Sheet | Raster | tuple[Raster, ...]:
         name = slot.name.upper()
         if slot.kind == "rasters":
-            return tuple(sources.raster_of(layer) for layer in self.parameterAsLayerList(parameters, name, context))
+            layers = self.parameterAsLayerList(parameters, name, context)
+            for each in layers:
+                refuse_result(each, slot.name, tr(slot.label))
+            return tuple(map(sources.raster_of, layers))
         if slot.kind != "raster":
-            return sources.sheet_of_parameter(self, name, parameters, context, slot.name)
+            return self.sheet(name, slot.name, parameters, context)
         layer = self.parameterAsRasterLayer(parameters, name, context)
         if layer is None:
             source = without_password(str(parameters[name]))
             raise InputError(f"{source}: is not a raster that QGIS can open; choose another for {slot.label}.")
+        refuse_result(layer, slot.name, tr(slot.label))
         return sources.raster_of(layer)
+
+    def sheet(self, name: str, role: str, parameters: Parameters, context: QgsProcessingContext) -> Sheet:
+        """What was given for a parameter, which is the input ``role``. Call it on the main thread."""
+        check = partial(refuse_result, role=role, label=self.parameterDefinition(name).description())
+        return sources.sheet_of_parameter(self, name, parameters, context, role, check)
 
     def site(self, feedback: QgsProcessingFeedback, *, needs_strengths: bool = True) -> Site:
         """The inputs, read and checked. Their notes go to the log."""
@@ -246,8 +249,13 @@ class Algorithm(QgsProcessingAlgorithm):
             sink, destination = self.parameterAsSink(parameters, name, context, *form)
             if sink is None or not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
                 raise InputError(f"{name} could not be written; choose another destination.")
-        if output.styled:
-            after_loading(context, destination, lambda loaded: apply_style(loaded, style_of(layer)))
+
+        def settle(loaded: QgsMapLayer) -> None:
+            mark(loaded, layer.name)
+            if output.styled:
+                apply_style(loaded, style_of(layer))
+
+        after_loading(context, destination, settle)
         return str(destination)
 
 

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
 )
@@ -31,6 +32,7 @@ from ..engine.site.site import Site
 from .algorithm import Algorithm, Parameters, checkpoint_of
 from .labels import tr
 from .loading import SHOWN, load_on_completion, loaded_layers, refresh, uri_of
+from .parameters import input_parameters, setting_parameters, with_help
 from .results_file import ResultsFile
 from .sources import raster_of_file
 from .writing import write_layer
@@ -53,15 +55,12 @@ class AnalysePit(Algorithm):
     )
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
-        self.add_inputs(required=RUN_REQUIRED)
-        self.add_settings()
-        self.add_outputs()
+        first = ("dem", "materials", "boundary", "joints", "samples", "faults", "kh", "remedies")
+        self.add_run([*input_parameters(RUN_REQUIRED), *setting_parameters()], first)
 
-    def add_outputs(self) -> None:
-        self.add(
-            QgsProcessingParameterBoolean("LOAD", tr("Add the result layers to the project"), True),
-            "They go into a group, with their styles.",
-        )
+    def add_run(self, parameters: list[QgsProcessingParameterDefinition], first: tuple[str, ...]) -> None:
+        load = QgsProcessingParameterBoolean("LOAD", tr("Add the result layers to the project"), True)
+        self.add_all([with_help(load, "They go into a group, with their styles."), *parameters], first)
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", tr("Results"), "GeoPackage (*.gpkg)"),
             "The GeoPackage of results.",
@@ -144,9 +143,9 @@ class NewSurvey(AnalysePit):
             QgsProcessingParameterFile("RESULTS", tr("Earlier results"), extension="gpkg"),
             "The GeoPackage from Analyse pit.",
         )
-        self.add_inputs(required=("dem",), optional=RESURVEY_INPUTS)
-        self.add_settings(RESURVEY_SETTINGS)
-        self.add_outputs()
+        inputs = input_parameters(("dem",), RESURVEY_INPUTS, blank=RESURVEY_INPUTS)
+        self.add_run([*inputs, *setting_parameters(RESURVEY_SETTINGS)], ("dem",))
+        self.parameterDefinition("DEM").setDescription(tr("DEM of the new survey"))
 
     def analyse(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback

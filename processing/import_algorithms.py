@@ -18,6 +18,7 @@ from ..engine.tables.sheet import Sheet
 from .algorithm import Algorithm, Parameters, Sink
 from .labels import tr
 from .ogr_files import sheet_of_file
+from .parameters import picking, setting_parameters, with_help
 
 
 class _Import(Algorithm):
@@ -28,20 +29,21 @@ class _Import(Algorithm):
         raise NotImplementedError
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
-        self.add(QgsProcessingParameterFile("INPUT", tr("Sheet")), "A text table, a workbook or another file of rows.")
-        self.add(
-            QgsProcessingParameterString("SHEET", tr("Worksheet or layer"), optional=True),
-            "Needed only where several in the file could be meant.",
-        )
-        self.add_settings(self.OPTIONS, basic=self.OPTIONS)
+        sheet = picking(QgsProcessingParameterFile("INPUT", tr("Sheet")), self.LAYER.name)
+        own = [
+            with_help(sheet, "A text table, a workbook or another file of rows."),
+            with_help(
+                QgsProcessingParameterString("SHEET", tr("Worksheet or layer"), optional=True),
+                "Needed only where several in the file could be meant.",
+            ),
+            with_help(
+                QgsProcessingParameterString("ENCODING", tr("Encoding"), optional=True),
+                "Of a text file that is not Unicode, such as cp1250. Default: Windows-1252.",
+            ),
+        ]
+        self.add_all([*own, *setting_parameters((*self.OPTIONS, "columns"))], ("input", "sheet", *self.OPTIONS))
         self.parameterDefinition("CRS").setDescription(tr("CRS of the output, and of bare x and y"))
         self.parameterDefinition("CRS").setHelp(tr("Without one, a pit run takes x and y to be in the DEM's CRS."))
-        self.add(
-            QgsProcessingParameterString("ENCODING", tr("Encoding"), optional=True),
-            "Of a text file that is not Unicode, such as cp1250. Default: Windows-1252.",
-            basic=False,
-        )
-        self.add_settings(("columns",))
         self.add_sink("OUTPUT", self.LAYER.title, self.LAYER)
         self.add_sink("LEFT_OUT", LEFT_OUT.title, LEFT_OUT)
         left_out = self.parameterDefinition("LEFT_OUT")

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
+    QgsRasterLayer,
 )
 
 from ..engine.jobs.catalogue import JOBS
@@ -21,12 +22,9 @@ from .algorithm import Algorithm, Parameters, Sink, checkpoint_of, progress_of
 from .labels import tr
 from .loading import after_loading, colour_shares
 from .ogr_files import sheet_of_file
-from .parameters import FIGURE_FILTER, setting_parameter, subject_parameters
-from .sources import sheet_of_parameter
+from .own_layers import mark
+from .parameters import FIGURE_FILTER, input_parameters, setting_parameter, subject_parameters
 from .writing import write_geotiff
-
-#: With more optional inputs than this, a dialog keeps the less usual ones among its advanced parameters.
-_MOST_INPUTS_SHOWN = 4
 
 
 class JobAlgorithm(Algorithm):
@@ -36,12 +34,16 @@ class JobAlgorithm(Algorithm):
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         job = self.JOB
-        if job.subject:
-            for parameter in subject_parameters(job.subject):
-                self.add(parameter, job.subject.help)
-        self.add_inputs(job.required, job.optional, basic=len(job.optional) <= _MOST_INPUTS_SHOWN)
-        for option in (*job.options, *job.shown_settings()):
-            self.add(setting_parameter(option, job.parameter_of(option)), option.help, option.basic)
+        subject = subject_parameters(job.subject) if job.subject else []
+        options = {each.name: job.parameter_of(each) for each in job.options}
+        self.add_all(
+            [
+                *subject,
+                *input_parameters(job.required, job.optional),
+                *(setting_parameter(each, job.parameter_of(each)) for each in (*job.options, *job.shown_settings())),
+            ],
+            [*(each.name() for each in subject), *(options.get(name, name) for name in job.first)],
+        )
         for layer in job.layers:
             self.add_sink(job.parameter_of(layer), layer.title, layer)
         if job.raster:
@@ -61,7 +63,7 @@ class JobAlgorithm(Algorithm):
         # One that goes by the name of a slot has been read as that.
         if subject and subject.kind == "layer" and subject.name not in layers:
             given = [name for name in subject.parameters if self.is_given(parameters, name)]
-            sheets = tuple(sheet_of_parameter(self, name, parameters, context, subject.name) for name in given)
+            sheets = tuple(self.sheet(name, subject.name, parameters, context) for name in given)
             layers[subject.name] = sheets if subject.is_several else sheets[0]
         return layers
 
@@ -69,18 +71,20 @@ class JobAlgorithm(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         job = self.JOB
-        raster = self.parameterAsOutputLayer(parameters, job.raster_name.upper(), context) if job.raster else ""
+        # Reading a destination also has Processing load it, so it is read only where a raster is made.
+        raster = partial(self.parameterAsOutputLayer, parameters, job.raster_name.upper(), context)
+        path = "" if job.layers else raster()
         if not job.layers:  # its only output, so a bad name is refused before the work
-            check_geotiff(raster, self.layer_sources())
+            check_geotiff(path, self.layer_sources())
         outcome = job.outcome(self._request(parameters, context, feedback))
 
         outputs: Parameters = {}
         if job.raster and outcome.image is not None:
-            check_geotiff(raster, ())
-            write_geotiff(raster, outcome.image, feedback)
-            if job.raster.colours:
-                after_loading(context, raster, partial(colour_shares, colours=job.raster.colours))
-            outputs[job.raster_name.upper()] = raster
+            path = path or raster()
+            check_geotiff(path, ())
+            write_geotiff(path, outcome.image, feedback)
+            after_loading(context, path, partial(_settle_raster, job))
+            outputs[job.raster_name.upper()] = path
         figure = job.figure and self.parameterAsFileOutput(parameters, "FIGURE", context)
         if figure and outcome.figure is not None:
             from ..engine.figures.canvas import save_figure
@@ -111,6 +115,12 @@ class JobAlgorithm(Algorithm):
         for layer in job.layers:
             outputs[job.parameter_of(layer)] = Sink(layer, outcome.tables[layer.name], outcome.crs, has_style(layer))
         return outputs
+
+
+def _settle_raster(job: Job, layer: QgsRasterLayer) -> None:
+    mark(layer, job.command)
+    if job.raster and job.raster.colours:
+        colour_shares(layer, job.raster.colours)
 
 
 def algorithm_of(job: Job) -> type[JobAlgorithm]:

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from ..engine.sample import SAMPLE_FILES
+from ..engine.sample import JOB_FILES, SAMPLE_FILES
 
 
 def hillshade(layer: QgsRasterLayer, z_factor: float = 1.0) -> None:
@@ -31,8 +31,8 @@ def hillshade(layer: QgsRasterLayer, z_factor: float = 1.0) -> None:
 
 
 def add_sample_layers(project: QgsProject, folder: Path) -> dict[str, Any]:
-    """Load and style the sample's files from a folder, and return the layer for each input."""
-    paths = {name: str(folder / file) for name, file in SAMPLE_FILES.items()}
+    """Load and style the sample's files from a folder, and return the layer for each input of a pit run."""
+    paths = {name: str(folder / file) for name, file in {**SAMPLE_FILES, **JOB_FILES}.items()}
     dem = QgsRasterLayer(paths["dem"], "Quarry DEM")
     hillshade(dem)
     project.setCrs(dem.crs())
@@ -65,6 +65,18 @@ def add_sample_layers(project: QgsProject, folder: Path) -> dict[str, Any]:
     }
     for name, symbol in symbols.items():
         layers[name].renderer().setSymbol(symbol)
+    for_jobs = [
+        QgsVectorLayer(paths["floor"], "Next floor", "ogr"),
+        text_layer("survey", "Wall survey", points),
+        text_layer("lab", "Triaxial tests", "geomType=none"),
+    ]
+    for_jobs[0].renderer().setSymbol(_outline("#0072B2", 0.5, "dash"))
+    for_jobs[1].renderer().setSymbol(_marker("cross", "#000000", 1.2))
+    group = project.layerTreeRoot().insertGroup(0, "For the toolbox")
+    for layer in project.addMapLayers(for_jobs, False):
+        group.addLayer(layer)
+    group.setItemVisibilityChecked(False)
+    group.setExpanded(False)
     for layer in layers.values():
         project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False)).setExpanded(False)
     return layers

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -161,13 +161,24 @@ def _sheet_of_source(source: Any, layer: QgsVectorLayer | None, role: str) -> Sh
     return sheet
 
 
-def sheet_of_parameter(algorithm: Any, name: str, parameters: dict[str, Any], context: Any, role: str) -> Sheet:
-    """The file, layer or selection that an algorithm was given. Call it on the main thread."""
+def sheet_of_parameter(
+    algorithm: Any,
+    name: str,
+    parameters: dict[str, Any],
+    context: Any,
+    role: str,
+    check: Callable[[Any], None] = lambda layer: None,
+) -> Sheet:
+    """The file, layer or selection that an algorithm was given. Call it on the main thread.
+
+    ``check`` may refuse the layer before it is read.
+    """
     value = parameters[name]
     if is_sheet_file(value):
         return sheet_of_file(os.fspath(value), role)
     partial = isinstance(value, QgsProcessingFeatureSourceDefinition)
     layer = algorithm.parameterAsVectorLayer({name: value.source} if partial else parameters, name, context)
+    check(layer)
     if layer is not None and not partial:
         return sheet_of_layer(layer, role)
     source = algorithm.parameterAsSource(parameters, name, context)

@@ -16,7 +16,9 @@ from ..engine.settings.settings import JOINT_OPTIONS, WALL_OPTIONS
 from ..engine.site.lines import Cut
 from ..engine.site.site import Site
 from .algorithm import Algorithm, Parameters, Sink, checkpoint_of, progress_of
+from .parameters import input_parameters, setting_parameters
 
+_LINES = ("sections", "boundary")
 _MEASURED = schema.SECTIONS.only(
     "name",
     "status",
@@ -50,8 +52,8 @@ class PlaceSections(Algorithm):
     )
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
-        self.add_inputs(required=("dem",), optional=("boundary",))
-        self.add_settings(("spacing", *WALL_OPTIONS))
+        settings = setting_parameters(("spacing", *WALL_OPTIONS))
+        self.add_all([*input_parameters(("dem",), ("boundary",)), *settings], ("dem", "boundary", "spacing"))
         self.add_sink("OUTPUT", "Section lines", _MEASURED)
 
     def work(
@@ -65,12 +67,13 @@ class ExtractProfiles(Algorithm):
     ID, TITLE, GROUP = "extractprofiles", "Extract profiles", "Steps"
     HELP = (
         "Cuts the ground under each section line as a 3D line, and finds its toes, crests and faces, the wall's height "
-        "and angle, and the way that it truly faces. Short holes in the DEM are bridged and counted."
+        "and angle, and the way that it truly faces. Short holes in the DEM are bridged and counted. "
+        "With no lines, sections are placed as in a pit run."
     )
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
-        self.add_inputs(required=("dem", "sections"), optional=("boundary",))
-        self.add_settings(WALL_OPTIONS)
+        settings = setting_parameters(("spacing", *WALL_OPTIONS))
+        self.add_all([*input_parameters(("dem",), _LINES), *settings], ("dem", *_LINES))
         self.add_sink("OUTPUT", "Profiles", schema.PROFILES)
         self.add_sink("BENCHES", "Benches", schema.BENCHES)
         self.add_sink("MEASURED", "Measured sections", _MEASURED)
@@ -96,8 +99,9 @@ class AttachFieldData(Algorithm):
     )
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
-        self.add_inputs(required=("dem", "sections"), optional=("joints", "samples", "stations", "domains"))
-        self.add_settings(("reach", *WALL_OPTIONS, *JOINT_OPTIONS, "columns"))
+        inputs = input_parameters(("dem",), (*_LINES, "joints", "samples", "stations", "domains"))
+        settings = setting_parameters(("spacing", "reach", *WALL_OPTIONS, *JOINT_OPTIONS, "columns"))
+        self.add_all([*inputs, *settings], ("dem", "sections", "joints", "samples", "domains", "reach"))
         self.add_sink("OUTPUT", "Attachments", schema.ATTACHMENTS)
         self.add_sink("ATTACHED", "Sections with their data", _ATTACHED)
 

@@ -209,6 +209,29 @@ def rating_rows() -> list[str]:
     return rows
 
 
+def triaxial_rows(rng: np.random.Generator) -> list[str]:
+    """Hoek-Brown peaks for the samples' median UCS and the materials' mi, and residual strengths by friction."""
+    rows = ["sample,sigma3 (MPa),sigma1 (MPa),residual_sigma1 (MPa)"]
+    for number, sigma3 in enumerate((0, 2, 5, 10, 15, 20, 25, 30), 1):
+        peak = (sigma3 + 86 * np.sqrt(28 * sigma3 / 86 + 1)) * rng.normal(1, 0.03)
+        residual = sigma3 * np.tan(np.radians(45 + 42 / 2)) ** 2 * rng.normal(1, 0.05)
+        rows.append(f"TX{number},{sigma3},{peak:.1f}," + (f"{residual:.1f}" if sigma3 else ""))
+    return rows
+
+
+def survey_rows() -> list[str]:
+    """Points along the toes and crests of the west wall's lower benches."""
+    start, end = FLOOR_CORNERS[:2]
+    along = (end - start) / np.linalg.norm(end - start)
+    outward, rows = np.array([-along[1], along[0]]), ["point,x,y,z"]
+    toes = np.arange(5) * (FACE_WIDTH + BENCH_WIDTH)
+    for distance in (-BENCH_WIDTH, *np.sort([*toes, *(toes + FACE_WIDTH)])):
+        for place in np.linspace(start, end, 9) + (FLOOR_ROUNDING + distance) * outward:
+            (x, y), z = CENTRE + place, benches(np.array(distance), np.array(BENCH_WIDTH))
+            rows.append(f"P{len(rows)},{x:.1f},{y:.1f},{z:.1f}")
+    return rows
+
+
 def write_tables(rng: np.random.Generator) -> None:
     samples = ["sample,x,y,ucs (psi),density (lb/ft3)"]
     for site, tests in SAMPLES.items():
@@ -224,7 +247,8 @@ def write_tables(rng: np.random.Generator) -> None:
         for name, dip, direction in FAULTS
     ]
     tables = {"joints": joint_rows(rng), "samples": samples, "materials": materials, "faults": faults}
-    for name, lines in {**tables, "ratings": rating_rows()}.items():
+    tables.update(ratings=rating_rows(), triaxial=triaxial_rows(rng), wall_survey=survey_rows())
+    for name, lines in tables.items():
         write_text(FOLDER / f"{name}.csv", "\n".join(lines) + "\n")
 
 
@@ -253,6 +277,7 @@ def write_layers() -> None:
         domains.append((sector.intersection(permit), {"name": domain.name}))
     write_shapes("domains", domains)
     write_shapes("haul_road", [(LineString(haul_road()), ROAD)])
+    write_shapes("next_floor", [(Polygon(FLOOR_CORNERS), {"name": "Next floor", "level": FLOOR - BENCH_HEIGHT})])
 
 
 if __name__ == "__main__":

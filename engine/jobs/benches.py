@@ -138,6 +138,7 @@ BENCHES = Job(
     required=("dem",),
     optional=_WALL_INPUTS,
     settings=("spacing", *BENCH_OPTIONS, *WALL_OPTIONS),
+    first=("dem", "boundary", "design_height", "design_angle", "design_width"),
 )
 
 ROCKFALL = Job(
@@ -152,6 +153,7 @@ ROCKFALL = Job(
     (schema.STANDOFFS, schema.ROCKFALL, _FALLEN, PATHS, schema.FENCES),
     required=("dem",),
     optional=_COURSE_INPUTS,
+    first=("dem", "boundary", "barriers", "block_size"),
     settings=("spacing", *ROCKFALL_OPTIONS, "seed", *WALL_OPTIONS),
 )
 
@@ -167,5 +169,6 @@ HAZARD = Job(
     (schema.HAZARDS,),
     required=("roads",),
     optional=("dem", *_COURSE_INPUTS),
+    first=("roads", "dem", "boundary", "barriers"),
     settings=("spacing", *ROCKFALL_OPTIONS, "seed", *WALL_OPTIONS),
 )

@@ -32,6 +32,7 @@ from ..terrain.template import Template
 from ..terrain.wall import Wall
 from ..units import GRAVITY, length_unit_name
 from .cut_dem import FLOORS, cut_image
+from .design_defaults import OUTLINES, TEMPLATE, design_site
 from .job import Job, Outcome, RasterOutput, Request
 
 if TYPE_CHECKING:
@@ -68,7 +69,6 @@ DESIGNS = Layer(
 #: A sector is said to be eased on the cut DEM where its faces are this much gentler (degrees), or its benches this
 #: much wider (m), than its design. Both are our own, to keep differences too small to dig out of the summary.
 _EASED_ANGLE, _EASED_WIDTH = 0.5, 0.2
-_OUTLINES = ("floor", "crest")
 _WORST_FIRST = ("fail", "incomplete", "pass")
 _CREST_WORDS = {None: "", True: "; crest keeps the permit setback", False: "; crest BREACHES the permit setback"}
 
@@ -78,7 +78,7 @@ def _outline(request: Request, site: Site) -> Outline:
 
 
 def _cut(request: Request) -> Outcome:
-    site = request.site()
+    site = design_site(request, TEMPLATE)
     tables: dict[str, list[Row]] = {FLOORS.name: []}
     outline, lines = _outline(request, site), list(site.notes)
     image = cut_image(outline, outline.shell([(0j, site.template)]), np.zeros(1, complex), tables, lines)
@@ -154,7 +154,7 @@ class _Designed:
 
 def _search(request: Request, site: Site, lines: list[str]) -> _Designed:
     """Find each sector's template, and check the walls that it gives."""
-    outline = _outline(request, site) if set(_OUTLINES) & set(request.inputs) else None
+    outline = _outline(request, site) if set(OUTLINES) & set(request.inputs) else None
     height = site.metres("design_height")
     steepest = Template(height, site.settings.steepest_face, ritchie_width(height))
     places = outline.places(steepest) if outline else _present_places(site, request, lines)
@@ -236,7 +236,7 @@ def _report(designed: _Designed, lines: list[str]) -> Outcome:
 
 
 def _design(request: Request) -> Outcome:
-    site = request.site(needs_strengths=True)
+    site = design_site(request, ("design_height",), needs_strengths=True)
     lines = list(site.notes)
     designed = _search(request, site, lines)
     return replace(_report(designed, lines), figure=partial(_reliability_chart, designed, request.checkpoint))
@@ -255,7 +255,7 @@ def _reliability_chart(designed: _Designed, checkpoint: Callable[[], None]) -> F
 
 def _cut_dem(title: str) -> RasterOutput:
     reason = "An outline is cut into a new DEM"
-    return RasterOutput(title, "A GeoTIFF on the DEM's own grid.", needed_by=_OUTLINES, needed_since=reason)
+    return RasterOutput(title, "A GeoTIFF on the DEM's own grid.", needed_by=OUTLINES, needed_since=reason)
 
 
 CUT = Job(
@@ -264,17 +264,18 @@ CUT = Job(
     "Cut a pit into the DEM",
     "Design",
     "Cuts a bench template into the DEM, up from a floor outline or down from a crest outline, and gives the rock dug "
-    "and whether the crest stays inside the permit setback.\n"
+    "and whether the crest stays inside the permit setback. Blank sizes are those of the surveyed benches.\n"
     "It only lowers the ground, and adds no ramp. Run the new DEM as a pit to check and map the final wall.",
     _cut,
     (FLOORS,),
     required=("dem",),
     optional=("floor", "crest", "boundary"),
-    settings=("floor_level", "design_height", "design_angle", "design_width", "permit_setback", "z_unit", "crs"),
+    settings=("floor_level", *TEMPLATE, "permit_setback", "z_unit", "crs"),
+    first=("dem", "floor", "boundary", "floor_level", *TEMPLATE),
     raster=_cut_dem("Designed DEM"),
 )
 
-_UNUSED = ("wall", "design_angle", "design_width", "height_tolerance", "angle_tolerance", "width_tolerance")
+_UNUSED = ("remedies", "wall", "design_angle", "design_width", "height_tolerance", "angle_tolerance", "width_tolerance")
 DESIGN = Job(
     "design",
     "designwall",
@@ -285,12 +286,14 @@ DESIGN = Job(
     "sets each limit, the rock to dig, and whether the crest stays inside the permit setback.\n"
     "Sectors are the domains, or else the eight sides of the pit. With a "
     "floor or crest outline it also cuts the DEM, runs "
-    "that as a pit, and eases any sector that fails there. With none, it designs behind the present walls.",
+    "that as a pit, and eases any sector that fails there. With none, it designs behind the present walls. "
+    "The bench height is that of the surveyed benches unless you set it.",
     _design,
     (SECTORS, DESIGNS, FLOORS),
     required=("dem", "materials"),
     optional=("floor", "crest", *(slot.name for slot in SLOTS if slot.name not in ("dem", "materials", "roads"))),
     settings=tuple(each.name for each in OPTIONS if each.name not in _UNUSED),
+    first=("dem", "materials", "boundary", "joints", "samples", "faults", "kh", "design_height"),
     figure="Bench reliability against face angle",
     raster=_cut_dem("Designed DEM, where there is an outline"),
 )

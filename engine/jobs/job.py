@@ -131,6 +131,7 @@ class Job:
     ``required`` and ``optional`` name input slots. ``settings`` names settings, or holds them ``reworded``.
     ``figure`` is the title of a figure, if there is one. ``numbers`` labels the keys of the outcome's content that
     the algorithm also returns. ``summary`` is the line in the list of commands, where the title will not do.
+    ``first`` names the few inputs and options that a dialog shows after the subject; the rest are advanced.
     ``toolbox_names`` gives the parameter of each option or layer that does not go by its own name there.
     """
 
@@ -146,6 +147,7 @@ class Job:
     optional: tuple[str, ...] = ()
     settings: tuple[str | Option, ...] = ()
     options: tuple[JobOption, ...] = ()
+    first: tuple[str, ...] = ()
     figure: str = ""
     raster: RasterOutput | None = None
     numbers: Mapping[str, str] = field(default_factory=dict)
@@ -193,12 +195,12 @@ class Job:
 def option(name: str, label: str, text: str, low: float = 0, high: float = 1e6, **more: Any) -> JobOption:
     """An optional number, unless ``more`` gives a default, a kind or choices."""
     kind = "choice" if "choices" in more else "number"
-    values = {"default": None, "kind": kind, "choices": (), "basic": True, **more}
+    values = {"default": None, "kind": kind, "choices": (), **more}
     return JobOption(name, label=label, help=text, low=low, high=high, **values)
 
 
 def reworded(name: str, **changes: Any) -> Option:
-    """A setting with another ``label`` or ``help``, or made ``basic``, for a job in which it plays another part."""
+    """A setting with another ``label`` or ``help``, for a job in which it plays another part."""
     return replace(next(each for each in OPTIONS if each.name == name), **changes)
 
 

@@ -141,11 +141,12 @@ JOINTS = Job(
         _friction("For the test of a face."),
     ),
     settings=(
-        *(reworded(name, basic=True) for name in JOINT_OPTIONS),
+        *JOINT_OPTIONS,
         reworded("crs", label="CRS of the output, and of bare x and y"),
         "lateral_limit",
         "tolerated_share",
     ),
+    first=("domains", "sets", "face", "friction"),
     figure="Stereonet and rose",
 )
 
@@ -164,6 +165,7 @@ KINEMATIC_MAP = Job(
     optional=("materials", "domains"),
     options=(_friction("For joints that have none. Default: the materials' joint_friction_angle."),),
     settings=(*JOINT_OPTIONS, *TERRAIN_OPTIONS, "lateral_limit"),
+    first=("dem", "joints", "materials", "friction"),
     raster=RasterOutput(
         "Kinematic map",
         f"A GeoTIFF with the bands {', '.join(MODES)}.",

@@ -209,5 +209,6 @@ POST_PEAK = Job(
         option("area", "Area (m2)", "Of a pillar, for its stiffness. Default: the specimens'.", 1e-6),
         option("height", "Height (m)", "Of that pillar.", 1e-3),
     ),
+    first=("lab", "sigma_ci", "mi", "base_friction", "gsi"),
     figure="Envelopes, friction and stress-strain curves",
 )

@@ -58,6 +58,7 @@ CLASSIFY = Job(
     (schema.STATIONS,),
     required=("stations",),
     settings=("crs",),
+    first=("stations", "works"),
     options=(
         option(
             "works",
@@ -84,5 +85,6 @@ STRENGTH = Job(
     optional=("samples", "stations", "lab"),
     settings=("residual",),
     options=(option("height", "Slope height (m)", "Sets the range of stress.", 0.1, 3000, default=50.0),),
+    first=("materials", "samples", "stations", "lab", "height"),
     figure="Envelopes over the tests",
 )

@@ -68,10 +68,9 @@ GRID = Job(
         ),
     ),
     settings=(
-        reworded("crs", help="Of the DEM, and of a survey that states none. Default: the survey's.", basic=True),
-        reworded(
-            "z_unit", help="Of the survey's heights. Default: as its heading says, else its CRS's unit.", basic=True
-        ),
+        reworded("crs", help="Of the DEM, and of a survey that states none. Default: the survey's."),
+        reworded("z_unit", help="Of the survey's heights. Default: as its heading says, else its CRS's unit."),
     ),
+    first=("field", "cell", "crs"),
     raster=RasterOutput("DEM", "A GeoTIFF."),
 )

@@ -22,7 +22,6 @@ class Option:
     low: float
     high: float
     choices: tuple[str, ...]
-    basic: bool
 
     def check(self, value: Any) -> None:
         if value is None and self.default is None:
@@ -43,7 +42,6 @@ def declared(
     low: float = 0,
     high: float = 1e6,
     choices: tuple[str, ...] = (),
-    basic: bool = False,
 ) -> Any:
     return field(
         default=default,
@@ -54,6 +52,5 @@ def declared(
             "low": low,
             "high": high,
             "choices": choices,
-            "basic": basic,
         },
     )

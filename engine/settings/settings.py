@@ -42,7 +42,6 @@ def _required(default: float, scale: str, case: str) -> Any:
         + (" 0 leaves that check out." if is_optional else ""),
         low=0 if is_optional else 0.5,
         high=10,
-        basic=case == "static",
     )
 
 
@@ -60,38 +59,33 @@ class Settings:
         "Spacing of placed sections",
         "Distance between sections placed along the walls. Default 30 m, or 100 ft.",
         "length",
-        basic=True,
     )
     reach: float | None = declared(
         None,
         "Reach for joints and samples",
         "How far from a section its field data may lie, outside a domain. Default 200 m.",
         "length",
-        basic=True,
     )
     method: str = declared(
         "spencer",
         "Method of slices",
         "The method for rock-mass checks.",
         choices=tuple(method.value for method in Method),
-        basic=True,
     )
     search: str = declared(
-        "circular", "Search", "The shape of the slip surfaces sought in the rock mass.", choices=SEARCHES, basic=True
+        "circular", "Search", "The shape of the slip surfaces sought in the rock mass.", choices=SEARCHES
     )
     kh: float = declared(
         0.0,
         "Seismic coefficient kh",
         "Horizontal acceleration as a share of gravity. Above 0 it adds a seismic case.",
         high=1,
-        basic=True,
     )
     wet_fill: float = declared(
         0.0,
         "Wet case: share of cracks filled",
         "From 0 to 1. Above 0 it adds a wet case, with cracks and joints filled this far.",
         high=1,
-        basic=True,
     )
     residual: str = declared(
         "none",
@@ -117,7 +111,6 @@ class Settings:
         "They replace the required FS and allowed probabilities that they have. Default: "
         "the first row of the criteria table, else the values set here.",
         choices=tuple(built_in()),
-        basic=True,
     )
     structure_criteria: str | None = declared(
         None,
@@ -271,7 +264,11 @@ class Settings:
         high=1,
     )
     design_height: float | None = declared(
-        None, "Design: bench height", "To hold faces against, or to cut.", "length", high=1000
+        None,
+        "Design: bench height",
+        "To hold faces against, or to cut. The design jobs default to the surveyed benches'.",
+        "length",
+        high=1000,
     )
     design_angle: float | None = declared(None, "Design: face angle", "In degrees. 0.25H:1V is 76.", low=10, high=89)
     design_width: float | None = declared(
@@ -290,7 +287,11 @@ class Settings:
         None, "Design: pushback", "Behind the foremost wall that the rock allows. Default 0.", "length", high=1e4
     )
     floor_level: float | None = declared(
-        None, "Design: floor level", "Its elevation. Default, for a section: that of its toe.", low=-1e5, high=1e5
+        None,
+        "Design: floor level",
+        "Its elevation. Default: a floor outline's field level; for a section, its toe's.",
+        low=-1e5,
+        high=1e5,
     )
     steepest_face: float = declared(80.0, "Design: steepest face", "Degrees. The search starts here.", low=30, high=87)
     least_width: float | None = declared(
@@ -342,7 +343,6 @@ class Settings:
         "Work out remedies",
         "For each failing section, find the least flattening, support, drainage, stand-off or strength that passes.",
         "flag",
-        basic=True,
     )
     stand_off: float | None = declared(
         None,
