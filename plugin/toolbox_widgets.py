@@ -65,7 +65,7 @@ class _Offered(QObject):
             [
                 layers[key]
                 for key, made in made_by_highwall(layers.values()).items()
-                if not (made.is_output and made.serves_as(self._role)) and key not in self.asked_for
+                if not made.is_offered_as(self._role) and key not in self.asked_for
             ]
         )
 

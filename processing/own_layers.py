@@ -24,7 +24,15 @@ _LIMIT = ("barriers", "structures", "roads")
 _HEIGHTS = ("dem", "water", "contacts")
 #: A user's own data in another form.
 _IMPORTED = {"joints": ("joints", "design_sets", "faults"), "samples": ("samples", "lab"), "grid": _HEIGHTS}
-#: Zones and limits serve once the user has added the fields that the input needs.
+#: Outputs that are made to be given to another algorithm.
+_HANDED_ON = {
+    **_IMPORTED,
+    "sections": ("sections",),
+    "bench_lines": ("bench_lines",),
+    "cut": ("dem",),
+    "design": ("dem",),
+}
+#: What a script may still give. Zones and limits serve once the user has added the fields that the input needs.
 _USES = {
     **_IMPORTED,
     "sections": ("sections",),
@@ -55,6 +63,9 @@ class Made:
 
     def serves_as(self, role: str) -> bool:
         return role in _USES.get(self.name, ())
+
+    def is_offered_as(self, role: str) -> bool:
+        return self.is_output and role in _HANDED_ON.get(self.name, ())
 
     @property
     def is_imported(self) -> bool:
