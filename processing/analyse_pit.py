@@ -49,7 +49,8 @@ class AnalysePit(Algorithm):
         "Joints need dip and dip_direction; samples need ucs, and fill blanks in the materials. Without section "
         "lines, sections are placed square to the walls inside the permit boundary.\n"
         "A section fails if any check is below its required factor of safety. It is incomplete if a check lacked data, "
-        "as it is with no joints. Read its summary and warnings in the Sections layer.\n"
+        "as it is with no joints. The Findings layer says what governs each wall and what to do next.\n"
+        "Section lines, domains, water and criteria are advanced parameters. Inputs open on the dock's layers.\n"
         "The results replace earlier ones in the output GeoPackage, and leave your own layers in it alone. "
         "A cancelled run goes on where it stopped when it is run again."
     )
