@@ -12,7 +12,8 @@ from full_disk import room_for
 from walls import Pit, face, read_rows
 
 from highwall.api import InputError, analyse_pit
-from highwall.engine.site.stored_rasters import file_digest, found_again, lasting_source
+from highwall.engine.site.stored_rasters import file_digest, found_again
+from highwall.engine.terrain.raster_source import with_full_path
 
 SOIL = "name,model,unit_weight,cohesion,friction_angle\nsoil,mohr_coulomb,22,30,35\n"
 
@@ -69,7 +70,7 @@ def test_the_first_releases_water_is_held_to_its_fingerprint(given, wet_run, tmp
 def test_a_raster_is_followed_when_moved_and_refused_when_changed(tmp_path, monkeypatch, form):
     monkeypatch.chdir(tmp_path)
     Path("old/grids").mkdir(parents=True)
-    source = lasting_source(form.format(water_at(Path("old/grids"), 120.0)))
+    source = with_full_path(form.format(water_at(Path("old/grids"), 120.0)))
     digests = [file_digest(source)]
     Path("old").rename("new")
     assert found_again(source, digests, "new/out.gpkg", "contacts") == form.format(tmp_path / "new/grids/water.tif")
