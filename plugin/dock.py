@@ -5,32 +5,42 @@ from __future__ import annotations
 import os
 from typing import Any
 
+from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from ..engine.files import file_stem
 from ..processing.labels import tr
 from ..processing.layouts.algorithms import stored_titles
 from ..processing.parameters import FIGURE_FILTER
-from .containers import scrolled
+from .all_sections_panel import AllSectionsPanel
+from .containers import scrolled, tight_tabs
+from .findings_panel import FindingsPanel
 from .inputs_panel import inputs_panel
+from .keys import KeyClaim
 from .materials_panel import MaterialsPanel
 from .section_panel import SectionPanel
 from .settings_panels import benches_panel, criteria_panel
 from .snapshot import materials_layer
 from .study import Study
+from .tables import tip_of
 
 
 class HighwallDock(QgsDockWidget):
-    """The five tabs, over the buttons that run, export and print."""
+    """The tabs of results and of inputs, over the buttons that undo, run, export and print."""
 
     def __init__(self, study: Study) -> None:
         super().__init__("Highwall")
         self.setObjectName("highwallDock")
         self.study = study
         self.section = SectionPanel(study)
-        self.tabs = QTabWidget(objectName="highwallTabs")
+        self.findings, self._table = FindingsPanel(study), AllSectionsPanel(study)
+        self.tabs = tight_tabs("highwallTabs")
+        self.tabs.addTab(self.findings, tr("Findings"))
+        self.tabs.addTab(self._table, tr("Table"))
         self.tabs.addTab(self.section, tr("Section"))
+        self.tabs.setCurrentWidget(self.section)
         for panel, title in (
             (inputs_panel(study), tr("Inputs")),
             (MaterialsPanel(study), tr("Materials")),
@@ -40,7 +50,12 @@ class HighwallDock(QgsDockWidget):
             self.tabs.addTab(scrolled(panel), title)
         self._run = QPushButton(objectName="highwallRunAll", clicked=self._run_or_cancel)
         self._export = QPushButton(tr("Export figure"), objectName="highwallExportFigure", clicked=self._export_figure)
-        self._buttons = QHBoxLayout()
+        self._buttons = QHBoxLayout(spacing=3)
+        self._undo = QToolButton(objectName="highwallUndo", text=tr("Undo"), clicked=lambda: study.undo())
+        self._redo = QToolButton(objectName="highwallRedo", text=tr("Redo"), clicked=lambda: study.redo())
+        for arrow, picture in ((self._undo, "/mActionUndo.svg"), (self._redo, "/mActionRedo.svg")):
+            arrow.setIcon(QgsApplication.getThemeIcon(picture))
+            self._buttons.addWidget(arrow)
         self._buttons.addWidget(self._run)
         self._buttons.addWidget(self._export)
         self._printing = [
@@ -52,12 +67,31 @@ class HighwallDock(QgsDockWidget):
         for button in self._printing:
             self._buttons.addWidget(button)
         self.setWidget(QWidget())
-        layout = QVBoxLayout(self.widget())
+        layout = QVBoxLayout(self.widget(), spacing=3)
         layout.setContentsMargins(2, 2, 2, 2)
         layout.addWidget(self.tabs, 1)
         layout.addLayout(self._buttons)
         study.busy_changed.connect(self._show_buttons)
         study.results_changed.connect(self._show_buttons)
+        # While the dock has the keyboard, undo is its own and not that of the layer that is being edited.
+        KeyClaim(self, lambda event: event.matches(QKeySequence.StandardKey.Undo), lambda _: study.undo())
+        KeyClaim(self, lambda event: event.matches(QKeySequence.StandardKey.Redo), lambda _: study.redo())
+        study.renewed.connect(self._open_at_the_start)
+        study.asked_for.connect(self.turn_to_section)
+        self.section.sketching.connect(self.turn_to_section)
+
+    def _open_at_the_start(self) -> None:
+        """With the findings, where there are several sections. Someone who is choosing inputs is left there."""
+        if self._shows_results() or self.study.history.done:
+            self.tabs.setCurrentWidget(self.findings if len(self.study.sections) > 1 else self.section)
+
+    def _shows_results(self) -> bool:
+        return self.tabs.currentWidget() in (self.findings, self._table, self.section)
+
+    def turn_to_section(self) -> None:
+        """From the findings or the table."""
+        if self._shows_results():
+            self.tabs.setCurrentWidget(self.section)
 
     def _run_or_cancel(self) -> None:
         if self.study.is_busy:
@@ -70,6 +104,13 @@ class HighwallDock(QgsDockWidget):
         for button in self._printing:
             button.setEnabled(bool(self.study.sections) and not self.study.is_busy)
         self._export.setEnabled(self.section.views.stored is not None)
+        history = self.study.history
+        for arrow, steps, words in (
+            (self._undo, history.done, tr("Undo {}")),
+            (self._redo, history.undone, tr("Redo {}")),
+        ):
+            arrow.setEnabled(bool(steps))
+            arrow.setToolTip(tip_of(words.format(steps[-1].title if steps else "")))
 
     def _dialog(self, algorithm: str, parameters: dict[str, Any]) -> dict[str, Any]:
         """An algorithm's own dialog, filled in. Returns its outputs."""

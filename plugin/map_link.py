@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsRectangle, QgsWkbTypes
 from qgis.gui import QgsMapCanvas, QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtGui import QColor
 
@@ -12,6 +12,9 @@ from .study import Study
 
 #: Stands for a coordinate that cannot be transformed. It is off any DEM and any canvas.
 _NOWHERE = 1e30
+
+#: How many times wider than a section or a finding the map is, once zoomed to it.
+_SURROUNDINGS = 1.4
 
 
 class MapLink:
@@ -41,6 +44,14 @@ class MapLink:
         """Rows of x and y, from the DEM's CRS."""
         return self._convert(points, to_canvas=True)
 
+    def zoom_to(self, points: Array) -> None:
+        """Show these points of the DEM's CRS, with some ground round them."""
+        shown = self.to_canvas(points)
+        if len(shown) and np.abs(shown).max() < _NOWHERE:
+            extent = QgsRectangle(*shown.min(axis=0), *shown.max(axis=0))
+            self.canvas.setExtent(extent.buffered((_SURROUNDINGS - 1) / 2 * max(extent.width(), extent.height())))
+            self.canvas.refresh()
+
     def band(self, colour: str, width: int) -> QgsRubberBand:
         """A new, empty line over the map, ``width`` pixels wide."""
         band = QgsRubberBand(self.canvas, QgsWkbTypes.GeometryType.LineGeometry)
@@ -58,7 +69,7 @@ def show_line(band: QgsRubberBand, points: Array | list[Array]) -> None:
 
 
 class Highlight:
-    """Marks the section on show, and the place under the cursor in its plot."""
+    """Marks the section on show and the place under the cursor in its plot, and goes to what the user seeks."""
 
     def __init__(self, link: MapLink, study: Study) -> None:
         self._link, self._study = link, study
@@ -69,6 +80,7 @@ class Highlight:
         self.marker.setFillColor(QColor("white"))
         self.marker.setPenWidth(2)
         self.marker.hide()
+        study.sought.connect(link.zoom_to)
 
     def update(self, visible: bool) -> None:
         """Follow the study's current section."""

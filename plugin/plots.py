@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
@@ -15,17 +14,18 @@ if TYPE_CHECKING:
 
 
 class Plot(QWidget):
-    """``canvas`` is None until the first drawing is seen."""
+    """``canvas`` is None until the first drawing is seen, when ``made`` is given its figure.
 
-    #: The x of the cursor in the data's units, or None when it leaves the axes.
-    hovered = pyqtSignal(object)
+    Unless it is ``laid_out``, the drawing places its own axes, and is the quicker for it.
+    """
 
-    def __init__(self) -> None:
+    def __init__(self, made: Callable[[Figure], None] | None = None, *, laid_out: bool = True) -> None:
         super().__init__()
+        self._made, self._laid_out = made, laid_out
         self.canvas: FigureCanvasQTAgg | None = None
         self._pending: Callable[[Figure], object] | None = None
         QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
-        self.setMinimumHeight(170)
+        self.setMinimumHeight(100)
 
     def plot(self, draw: Callable[[Figure], object]) -> None:
         """``draw`` is given an empty figure."""
@@ -43,12 +43,13 @@ class Plot(QWidget):
         if self.canvas is None:
             # Imported late, so that Matplotlib takes the Qt that QGIS has loaded and QGIS starts no slower.
             from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+            from matplotlib.figure import Figure
 
             from ..engine.figures.canvas import new_figure
 
-            self.canvas = FigureCanvasQTAgg(new_figure(4, 3))
-            self.canvas.mpl_connect("motion_notify_event", lambda event: self.hovered.emit(event.xdata))
-            self.canvas.mpl_connect("figure_leave_event", lambda _: self.hovered.emit(None))
+            self.canvas = FigureCanvasQTAgg(new_figure(4, 3) if self._laid_out else Figure(dpi=100, facecolor="white"))
+            if self._made is not None:
+                self._made(self.canvas.figure)
             self.layout().addWidget(self.canvas)
         self.canvas.figure.clear()
         draw(self.canvas.figure)

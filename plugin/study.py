@@ -5,37 +5,36 @@ from __future__ import annotations
 import json
 import os
 import uuid
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsApplication, QgsGeometry, QgsProject, QgsTask
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.core import QgsApplication, QgsGeometry, QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.report.wording import run_in_words
 from ..engine.results import schema
+from ..engine.results.geopackage import stored_fields
 from ..engine.results.journal import discard_journal
 from ..engine.results.layer import Row
-from ..engine.results.rows import Tables, run_row
-from ..engine.run.pit_run import pit_lines, run_pit
+from ..engine.run.pit_run import pit_lines
 from ..engine.site.lines import Line, free_names, line_at
-from ..engine.site.site import Site
-from ..processing.algorithm import checkpoint_of
 from ..processing.labels import tr
 from ..processing.loading import load_results, loaded_layers, refresh
 from ..processing.results_file import ResultsFile
 from ..processing.sources import shape_of
+from .checking import Checked, LineMaker, checker
+from .freshness import Freshness
 from .guess import guess_layers, guess_results
+from .history import History, Step
 from .layer_watch import LayerWatch, Link
-from .snapshot import snapshot
 from .state import State
+from .stored import stored_findings
 from .tasks import Lane
-
-#: Finds the lines to check, on the worker thread.
-LineMaker = Callable[[Site, Callable[[], None]], list[Line]]
 
 
 def data_folder() -> str:
@@ -43,10 +42,21 @@ def data_folder() -> str:
     return os.path.join(QgsApplication.qgisSettingsDirPath(), "highwall")
 
 
-def _name_order(name: str) -> tuple[int, str]:
+def name_order(name: str) -> tuple[int, str]:
     """Z-Z' comes before AA-AA', and a numbered wall such as "A-A' (2)" stays with its line."""
     line_name = name.split(" (")[0]
     return len(line_name), name
+
+
+def _title_of(changed: Collection[str]) -> str:
+    """With no field changed, an input layer was edited, and an undo takes back only the check that followed."""
+    titles = {
+        "layers": tr("the change of an input"),
+        "materials": tr("the change of a material"),
+        "design_sets": tr("the change of a joint set"),
+        "settings": tr("the change of a setting"),
+    }
+    return next((title for name, title in titles.items() if name in changed), tr("checking the section again"))
 
 
 class Study(QObject):
@@ -57,6 +67,15 @@ class Study(QObject):
     busy_changed = pyqtSignal()
     problem = pyqtSignal(str)
     noted = pyqtSignal(str)
+    #: A layer that is an input has been edited.
+    inputs_edited = pyqtSignal()
+    #: Another project or results file has been taken up, or the whole pit has been run.
+    renewed = pyqtSignal()
+    #: The user wants to see the section on show, or the one that is being checked.
+    asked_for = pyqtSignal()
+    #: The user wants to see these points of the DEM's CRS on the map.
+    sought = pyqtSignal(object)
+    closing = pyqtSignal()
 
     def __init__(self, project: QgsProject) -> None:
         super().__init__()
@@ -64,12 +83,18 @@ class Study(QObject):
         self.state = State()
         self.sections: dict[str, Row] = {}
         self.current: str | None = None
+        self.findings: list[Row] = []
+        #: The file's latest row of ``runs``, which names its units.
+        self.run: Row | None = None
+        self.history = History()
+        #: The sections whose remedies were last asked for; see ``is_finding_remedies``.
+        self._remedied: Collection[str] = ()
         self._one = Lane(self.busy_changed.emit)
         self._all = Lane(self.busy_changed.emit)
-        self._freshness = Lane(lambda: None)
+        self._freshness = Freshness(project, lambda: self.state if self.sections else None, self._mark_stale)
         self._watch = LayerWatch(project)
         self._told: set[str] = set()
-        self._settle = QTimer(self, singleShot=True, interval=300, timeout=self._check_freshness)
+        self.inputs_edited.connect(self._freshness.soon)
         self._links = [
             (project.readProject, self.load),
             (project.cleared, self.load),
@@ -82,7 +107,7 @@ class Study(QObject):
 
     def close(self) -> None:
         """Let go of the project, and wait for the workers to stop."""
-        self._settle.stop()
+        self.closing.emit()
         for signal, slot in self._links:
             signal.disconnect(slot)
         self._watch.replace([])
@@ -112,30 +137,55 @@ class Study(QObject):
         """Whether the section that will next be on show is being checked."""
         return self._one.is_busy
 
+    def is_finding_remedies(self, name: str | None = None) -> bool:
+        """Whether those of this section, or with None of any, are being worked out."""
+        return self._all.is_busy and (bool(self._remedied) if name is None else name in self._remedied)
+
     def cancel(self) -> None:
-        """Stop all work. What it had found is not shown."""
-        for lane in (self._one, self._all, self._freshness):
-            lane.cancel()
+        """Stop all checks. What they had found is not shown."""
+        self._one.cancel()
+        self._all.cancel()
 
     # The state
 
     def load(self, *_: object) -> None:
         """Take up the state that the project holds."""
         self.cancel()
+        self.history.clear()
         self.state, self.current = State(), None
         with self.reporting():
             self.state = State.of(self.project)
         self._layers_changed()
+        self.renewed.emit()
 
-    def change(self, *, recompute: bool = True, **values: Any) -> None:
-        """Set fields of the state. The section on show is recomputed, and the others go stale."""
+    def change(self, *, recompute: bool = True, title: str = "", **values: Any) -> None:
+        """Set fields of the state. The section on show is recomputed, and the others go stale.
+
+        It can be undone, under its ``title``, unless it names another results file.
+        """
+        before = {name: deepcopy(old) for name, new in values.items() if (old := getattr(self.state, name)) != new}
+        step = Step(title or _title_of(before), self.current, before)
+        if "results" in before:
+            self.history.clear()
+            self._set(values)
+            self.renewed.emit()
+            return
+        name = self.current if recompute else None
+        if name is not None:  # now, before its rows are marked stale
+            with self.reporting():
+                self.history.keep_rows(step, self.results, [name])
+        if before:
+            self.history.add(step)
+        self._set(values)
+        if name is not None and name in self.sections:
+            self._check_one(self._line(name), name, step)
+
+    def _set(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
             setattr(self.state, name, value)
         self.state.save(self.project)
         self._all.cancel()
         self._layers_changed()
-        if recompute and self.current is not None:
-            self.recompute(self.current)
 
     def guess(self) -> None:
         """Fill the inputs that the user has not yet chosen, and take up the results of a toolbox run."""
@@ -144,11 +194,9 @@ class Study(QObject):
         if found is not None:
             with self.reporting():
                 settings = json.loads(ResultsFile(found).rows(schema.RUNS)[-1]["settings"])
-                self.change(
-                    layers=guessed, results=found, settings={**settings, **self.state.settings}, recompute=False
-                )
+                self.change(layers=guessed, results=found, settings={**settings, **self.state.settings})
         elif guessed != self.state.layers:
-            self.change(layers=guessed, recompute=False)
+            self._set({"layers": guessed})
 
     def _save_paths(self, *_: object) -> None:
         if self.state.results:
@@ -164,14 +212,14 @@ class Study(QObject):
         if self.state.results:
             for layer in loaded_layers(self.project, self.state.results).get("sections", ()):
                 links.append(Link(layer.id(), "committedGeometriesChanges", self._lines_edited))
-                links.append(Link(layer.id(), "dataChanged", self._inputs_edited))
+                links.append(Link(layer.id(), "dataChanged", self._freshness.soon))
         self._watch.replace(links)
         self.state_changed.emit()
         self._read_sections()
-        self._inputs_edited()
+        self._freshness.soon()
 
     def _inputs_edited(self, *_: object) -> None:
-        self._settle.start()
+        self.inputs_edited.emit()
 
     def _lines_edited(self, layer_id: str, geometries: dict[int, QgsGeometry]) -> None:
         """Sections moved with QGIS's own vertex tool are recomputed once the edit is saved."""
@@ -181,61 +229,84 @@ class Study(QObject):
             for number, moved in geometries.items()
             if (shape := shape_of(moved)) is not None
         ]
-        self._check(self._all, tr("Checking moved sections"), lambda *_: lines)
+        step = Step(tr("moving a section"), self.current)
+        # The file has the new lines by now, and so an undo must take the old ones from here.
+        before = {line.name: self.sections[line.name]["geometry"] for line in lines if line.name in self.sections}
+        with self.reporting():
+            self.history.keep_rows(step, self.results, before)
+            for row in step.tables.get("sections", ()):
+                row["geometry"] = before[row["name"]]
+        self._check(self._all, tr("Checking moved sections"), lambda *_: lines, step)
 
-    def _check_freshness(self) -> None:
-        def mark(run: Row | None) -> None:
-            with self.reporting():
-                if self.results.exists and self.results.mark_stale(run):
-                    refresh(self.project, self.state.results)
-                self._read_sections()
-
-        if self.sections:
-            try:
-                inputs, settings = snapshot(self.project, self.state)
-            except InputError:
-                mark(None)
-            else:
-                self._freshness.start(
-                    tr("Comparing the inputs"), lambda _: run_row(Site(inputs, settings)), mark, lambda _: mark(None)
-                )
+    def _mark_stale(self, run: Row | None) -> None:
+        with self.reporting():
+            if self.results.exists and self.results.mark_stale(run):
+                refresh(self.project, self.state.results)
+            self._read_sections()
 
     # The sections
 
     def _read_sections(self) -> None:
         rows: list[Row] = []
+        self.findings, self.run = [], None
         with self.reporting():
-            rows = self.results.rows(schema.SECTIONS) if self.results.exists else []
+            if self.results.exists:
+                rows, self.run = self.results.rows(schema.SECTIONS), self.results.rows(schema.RUNS)[-1]
+                self.findings = stored_findings(self.results) if rows else []
         named = [row for row in rows if row["name"]]
-        named.sort(key=lambda row: _name_order(row["name"]))
+        named.sort(key=lambda row: name_order(row["name"]))
         self.sections = {row["name"]: row for row in named}
         if self.current not in self.sections:
-            self.current = next(iter(self.sections), None)
+            worst = (row["worst_section"] for row in self.findings if row["worst_section"] in self.sections)
+            self.current = next(worst, next(iter(self.sections), None))
         self.results_changed.emit()
 
-    def open(self, name: str) -> None:
-        """Put a section on show."""
+    def open(self, name: str, *, quietly: bool = False) -> None:
+        """Put a section on show. Unless ``quietly``, the dock turns to it."""
         self.current = name
         self.results_changed.emit()
+        if not quietly:
+            self.asked_for.emit()
+
+    def wall_of(self, name: str) -> str:
+        """The wall that a section's finding is on, such as "North wall"."""
+        return next((row["wall"] or "" for row in self.findings if f", {name}, " in f", {row['sections']}, "), "")
 
     def points_of(self, name: str) -> Array:
         """A section's vertices, in the DEM's CRS."""
         shape = self.sections[name]["geometry"]
         return np.empty((0, 2)) if shape is None else np.array(shape.coords)
 
+    def _line(self, name: str) -> Line:
+        return Line(name, self.points_of(name), self.sections[name]["origin"])
+
     def draw(self, points: Array) -> None:
         """A new section along points of the DEM's CRS, or square to the wall at a single one."""
         name = next(free_names(self.sections))
+        step = Step(tr("drawing {}").format(name), self.current)
         if len(points) == 1:
-            self._check(self._one, name, lambda site, _: [line_at(site, name, points[0, 0], points[0, 1])])
+            self._check(self._one, name, lambda site, _: [line_at(site, name, points[0, 0], points[0, 1])], step)
         else:
-            self._check(self._one, name, lambda *_: [Line(name, points, "drawn")])
+            self._check(self._one, name, lambda *_: [Line(name, points, "drawn")], step)
+        self.asked_for.emit()
 
     def recompute(self, name: str, points: Array | None = None, new_name: str | None = None) -> None:
         """With other points or another name, the section becomes the user's own, which Run all keeps."""
-        origin = self.sections[name]["origin"] if points is None and new_name is None else "drawn"
-        line = Line(new_name or name, self.points_of(name) if points is None else points, origin)
-        self._check(self._one, line.name, lambda *_: [line], replacing=[name])
+        if new_name is not None:
+            title, line = tr("renaming {}"), Line(new_name, self.points_of(name), "drawn")
+        elif points is not None:
+            title, line = tr("moving {}"), Line(name, points, "drawn")
+        else:
+            title, line = tr("checking {} again"), self._line(name)
+        self._check_one(line, name, Step(title.format(name), name))
+
+    def _check_one(self, line: Line, replacing: str, step: Step) -> None:
+        self._check(self._one, line.name, lambda *_: [line], step, [replacing])
+
+    def find_remedies(self, names: Collection[str]) -> None:
+        """Check these sections again, and work out what would make each pass. Others can be opened meanwhile."""
+        lines, step = [self._line(name) for name in names], Step(tr("working out remedies"), self.current)
+        self._check(self._all, tr("Working out remedies"), lambda *_: lines, step, names, remedies=True)
 
     def rename(self, name: str, new_name: str) -> None:
         """The section is checked again under its new name, which no other may have."""
@@ -247,51 +318,56 @@ class Study(QObject):
 
     def delete(self, name: str) -> None:
         """Remove a section and all its rows from the results file."""
-        self._one.cancel()
-        self._all.cancel()
+        self.cancel()
         with self.reporting():
-            self._refuse_if_edited()
-            self.results.delete(name)
+            with self._undoable(Step(tr("deleting {}").format(name), name), [name]):
+                self.results.delete(name)
             refresh(self.project, self.state.results)
             self._read_sections()
 
     def run_all(self) -> None:
         """The sections that the toolbox would run, and again those that the user drew."""
-        drawn = [
-            Line(name, self.points_of(name), "drawn") for name, row in self.sections.items() if row["origin"] == "drawn"
-        ]
+        drawn = [self._line(name) for name, row in self.sections.items() if row["origin"] == "drawn"]
         taken = [line.name for line in drawn]
         self._one.cancel()
         self._check(
             self._all,
             tr("Checking every section"),
             lambda site, checkpoint: drawn + pit_lines(site, checkpoint, taken),
-            replacing=list(self.sections),
+            Step(tr("Run all"), self.current),
+            list(self.sections),
+            is_whole=True,
         )
 
-    def _check(self, lane: Lane, title: str, make_lines: LineMaker, replacing: Collection[str] = ()) -> None:
-        def work(task: QgsTask) -> tuple[Tables, str | None]:
-            def on_line(done: int, _: list[Row]) -> None:
-                task.setProgress(100 * done / len(lines))
-
-            site = Site(inputs, settings)
-            checkpoint = checkpoint_of(task)
-            lines = make_lines(site, checkpoint)
-            return run_pit(site, lines, on_line, output=output, checkpoint=checkpoint), site.system.wkt
+    def _check(
+        self,
+        lane: Lane,
+        title: str,
+        make_lines: LineMaker,
+        step: Step,
+        replacing: Collection[str] = (),
+        *,
+        remedies: bool = False,
+        is_whole: bool = False,
+    ) -> None:
+        def done(checked: Checked) -> None:
+            with self.reporting():
+                self._store(checked, replacing, step, show=lane is self._one)
+                if is_whole:
+                    discard_journal(self.state.results)
+                    self.noted.emit(run_in_words(checked.tables))
+                    self.renewed.emit()
 
         if lane is self._one and self._all.is_busy:  # its sections would overwrite this one
+            stopped = tr("Working out remedies") if self._remedied else tr("Run all")
             self._all.cancel()
-            self.noted.emit(tr("Run all was stopped, so that this section could be checked."))
+            self.noted.emit(tr("{} was stopped, so that this section could be checked.").format(stopped))
         lane.cancel()
+        self._remedied = replacing if remedies else ()
         with self.reporting():
-            inputs, settings = snapshot(self.project, self.state)
-            output = self._results_path() if lane is self._all else None
-            lane.start(
-                f"Highwall: {title}",
-                work,
-                lambda outcome: self._store(outcome[0], outcome[1], replacing, show=lane is self._one),
-                self.problem.emit,
-            )
+            output = self._results_path() if is_whole else None
+            work = checker(self.project, self.state, make_lines, remedies=remedies, output=output)
+            lane.start(f"Highwall: {title}", work, done, self.problem.emit)
 
     def _results_path(self) -> str:
         """Named when it is first needed, by when the project may have a folder."""
@@ -304,27 +380,62 @@ class Study(QObject):
             self.state.save(self.project)
         return self.state.results
 
-    def _store(self, tables: Tables, crs: str | None, replacing: Collection[str], show: bool) -> None:
+    def _store(self, checked: Checked, replacing: Collection[str], step: Step, show: bool) -> None:
+        path, tables = self._results_path(), checked.tables
+        is_shown = "sections" in loaded_layers(self.project, path)
+        had = stored_fields(path) if is_shown and self.results.exists else {}
+        with self._undoable(step, {*replacing, *(row["name"] for row in tables["sections"])}):
+            self.results.put(tables, checked.crs, replacing)
+        if show:
+            self.current = tables["sections"][0]["name"]
+        load_results(self.project, path, leaving=had)  # a layer that the user has removed stays out
+        self._layers_changed()
+        for note in tables["runs"][0]["notes"].splitlines():
+            if note not in self._told and "planes read as dip and dip direction" not in note:
+                self._told.add(note)
+                source, colon, words = note.partition(": ")
+                self.noted.emit(os.path.basename(source) + colon + words if os.path.isabs(source) else note)
+
+    # Undo
+
+    @contextmanager
+    def _undoable(self, step: Step, names: Collection[str]) -> Iterator[None]:
+        """Round a write of the named sections."""
+        self._refuse_if_edited()
+        self.history.keep_rows(step, self.results, names)
+        yield
+        self.history.add(step)
+        self.history.wrote(self.results)
+
+    def undo(self) -> None:
+        """Put back the state and the sections as they were before the last change. Nothing is computed."""
+        self._go_back(self.history.done, self.history.undone)
+
+    def redo(self) -> None:
+        """Take back the last undo."""
+        self._go_back(self.history.undone, self.history.done)
+
+    def _go_back(self, steps: list[Step], opposite: list[Step]) -> None:
+        if not steps:
+            return
+        self.cancel()
         with self.reporting():
-            path = self._results_path()
             self._refuse_if_edited()
-            is_shown = "sections" in loaded_layers(self.project, path)
-            self.results.put(tables, crs, replacing)
-            if show:
-                self.current = tables["sections"][0]["name"]
-            else:
-                discard_journal(path)
-            if is_shown:
-                refresh(self.project, path)
-            else:
-                load_results(self.project, path)
-            self._layers_changed()
-            if not show:
-                self.noted.emit(run_in_words(tables))
-            for note in tables["runs"][0]["notes"].splitlines():
-                if note not in self._told and "planes read as dip and dip direction" not in note:
-                    self._told.add(note)
-                    self.noted.emit(note)
+            if self.history.forget_if_overwritten(self.results):
+                self.results_changed.emit()
+                raise InputError(tr("The results file has been changed outside the dock, so nothing can be undone."))
+            step = steps[-1]
+            now = Step(step.title, self.current, {name: deepcopy(getattr(self.state, name)) for name in step.values})
+            now.keep_rows(self.results, step.names)
+            try:
+                step.put_back(self.results)
+            finally:
+                self.history.wrote(self.results)
+            steps.pop()
+            opposite.append(now)
+            self.current = step.current
+            refresh(self.project, self.state.results)
+            self._set(step.values)
 
     def _refuse_if_edited(self) -> None:
         loaded = loaded_layers(self.project, self.state.results)

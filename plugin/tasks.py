@@ -15,7 +15,9 @@ from ..processing.threads import on_python_thread
 
 class _Task(QgsTask):
     def __init__(self, title: str, work: Callable[[QgsTask], Any], ended: Callable[[_Task], None]) -> None:
-        super().__init__(title, QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt)
+        flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+        # From QGIS 3.26, a task need not announce that it has ended. The dock shows it.
+        super().__init__(title, flags | getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel))
         self._work, self._ended = work, ended
         self.outcome: Any = None
         self.problem = ""

@@ -1,13 +1,14 @@
-"""Put result layers into a project: in a group, in order, once each."""
+"""Put result layers into a project: once each, the few that matter in a group and the rest in a closed one."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from qgis.core import (
     QgsColorRampShader,
+    QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -24,11 +25,14 @@ from qgis.PyQt.QtGui import QColor
 from ..engine.results.geopackage import stored_fields
 from ..engine.results.layer import Layer
 from ..engine.results.schema import KEPT, LAYERS
+from .labels import tr
 from .sources import file_of
 
 SHOWN = tuple(layer for layer in LAYERS if layer not in KEPT)
-#: On a whole pit these would bury the verdicts, so they load unticked.
-_UNTICKED = ("attachments", "profiles", "benches", "slip_surfaces", "failure_zones")
+#: What a run shows, from the top of the legend down. On a whole pit the rest would bury the verdicts.
+_MAIN = ("findings", "sections", "changes", "blocks", "fault_traces", "setbacks", "stretches")
+_ORDER = (*_MAIN, *(layer.name for layer in SHOWN if layer.name not in _MAIN))
+_RESULTS, _REST = "highwall/results", "highwall/rest"
 
 
 def uri_of(path: str, layer: Layer) -> str:
@@ -59,41 +63,55 @@ def refresh(project: QgsProject, path: str) -> list[Layer]:
     return [layer for layer in SHOWN if layer.name not in loaded]
 
 
+def _group_of(project: QgsProject, path: str) -> QgsLayerTreeGroup:
+    for group in project.layerTreeRoot().findGroups(True):
+        files = (os.path.realpath(file_of(node.layer())) for node in group.findLayers() if node.layer())
+        if group.customProperty(_RESULTS) == Path(path).name and os.path.realpath(path) in files:
+            return group
+    group = project.layerTreeRoot().insertGroup(0, f"Highwall: {Path(path).stem}")
+    group.setCustomProperty(_RESULTS, Path(path).name)
+    return group
+
+
+def _rest_of(group: QgsLayerTreeGroup) -> QgsLayerTreeGroup:
+    rest = next((each for each in group.findGroups() if each.customProperty(_REST)), None)
+    if rest is None:
+        rest = group.addGroup(tr("More results"))
+        rest.setCustomProperty(_REST, "1")
+        rest.setExpanded(False)
+    return rest
+
+
+def _is_main(layer: QgsVectorLayer, path: str) -> bool:
+    """Only a new survey has changes, and each section's stretch stands in where a file has no findings."""
+    name = _table_name(layer)
+    if name == "changes":
+        return bool(layer.featureCount() > 0)
+    if name == "stretches":
+        return "findings" not in stored_fields(path)
+    return name in _MAIN
+
+
 def into_group(project: QgsProject, layer: QgsVectorLayer, path: str) -> None:
     """Move a loaded result layer to its place in the file's group."""
-
-    root, order = project.layerTreeRoot(), [each.name for each in SHOWN]
-    group = next(
-        (
-            each
-            for each in root.findGroups(True)
-            if each.customProperty("highwall/results") == Path(path).name
-            and any(
-                os.path.realpath(file_of(node.layer())) == os.path.realpath(path)
-                for node in each.findLayers()
-                if node.layer()
-            )
-        ),
-        None,
-    )
-    if group is None:
-        group = root.insertGroup(0, f"Highwall: {Path(path).stem}")
-        group.setCustomProperty("highwall/results", Path(path).name)
-    old, name = root.findLayer(layer.id()), _table_name(layer)
-    earlier = order[: order.index(name)]
-    node = group.insertLayer(
-        sum(_table_name(each.layer()) in earlier for each in group.findLayers() if each.layer()), layer
-    )
-    node.setItemVisibilityChecked(name not in _UNTICKED)
-    node.setExpanded(name in ("sections", "stretches"))
+    old, name, is_main = project.layerTreeRoot().findLayer(layer.id()), _table_name(layer), _is_main(layer, path)
+    group = _group_of(project, path) if is_main else _rest_of(_group_of(project, path))
+    earlier = _ORDER[: _ORDER.index(name)]
+    beside = [each.layer() for each in group.findLayers() if each.parent() == group and each.layer()]
+    node = group.insertLayer(sum(_table_name(each) in earlier for each in beside), layer)
+    node.setItemVisibilityChecked(is_main or not layer.isSpatial())
+    node.setExpanded(is_main and name in ("findings", "stretches"))
+    if name == _MAIN[0]:  # QGIS folds a group that was made empty
+        group.setExpanded(False)
+        group.setExpanded(True)
     if old is not None:
         old.parent().removeChildNode(old)
 
 
-def load_results(project: QgsProject, path: str) -> None:
-    """Add the result layers that the project lacks, and reload the others."""
+def load_results(project: QgsProject, path: str, leaving: Collection[str] = ()) -> None:
+    """Add the result layers that the project lacks, apart from those named, and reload the others."""
     stored = stored_fields(path)
-    lacking = [each for each in refresh(project, path) if each.name in stored]
+    lacking = [each for each in refresh(project, path) if each.name in stored and each.name not in leaving]
     layers = [QgsVectorLayer(uri_of(path, each), each.title, "ogr") for each in lacking]
     for layer in project.addMapLayers(layers, False):
         into_group(project, layer, path)

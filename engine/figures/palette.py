@@ -9,3 +9,5 @@ FAULT = "#B2182B"
 WATER = "#1E78C8"
 STANDOFF = "#007A58"
 OFF_DESIGN = "#8E24AA"
+#: What a what-if has found, and that is not yet saved.
+TRIAL = "#7B2FBE"

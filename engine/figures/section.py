@@ -91,6 +91,12 @@ class Drawing:
         axes.set_aspect("equal")
         tidy(axes, f"Distance ({self.unit})", f"Elevation ({self.unit})")
 
+    def faces(self, faces: Sequence[tuple[float, float, float]], downhill: bool) -> None:
+        """Number each face, given the x and y of its middle and its angle, on the side of the pit."""
+        side = {"xytext": (5, 1), "ha": "left"} if downhill else {"xytext": (-5, 1), "ha": "right"}
+        for number, (x, y, angle) in enumerate(faces, 1):
+            self.text(x, y, f"{number}: {angle:.0f}°", color="#444444", **side)
+
     def mass(self, ground: Array, surface: Array, colour: str) -> None:
         """Shade the ground above a surface."""
         low, high = surface[:, 0].min(), surface[:, 0].max()

@@ -14,7 +14,7 @@ from ..checks.modes import MODES
 from ..checks.rockfall import ROCKFALL
 from ..figures.canvas import literal, new_figure
 from ..figures.histogram import draw_histogram
-from ..figures.palette import FAULT, SET_COLOURS, STANDOFF, VERDICT_COLOURS
+from ..figures.palette import FAULT, SET_COLOURS, STANDOFF, TRIAL, VERDICT_COLOURS
 from ..figures.section import Drawing, draw_ground
 from ..figures.stereonet import draw_rose, draw_stereonet
 from ..joints.orientation import apparent_dip
@@ -24,11 +24,18 @@ from ..tables.places import lines
 
 
 def draw_section(
-    axes: Axes, stored: StoredSection, chosen: Mechanism | None = None, legend_columns: int = 2, *, brief: bool = False
+    axes: Axes,
+    stored: StoredSection,
+    chosen: Mechanism | None = None,
+    legend_columns: int = 2,
+    *,
+    brief: bool = False,
+    trial: StoredSection | None = None,
 ) -> Drawing:
     """The worst mechanism of each mode, with the chosen (or governing) one shaded.
 
-    A ``brief`` drawing, for a small space, leaves out distant ground and shortens the legend.
+    A ``brief`` drawing, for a small space, leaves out distant ground and shortens the legend. A ``trial`` is the same
+    section with other values, whose water and whose match for the chosen mechanism are drawn over this one's.
     """
     model, units, faces = stored.file.model, stored.file.units, stored.faces
     chosen = chosen or stored.governing
@@ -38,28 +45,22 @@ def draw_section(
         if each is chosen or (each.worst_of_mode and (chosen is None or each.mode != chosen.mode))
     ]
     shown = [each for each in shown if len(each.surface)]
+    tried = _match_in(trial, chosen) if trial else None
+    surfaces = [each.surface for each in (*shown, tried) if each is not None]
     height = faces[-1].crest[1] - faces[0].toe[1]
-    floor = min([model.ground[:, 1].min(), *(each.surface[:, 1].min() for each in shown)]) - 0.2 * height
+    floor = min([model.ground[:, 1].min(), *(each[:, 1].min() for each in surfaces)]) - 0.2 * height
     drawing = Drawing(axes, units.length, units.length_name)
     drawing.model(model, floor)
 
-    for number, face in enumerate(faces, 1):
-        drawing.text(
-            (face.toe[0] + face.crest[0]) / 2,
-            (face.toe[1] + face.crest[1]) / 2,
-            f"{number}: {face.angle:.0f}°",
-            xytext=(5 if stored.downhill else -5, 1),
-            ha="left" if stored.downhill else "right",
-            color="#444444",
-        )
+    drawing.faces([(*np.mean([face.toe, face.crest], axis=0), face.angle) for face in faces], stored.downhill)
     left, right = model.ground[[0, -1], 0]
     if brief:
-        left = max(left, min([faces[0].toe[0], *(each.surface[:, 0].min() for each in shown)]) - 0.4 * height)
+        left = max(left, min([faces[0].toe[0], *(each[:, 0].min() for each in surfaces)]) - 0.4 * height)
         right = min(
             right,
-            max([faces[-1].crest[0] + 0.6 * height, *(each.surface[:, 0].max() + 0.1 * height for each in shown)]),
+            max([faces[-1].crest[0] + 0.6 * height, *(each[:, 0].max() + 0.1 * height for each in surfaces)]),
         )
-    _joint_traces(drawing, stored, floor, height, right)
+    fan_end = _joint_traces(drawing, stored, floor, height, right)
     _fault_traces(drawing, stored, (left, right), floor)
     for number, x in enumerate(x for x in stored.permit if left < x < right):
         axes.axvline(
@@ -94,29 +95,53 @@ def draw_section(
             drawing.mass(model.ground, each.surface, colour)
             if each.slices:
                 drawing.slices(model.ground, each.surface, each.slices, each.sides)
-    axes.set_xlim(*np.array([left, right])[:: -1 if stored.downhill else 1] / units.length)
+    if trial is not None:
+        _trial(drawing, stored, trial, tried)
+    axes.set_xlim(*np.array([left, max(right, fan_end)])[:: -1 if stored.downhill else 1] / units.length)
     if brief:
         axes.set_xlabel("")
     drawing.legend(legend_columns)
     return drawing
 
 
+def _match_in(trial: StoredSection, chosen: Mechanism | None) -> Mechanism | None:
+    """The trial's governing mechanism for the governing one, and otherwise the same check, if it has a surface."""
+    match = trial.governing
+    if chosen is not None and not chosen.governs:
+        check = chosen.mode, chosen.scale, chosen.load_case
+        match = next((each for each in trial.mechanisms if (each.mode, each.scale, each.load_case) == check), None)
+    return match if match is not None and len(match.surface) else None
+
+
+def _trial(drawing: Drawing, stored: StoredSection, trial: StoredSection, tried: Mechanism | None) -> None:
+    water, before = trial.file.model.water_line, stored.file.model.water_line
+    if water is not None and (before is None or not np.array_equal(water, before)):
+        drawing.line(water, color=TRIAL, linewidth=1, linestyle=":", label="What-if: water")
+    if tried is not None:
+        label = f"What-if: {MODES[tried.mode].title.lower()}"
+        drawing.line(tried.surface, color=TRIAL, linewidth=1.8, linestyle=(0, (3, 2)), label=label, zorder=5)
+
+
 def _fault_traces(drawing: Drawing, stored: StoredSection, span: tuple[float, float], floor: float) -> None:
     """Each located fault where the section cuts it, named at the highest point that is shown."""
     window, label = box(span[0], floor, span[1], stored.file.model.ground[:, 1].max() + 1), "Faults"
-    for fault in stored.majors:
-        for shown in (part for line in fault.lines for part in lines(LineString(line).intersection(window))):
+    for number, fault in enumerate(stored.majors):
+        parts = [part for line in fault.lines for part in lines(LineString(line).intersection(window))]
+        for shown in parts:
             drawing.line(shown, color=FAULT, linewidth=1, linestyle=(0, (5, 1.5)), label=label, zorder=4)
-            x, y = shown[shown[:, 1].argmax()]
-            drawing.text(x, y, fault.name, xytext=(0, 3), ha="center", color=FAULT)
             label = ""
+        if parts:
+            x, y = max((point for part in parts for point in part), key=lambda point: point[1])
+            # Two faults that cut a block may come out together, so their names go to either side.
+            side = {"xytext": (2, 3), "ha": "left"} if number % 2 else {"xytext": (-2, 3), "ha": "right"}
+            drawing.text(x, y, fault.name, color=FAULT, **side)
 
 
-def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height: float, right: float) -> None:
-    """A fan of the sets at their apparent dips, in the rock behind the wall."""
+def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height: float, right: float) -> float:
+    """A fan of the sets at their apparent dips, behind the crest even if the ground ends there. Returns its last x."""
     ground = stored.file.model.ground
     size = min(0.16 * height + 0.03 * np.ptp(ground[:, 0]), (ground[-1, 1] - floor) / 3.2)
-    centre = np.array([right - 1.9 * size, floor + 1.5 * size])
+    centre = np.array([max(right - 1.9 * size, stored.faces[-1].crest[0] + 1.6 * size), floor + 1.5 * size])
     for number, each in enumerate(describe_sets(stored.joints)[:8]):
         angle = math.radians(float(apparent_dip(each.dip, each.dip_direction, stored.direction)))
         reach = size * np.array([math.cos(angle), math.sin(angle)]) * (1 if angle > 0 else -1)
@@ -124,6 +149,7 @@ def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height:
         drawing.line(np.array([centre - reach, centre + reach]), color=colour, linewidth=0.8)
         x, y = centre + 1.22 * reach * (-1) ** number
         drawing.text(x, y, each.name, xytext=(0, 0), ha="center", va="center", color=colour)
+    return float(centre[0] + 1.9 * size) if len(stored.joints) else right
 
 
 def _rock_paths(drawing: Drawing, stored: StoredSection) -> None:

@@ -139,19 +139,56 @@ def labels(
     return _tag("labeling", _tag("settings", *settings), type="simple")
 
 
-def style(kind: str, rules: Sequence[Rule], labelling: str = "", unticked: int = 0) -> str:
-    """``kind`` is marker, line or fill. The last ``unticked`` rules start switched off."""
+def line_3d(colour: str, pixels: float) -> str:
+    """At the heights of its own vertices. QGIS paints such a line in the ambient colour."""
+    data = {"alt-clamping": "absolute", "alt-binding": "vertex", "simple-lines": 1, "width": pixels}
+    return _tag("symbol", _tag("data", **data), _material(colour, colour), type="line", material_type="phong")
+
+
+def slab_3d(colour: str, thickness: float) -> str:
+    """An outline laid on the terrain and raised by ``thickness``, in the map's units."""
+    data = {"alt-clamping": "terrain", "alt-binding": "vertex", "extrusion-height": thickness, "rendered-facade": 3}
+    data.update({"culling-mode": "no-culling", "add-back-faces": 1})
+    edges = _tag("edges", enabled=1, color="0,0,0,255", width=1)
+    shade = "#" + "".join(f"{int(colour[at : at + 2], 16) // 2:02X}" for at in (1, 3, 5))
+    return _tag("symbol", _tag("data", **data), _material(shade, colour), edges, type="polygon", material_type="phong")
+
+
+def _material(ambient: str, diffuse: str) -> str:
+    return _tag("material", ambient=_rgba(ambient), diffuse=_rgba(diffuse), specular="0,0,0,255", shininess=0)
+
+
+def in_3d(rules: Sequence[tuple[str, str, str]]) -> str:
+    """For the 3D view: each a filter, its text and its symbol. A QGIS that has no 3D passes over it."""
+    items = [
+        _tag("rule", symbol, filter=test, description=label, key=f"solid{n}")
+        for n, (test, label, symbol) in enumerate(rules)
+    ]
+    tiling = _tag("vector-layer-3d-tiling", **{"zoom-levels-count": 1})
+    return _tag("renderer-3d", tiling, _tag("rules", *items, key="root"), type="rulebased")
+
+
+def style(
+    kind: str, rules: Sequence[Rule], labelling: str = "", unticked: int = 0, solid: str = "", last_on_top: str = ""
+) -> str:
+    """``kind`` is marker, line or fill. The last ``unticked`` rules start switched off.
+
+    ``solid`` is from ``in_3d``. Features are drawn in the order of the expression ``last_on_top``.
+    """
     items = [
         _tag("rule", filter=test, label=label, symbol=n, key=f"rule{n}", checkstate=int(n < len(rules) - unticked))
         for n, (test, label, _) in enumerate(rules)
     ]
     symbols = [_tag("symbol", *layers, name=n, type=kind, alpha=1) for n, (*_, layers) in enumerate(rules)]
-    renderer = _tag("renderer-v2", _tag("rules", *items, key="root"), _tag("symbols", *symbols), type="RuleRenderer")
+    order = _tag("orderby", _tag("orderByClause", escape(last_on_top), asc=1)) if last_on_top else ""
+    parts = _tag("rules", *items, key="root"), _tag("symbols", *symbols), order
+    renderer = _tag("renderer-v2", *parts, type="RuleRenderer", enableorderby=int(bool(order)))
     return "<!DOCTYPE qgis>" + _tag(
         "qgis",
         renderer,
         labelling,
+        solid,
         version="3.22.0",
-        styleCategories="Symbology|Labeling",
+        styleCategories="Symbology|Labeling" + ("|Symbology3D" if solid else ""),
         labelsEnabled=int(bool(labelling)),
     )

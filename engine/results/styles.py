@@ -13,7 +13,7 @@ from ..checks.modes import MODES
 from ..checks.rockfall import ROCKFALL
 from ..figures.palette import FAULT, OFF_DESIGN, STANDOFF, VERDICT_COLOURS
 from .layer import Layer
-from .qml import Rule, dots, fill, hatch, labels, line, marker, style
+from .qml import Rule, dots, fill, hatch, in_3d, labels, line, line_3d, marker, slab_3d, style
 from .schema import LAYERS
 
 FAIL, INCOMPLETE, PASS = (VERDICT_COLOURS[verdict] for verdict in ("fail", "incomplete", "pass"))
@@ -24,10 +24,16 @@ MARGINAL: Rule = (
     "Marginal: a small error could turn it",
     [line("#FFFFFF", 0.9), line("#000000", 0.45, "dot")],
 )
-_SECTION_LABEL = f"""
-"name" || CASE WHEN {STALE} THEN ' (stale)'
-WHEN "verdict" = 'fail' THEN coalesce('  ' || replace("mode", '_', ' ') || ' ' || format_number("fos", 2), '')
-ELSE '' END"""
+_IN_VIEW = "intersects($geometry, transform(@map_extent, @map_crs, @layer_crs))"
+#: A-A' is shortened to A, as the findings name it. Among many sections, names wait until the map is zoomed in.
+_SHORT_NAME = r"""regexp_replace("name", '^([A-Z]+)-\\1''', '\\1')"""
+_SECTION_LABEL = f"""if(aggregate(@layer, 'count', "name", {_IN_VIEW}) > 30, NULL, {_SHORT_NAME})"""
+#: Only what calls for action is named. Among many findings that is the first three, and other failures have a number.
+_FINDING_LABEL = f"""
+CASE WHEN "verdict" = 'pass' OR {STALE} THEN NULL
+WHEN "number" <= 3 OR aggregate(@layer, 'count', "name", "verdict" <> 'pass' AND {_IN_VIEW}) <= 8
+THEN "number" || '. ' || coalesce("wall", "name")
+WHEN "verdict" = 'fail' THEN to_string("number") END"""
 _CHANGE_LABEL = """
 if(abs("crest_retreat") >= 0.5, 'retreat ' || format_number("crest_retreat", 1) || '\\n', '')
 || if("changed" = 1, "old_verdict" || ' to ' || "verdict", '')"""
@@ -83,12 +89,10 @@ def strike_and_dip(scale: float = 1.0) -> str:
 @cache
 def _styles() -> dict[str, str]:
     along_end: dict[str, Any] = {
-        "placement": 2,
-        "placementFlags": 10,
+        "placement": 4,
         "lineAnchorPercent": 1,
         "lineAnchorType": 0,
-        "dist": 0.3,
-        "overrunDistance": 30,
+        "overrunDistance": 5,
         "overrunDistanceUnit": "MM",
     }
     governing: list[Rule] = [
@@ -105,19 +109,38 @@ def _styles() -> dict[str, str]:
         "sections": style(
             "line",
             by_verdict(
-                [line(FAIL, 0.9)],
-                [line("#333333", 0.85), line(INCOMPLETE, 0.6, "dash")],
-                [line(PASS, 0.45)],
-                [line("#707070", 0.5, "dot")],
+                [line(FAIL, 0.3)],
+                [line("#5A5200", 0.15, "dash")],
+                [line(PASS, 0.15)],
+                [line("#606060", 0.3, "dot")],
             ),
-            labels(_SECTION_LABEL, 8, **along_end),
+            labels(_SECTION_LABEL, 7.5, bold=False, priority=4, **along_end),
         ),
         "stretches": style("fill", [*verdict_fills, MARGINAL]),
         "findings": style(
-            "fill", [*verdict_fills, MARGINAL], labels(""""number" || '. ' || "name\"""", 8, priority=10, placement=0)
+            "fill",
+            [
+                *by_verdict(
+                    [fill(FAIL, 135), line("#7A2400", 0.4)],
+                    [fill(INCOMPLETE, 110), hatch("#8A8030"), line("#5A5200", 0.2)],
+                    [fill(PASS, 60), line(PASS, 0.2)],
+                    [hatch("#606060"), hatch("#606060", 135), line("#606060", 0.2)],
+                ),
+                MARGINAL,
+            ],
+            labels(_FINDING_LABEL, 9, priority=10, placement=0, centroidInside=1),
+            last_on_top='-"number"',
         ),
         "slip_surfaces": style(
-            "line", [*governing, ('"governs" = 0', "Other checks", [line("#777777", 0.3)])], unticked=1
+            "line",
+            [*governing, ('"governs" = 0', "Other checks", [line("#777777", 0.3)])],
+            unticked=1,
+            solid=in_3d(
+                [
+                    (""""verdict" = 'fail'""", "Surface that fails", line_3d(FAIL, 4)),
+                    (""""verdict" <> 'fail' AND "governs" = 1""", "Governing surface that holds", line_3d(PASS, 3)),
+                ]
+            ),
         ),
         "attachments": style(
             "line",
@@ -139,6 +162,7 @@ def _styles() -> dict[str, str]:
             "line",
             [("", "Fault", [line("#FFFFFF", 1.0), line(FAULT, 0.6)])],
             labels(_FAULT_LABEL, 7, colour=FAULT, priority=8, placement=2, placementFlags=10),
+            solid=in_3d([("", "Fault", line_3d(FAULT, 3))]),
         ),
         "blocks": style(
             "fill",
@@ -151,6 +175,12 @@ def _styles() -> dict[str, str]:
                 7,
                 colour=BLOCK.colour,
                 placement=0,
+            ),
+            solid=in_3d(
+                [
+                    (""""verdict" = 'fail'""", "Block that fails", slab_3d(FAIL, 3)),
+                    (""""verdict" = 'pass'""", "Block that passes", slab_3d(PASS, 1)),
+                ]
             ),
         ),
         "failure_zones": style("fill", [("", "Ground that critical surfaces take", [dots("#A04000")])]),
@@ -199,7 +229,9 @@ def _styles() -> dict[str, str]:
             verdict_fills,
             labels("""round("design_angle") || '° / ' || round("design_width", 1)""", 7, placement=0),
         ),
-        "profiles": style("line", [("", "Profile", [line("#333333", 0.25)])]),
+        "profiles": style(
+            "line", [("", "Profile", [line("#333333", 0.25)])], solid=in_3d([("", "Profile", line_3d("#333333", 2))])
+        ),
         "used_boundary": style(
             "fill", [("", "Permit boundary", [line("#FFFFFF", 1.0), line("#7A2400", 0.6, "dash dot")])]
         ),

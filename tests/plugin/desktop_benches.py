@@ -20,21 +20,19 @@ def main(iface, values):
     user.pause(0.3)
     user.draw(values["point"])
     user.settle()
-    views = user.find("highwallViews")
-    titles = [views.tabText(number) for number in range(views.count())]
 
-    views.setCurrentIndex(titles.index("Sources"))
+    user.tab("Sources", "highwallViews")
     user.shot("sources")
-    sources = dict(zip(*(cells(user.find("highwallSources"), column) for column in (0, 2))))
+    sources = dict(zip(*(cells(user.find("highwallSources"), column) for column in (0, 3))))
     assert "attached sample" in sources["ucs"] and sources["gsi"] == "materials table"
 
-    views.setCurrentIndex(titles.index("Benches"))
+    user.tab("Benches", "highwallViews")
     user.shot("benches")
     heights = [float(text) for text in cells(user.find("highwallBenches"), 1)]
     assert len(heights) > 3 and all(abs(height - 40) < 1.5 for height in heights[1:])
     assert "uncalibrated" in user.find("highwallRockfall").text()
 
-    user.find("highwallTabs").setCurrentIndex(4)
+    user.tab("Benches")
     for name, text in (
         ("design_height", "30"),
         ("design_angle", "60"),
@@ -47,7 +45,7 @@ def main(iface, values):
     given = {}
     user.press("highwall_benches", lambda dialog: given.update(dialog.createProcessingParameters()))
     assert (given["DESIGN_ANGLE"], bool(given["DEM"])) == (60, True)
-    user.find("highwallTabs").setCurrentIndex(0)
+    user.tab("Section")
     user.shot("designed")
     assert "a design, not the surveyed wall" in user.verdict
     assert cells(user.find("highwallBenches"), 2)[1:3] == ["60", "60"]

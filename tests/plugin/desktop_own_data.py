@@ -24,8 +24,11 @@ def main(iface, values):
     assert user.study.state.layers == {name: layer.id() for name, layer in layers.items()}
     if "materials" not in layers:
         user.draw(*values["line"])
-        assert any("Describe the rock" in text for text in user.messages())
-        user.find("highwallTabs").setCurrentIndex(2)
+        user.settle()
+        assert user.verdict.startswith("Incomplete")
+        assert user.find("highwallNeeds").isVisible()
+        user.shot("dem_alone")
+        user.tab("Materials")
         for name, heading, entry in (("mi", "Metamorphic", "Gneiss"), ("gsi", "Blocky:", "Fair")):
             menu = next(
                 each.menu()
@@ -35,8 +38,9 @@ def main(iface, values):
             next(each for each in menu.actions() if each.text().startswith(entry)).trigger()
         for name, text in (("ucs", "80"), ("unit_weight", "26"), ("joint_friction_angle", "30")):
             user.type(f"highwall_material_{name}", text)
-        user.find("highwallTabs").setCurrentIndex(0)
-    user.draw(*values["line"])
+        user.tab("Section")
+    else:
+        user.draw(*values["line"])
     user.settle()
     user.shot("own_data")
     row = user.study.sections["A-A'"]

@@ -1,12 +1,14 @@
 """Runs inside the QGIS desktop program: a first use of the sample quarry."""
 
 import os
+import re
 import shutil
 
 import numpy as np
 import qgis.utils
-from driver import LEFT, Driver
+from driver import LEFT, RIGHT, Driver
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsTolerance,
 )
 from qgis.PyQt.QtCore import QEvent, QObject, QPoint, Qt
+from qgis.PyQt.QtGui import QContextMenuEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QLineEdit, QMessageBox, QPushButton
 
@@ -35,50 +38,73 @@ def first_click(user):
     (row,) = user.rows("Sections")
     assert (row["name"], row["n_faces"] > 5, row["skew"] < 3) == ("A-A'", True, True)
     assert user.verdict == f"Fails{' (marginal)' if row['marginal'] else ''}. {row['summary']}"
-    assert not user.messages(), user.messages()
+    assert not [item.text() for item in user.iface.messageBar().items() if item.level() == Qgis.MessageLevel.Warning]
+    (group,) = user.project.layerTreeRoot().findGroups()
+    assert [node.name() for node in group.children()][::5] == ["Findings", "More results"]
+    assert (group.isExpanded(), group.children()[-1].isExpanded()) == (True, False)
+    for title in ("Blocks", "Slip surfaces"):
+        (layer,) = user.project.mapLayersByName(title)
+        assert layer.renderer3D().type() == "rulebased"
     user.shot("first_click")
 
 
 def views(user):
-    panel, tabs, checks = (
-        user.find("highwallDock").section.views,
-        user.find("highwallViews"),
-        user.find("highwallChecks"),
-    )
-    assert checks.rowCount() == len(user.rows("Checks")) == 3 * 4
-    row = next(
-        n
-        for n in range(checks.rowCount())
-        if [checks.item(n, c).text() for c in range(3)] == ["Rock-mass slip", "overall", "static"]
-    )
-    checks.scrollToItem(checks.item(row, 0))
-    QTest.mouseClick(checks.viewport(), LEFT, pos=checks.visualItemRect(checks.item(row, 0)).center())
-    assert (panel.chosen.mode, panel.chosen.scale, user.find("highwallSlices").rowCount()) == (
-        "rock_mass",
-        "overall",
-        50,
-    )
-    for number in (1, 2, 3, 4, 0):
-        QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(number).center())
-        user.shot(f"view_{number}", user.find("highwallDock"))
-    for number in (1, 2, 3, 0):
-        user.find("highwallTabs").setCurrentIndex(number)
-        user.shot(f"tab_{number}", user.find("highwallDock"))
+    panel = user.find("highwallDock").section.views
+    checks = [row[0] for row in user.cells("highwallChecks")]
+    assert len(checks) == len(user.rows("Checks")) >= 3 * 4
+    user.click_row("highwallChecks", checks.index("Rock-mass slip, overall"))
+    assert (panel.chosen.mode, panel.chosen.scale, len(user.cells("highwallSlices"))) == ("rock_mass", "overall", 50)
+    assert user.find("highwallSlicesTitle").text().endswith(f"{panel.chosen.summary}.")
+    for title in ("Stereonet", "Strength", "Slices", "Trials", "Profile"):
+        user.tab(title, "highwallViews")
+        user.shot(f"view_{title}", user.find("highwallDock"))
 
-    plot = panel.profile.canvas
-    x, y = plot.figure.axes[0].transData.transform((300, 7100))
-    user.move(plot, QPoint(round(x), plot.height() - round(y)))
+
+def profile(user):
     marker = qgis.utils.plugins["highwall"]._window._highlight.marker
-    start = user.study.points_of("A-A'")[0]
+    row, axes = user.study.sections["A-A'"], user.find("highwallProfile").axes
+    plot, pixel = user.on_profile((300, 7100))
+    user.move(plot, pixel)
     assert marker.isVisible()
-    assert abs(marker.center().distance(QgsPointXY(*start)) - 300) < 5
+    assert abs(marker.center().distance(QgsPointXY(*user.study.points_of("A-A'")[0])) - 300) < 5
+
+    whole = axes.get_xlim()
+    user.scroll(plot, pixel, 4)
+    assert abs(np.ptp(whole) / np.ptp(axes.get_xlim()) - 1.25**4) < 1e-6
+    assert (user.on_profile((300, 7100))[1] - pixel).manhattanLength() <= 4
+    across, up = np.diff(axes.transData.transform([(0, 0), (100, 100)]), axis=0)[0]
+    assert abs(across / up - 1) < 1e-6
+    QTest.mousePress(plot, LEFT, pos=pixel)
+    user.move(plot, pixel + QPoint(30, -20), LEFT)
+    QTest.mouseRelease(plot, LEFT, pos=pixel + QPoint(30, -20))
+    assert (user.on_profile((300, 7100))[1] - pixel - QPoint(30, -20)).manhattanLength() <= 4
+    user.press("highwallProfileFit")
+    assert np.allclose(axes.get_xlim(), whole)
+
+    user.press("highwallProfileEnlarge")
+    user.pause(0.3)
+    large, stored = user.find("highwallLargeProfile"), user.find("highwallDock").section.views.stored
+    assert large.isWindow() and large.height() > 2 * plot.height()
+    user.press("highwallLargeProfileMeasure")
+    for point in (stored.faces[0].toe, stored.faces[-1].crest):
+        plot, pixel = user.on_profile(np.array(point) / stored.file.units.length, "highwallLargeProfile")
+        user.move(plot, pixel)
+        QTest.mouseClick(plot, LEFT, pos=pixel)
+    length, _, rise, angle = map(float, re.findall(r"\d+\.\d", user.find("highwallLargeProfileReadout").text()))
+    assert np.allclose([rise, angle], [row["height"], row["overall_angle"]], rtol=0.01)
+    assert abs(length * np.sin(np.radians(angle)) - rise) < 0.5
+    assert marker.center().distance(QgsPointXY(row["crest_x"], row["crest_y"])) < 3
+    user.shot("large_profile", large)
+    QTest.mouseClick(plot, RIGHT, pos=pixel)
+    assert "Length" not in user.find("highwallLargeProfileReadout").text()
+    large.close()
 
 
 def drawing(user):
     user.click(at(-100, -200))
     user.hover(at(-700, -100))
     user.pause(0.3)
-    (ground,) = user.find("highwallDock").section.views.profile.canvas.figure.axes[0].lines
+    ground = user.find("highwallProfile").axes.lines[0]
     assert abs(ground.get_xdata()[-1] - np.hypot(600, 100)) < 10
     user.shot("sketching")
     QTest.keyClick(user.canvas, Qt.Key.Key_Escape)
@@ -110,7 +136,7 @@ def editing(user):
     after = user.study.sections["A-A'"]
     assert list(after["geometry"].coords) == list(before["geometry"].coords)[::-1]
     assert abs(after["fos_rock_mass"] / before["fos_rock_mass"] - 1) < 1e-3
-    assert user.find("highwallDock").section.views.profile.canvas.figure.axes[0].xaxis_inverted()
+    assert user.find("highwallProfile").axes.xaxis_inverted()
 
     user.press("highwallRename", lambda dialog: (dialog.setTextValue("O'Neil <b>"), dialog.accept()))
     user.settle()
@@ -132,24 +158,57 @@ def editing(user):
     assert min(user.study.sections["B-B'"]["face_direction"], 360 - user.study.sections["B-B'"]["face_direction"]) < 25
 
 
+def fits_a_small_screen(user):
+    """A screen of 768 pixels leaves about 690 under the window's title and over the desktop's own bar."""
+    window, dock = user.iface.mainWindow(), user.find("highwallDock")
+    window.resize(1366, 690)
+    user.pause(0.2)
+    assert (window.height(), dock.width() <= 500) == (690, True)
+    user.shot("small_screen")
+    for name in ("highwallProfile", "highwallKeep", "highwallWhatIf_kh", "highwallComparison", "highwallRunAll"):
+        widget = user.find(name)
+        assert widget.isVisible(), name
+        while widget is not window:  # no part of it is cut off by what holds it
+            assert widget.parentWidget().rect().contains(widget.geometry()), (name, widget)
+            widget = widget.parentWidget()
+    compared = user.find("highwallComparison")
+    assert compared.viewport().rect().contains(compared.visualItemRect(compared.item(2, 2)).center())
+    window.resize(1366, 768)
+    user.pause(0.1)
+
+
 def what_if(user):
     name = user.study.current
     before = user.study.sections[name]["fos_rock_mass"]
-    for gsi in ("20", "30", "50"):  # the newest request wins
-        user.type("highwall_gsi", gsi)
+    user.tab("What if", "highwallDetails")
+    for field, text in (("gsi", "20"), ("gsi", "50"), ("water_depth", "30"), ("kh", "0.15")):  # the newest wins
+        user.type(f"highwallWhatIf_{field}", text)
     user.settle()
-    weaker = user.study.sections[name]["fos_rock_mass"]
-    assert weaker < 0.7 * before
-    assert '"gsi": 50.0' in user.rows("Runs")[-1]["materials"]
+    compared = {title: cells for title, *cells in user.cells("highwallComparison")}
+    assert compared["Rock-mass slip, overall, seismic"][0] == ""
+    stored, tried = map(float, compared["Rock-mass slip, overall"])
+    assert tried < 0.7 * stored
+    assert (user.study.sections[name]["fos_rock_mass"], user.study.state.materials) == (before, None)
+    user.shot("what_if")
+    fits_a_small_screen(user)
+
+    user.press("highwallKeep")
+    user.settle()
+    assert not user.find("highwallWhatIfStrip").isVisible()
+    assert {title: cells for title, *cells in user.cells("highwallComparison")}["Rock-mass slip, overall"][
+        0
+    ] == f"{tried:.2f}"
     assert {row["name"]: row["stale"] for row in user.rows("Sections")} == {name: 0, "B-B'": 1}
     assert {row["section"]: row["stale"] for row in user.rows("Wall verdicts")} == {name: 0, "B-B'": 1}
     user.shot("stale")
-    user.type("highwall_water_depth", "30")
+    user.keys("highwallComparison", Qt.Key.Key_Z)
     user.settle()
-    assert user.study.sections[name]["fos_rock_mass"] < weaker
-    user.type("highwall_kh", "0.15")
-    user.settle()
-    assert {row["load_case"] for row in user.rows("Checks") if row["section"] == name} == {"static", "seismic"}
+    assert (user.study.sections[name]["fos_rock_mass"], {row["stale"] for row in user.rows("Sections")}) == (
+        before,
+        {0},
+    )
+    user.press("highwallRedo")
+    user.tab("Checks", "highwallDetails")
 
     def save_as(dialog):
         dialog.findChild(QLineEdit, "fileNameEdit").setText(f"{user.folder}/figure.png")
@@ -159,7 +218,57 @@ def what_if(user):
     assert os.path.getsize(f"{user.folder}/figure.png") > 20_000
 
 
-def run_all_save_and_reopen(user):
+def findings(user):
+    assert user.tab_title() == "Findings"
+    rows = sorted(user.rows("Findings"), key=lambda row: row["number"])
+    shown = user.cells("highwallFindings")
+    assert [(cells[1], cells[3], cells[5]) for cells in shown] == [
+        (row["name"], row["cause"], row["advice"]) for row in rows
+    ]
+    user.shot("findings")
+    user.click_row("highwallFindings", 1)
+    assert (user.tab_title(), user.study.current) == ("Section", rows[1]["worst_section"])
+    area, view = rows[1].geometry().boundingBox(), user.canvas.extent()
+    assert view.contains(area) and max(area.width() / view.width(), area.height() / view.height()) > 0.5
+
+
+def table(user):
+    def column(number):
+        return [row[number] for row in user.cells("highwallSectionTable")]
+
+    user.tab("Table")
+    sections = user.study.sections
+    for sign in (1, -1):  # some heights have two digits and some three
+        user.click_heading("highwallSectionTable", "Height")
+        heights = [sections[name]["height"] for name in column(0)]
+        assert heights == sorted((row["height"] for row in sections.values()), key=lambda each: sign * each)
+    user.click_row("highwallSectionTable", 2)
+    name = column(0)[2]
+    assert (user.study.current, user.tab_title()) == (name, "Table")
+    assert (
+        user.canvas.extent().center().distance(QgsPointXY(*sections[name]["geometry"].envelope.centroid.coords[0])) < 1
+    )
+    user.shot("table")
+
+    user.keys("highwallSectionTable", Qt.Key.Key_C)
+    header, line = (each.split("\t") for each in QgsApplication.clipboard().text().splitlines())
+    assert (line[0], float(line[header.index("Height (ft)")])) == (name, round(sections[name]["height"], 1))
+    viewport = user.find("highwallSectionTable").viewport()
+    QgsApplication.sendEvent(viewport, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(20, 20)))
+    menu = user.find("highwallTableMenu")
+    QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(menu.actions()[1]).center())
+    assert [line.split("\t")[0] for line in QgsApplication.clipboard().text().splitlines()] == ["Section", *column(0)]
+
+    user.type("highwallFilter", "<B> o'ne")
+    assert column(0) == ["O'Neil <b>"]
+    user.find("highwallFilter").clear()
+    QTest.keyClick(user.find("highwallFilterVerdict"), Qt.Key.Key_Down)
+    assert sorted(column(0)) == sorted(name for name, row in sections.items() if row["verdict"] == "fail") != []
+    user.click_row("highwallSectionTable", 0, double=True)
+    assert (user.tab_title(), user.study.current) == ("Section", column(0)[0])
+
+
+def run_all(user):
     user.find("highwall_spacing").setValue(500)
     user.settle()
     user.press("highwallRunAll")
@@ -168,6 +277,10 @@ def run_all_save_and_reopen(user):
     assert sorted(row["origin"] for row in rows) == ["drawn"] * 2 + ["placed"] * (len(rows) - 2)
     assert (len({row["name"] for row in rows}), {row["stale"] for row in rows}) == (len(rows), {0})
     assert len(rows) > 5
+
+
+def save_and_reopen(user):
+    rows = user.rows("Sections")
     user.press("highwallDelete", lambda box: box.button(QMessageBox.StandardButton.Yes).click())
     assert len(user.rows("Sections")) == len({row["section"] for row in user.rows("Checks")}) == len(rows) - 1
     shutil.copy(user.study.state.results, f"{user.folder}/results.gpkg")
@@ -180,7 +293,7 @@ def run_all_save_and_reopen(user):
     user.settle()
     assert (user.study.state, list(user.study.sections)) == (state, sections)
     assert not any(row["stale"] for row in user.rows("Sections"))
-    assert user.find("highwallChecks").rowCount() > 0
+    assert (user.tab_title(), user.find("highwallChecks").rowCount() > 0) == ("Findings", True)
 
 
 def printing(user):
@@ -201,6 +314,7 @@ def another_crs_and_a_dark_theme(user):
     user.project.setCrs(mercator)
     user.find("highwallDrawSection").trigger()
     user.pause(0.3)
+    user.canvas.setCenter(point)
     count = len(user.study.sections)
     QTest.mouseClick(
         user.canvas.viewport(), LEFT, Qt.KeyboardModifier.ShiftModifier, user.pixel((point.x(), point.y()))
@@ -251,10 +365,14 @@ def main(iface, values):
     steps = (
         first_click,
         views,
+        profile,
         drawing,
         editing,
         what_if,
-        run_all_save_and_reopen,
+        run_all,
+        findings,
+        table,
+        save_and_reopen,
         printing,
         another_crs_and_a_dark_theme,
         mishaps,

@@ -22,14 +22,14 @@ def assert_same_checks(results, tables):
 
 
 def test_a_first_use_of_the_sample(tmp_path):
-    assert in_desktop(HERE / "desktop_sample.py", tmp_path) == 9
+    assert in_desktop(HERE / "desktop_sample.py", tmp_path) == 13
     files = copy_sample(tmp_path / "batch")
     files["materials"].write_text(files["materials"].read_text().replace(",75,", ",50,"))
     geopandas.read_file(tmp_path / "results.gpkg", layer="sections")[["name", "geometry"]].to_file(
         tmp_path / "lines.gpkg", driver="GPKG"
     )
     assert_same_checks(
-        tmp_path / "results.gpkg", analyse_pit(**files, sections=tmp_path / "lines.gpkg", water_depth=30, kh=0.15)
+        tmp_path / "results.gpkg", analyse_pit(**files, sections=tmp_path / "lines.gpkg", spacing=500, water_depth=30, kh=0.15)
     )
 
 

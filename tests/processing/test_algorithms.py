@@ -103,7 +103,17 @@ def test_a_second_run_refreshes_the_loaded_group(run, project, files, tmp_path):
     for kh, checks in ((0.0, 8), (0.1, 16)):
         run("analysepit", load=True, **files, kh=kh, output=tmp_path / "out.gpkg")
         (group,) = project.layerTreeRoot().children()
-        assert [node.name() for node in group.children()] == [layer.title for layer in LAYERS if layer not in KEPT]
+        *main, rest = group.children()
+        assert [node.name() for node in main] == ["Findings", "Sections", "Blocks", "Fault traces", "Setback"]
+        assert (rest.name(), rest.isExpanded(), group.checkedLayers()[:5]) == (
+            "More results",
+            False,
+            [node.layer() for node in main],
+        )
+        assert [layer for layer in rest.checkedLayers() if layer.isSpatial()] == []
+        assert sorted(node.name() for node in group.findLayers()) == sorted(
+            layer.title for layer in LAYERS if layer not in KEPT
+        )
         assert len(list(project.mapLayersByName("Checks")[0].getFeatures())) == checks
     sections = project.mapLayersByName("Sections")[0]
     assert [rule.label() for rule in sections.renderer().rootRule().children()] == [

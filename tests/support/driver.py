@@ -4,7 +4,7 @@ import time
 
 from qgis.core import QgsApplication, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QObject, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtGui import QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDialog
 
@@ -104,6 +104,56 @@ class Driver:
         if answer is not None:
             QTimer.singleShot(300, reply)
         QTest.mouseClick(self.find(name), LEFT)
+
+    def tab(self, title, tabs="highwallTabs"):
+        """Click the tab with this title, less any count. ``tabs`` may be highwallViews or highwallDetails."""
+        bar = self.find(tabs).tabBar()
+        number = [bar.tabText(each).split(" (")[0] for each in range(bar.count())].index(title)
+        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(number).center())
+        assert bar.currentIndex() == number, f"{title} cannot be reached"
+        self.pause(0.02)
+
+    def tab_title(self, tabs="highwallTabs"):
+        found = self.find(tabs)
+        return found.tabText(found.currentIndex())
+
+    def cells(self, name):
+        """A table's rows, as text."""
+        table = self.find(name)
+        return [[table.item(row, c).text() for c in range(table.columnCount())] for row in range(table.rowCount())]
+
+    def click_row(self, name, row, double=False):
+        table = self.find(name)
+        assert table.isVisible(), name
+        table.scrollToItem(table.item(row, 0))
+        middle = table.visualItemRect(table.item(row, 0)).center()
+        QTest.mouseClick(table.viewport(), LEFT, pos=middle)
+        if double:
+            QTest.mouseDClick(table.viewport(), LEFT, pos=middle)
+
+    def click_heading(self, name, title):
+        table = self.find(name)
+        header = table.horizontalHeader()
+        column = [table.horizontalHeaderItem(c).text().split("\n")[0] for c in range(header.count())].index(title)
+        table.scrollToItem(table.item(0, column))
+        across = header.sectionViewportPosition(column) + header.sectionSize(column) // 2
+        QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(across, header.height() // 2))
+
+    def keys(self, name, key):
+        """Ctrl and a key, which go first to QGIS's own shortcuts."""
+        self.find(name).setFocus()
+        QTest.keyClick(self.find(name), key, Qt.KeyboardModifier.ControlModifier)
+
+    def on_profile(self, point, name="highwallProfile"):
+        """The widget that shows a profile, and its pixel at a distance and an elevation."""
+        profile = self.find(name)
+        x, y = profile.axes.transData.transform(point)
+        return profile.plot.canvas, QPoint(round(x), profile.plot.canvas.height() - round(y))
+
+    def scroll(self, widget, pixel, notches):
+        at, none = QPointF(pixel), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+        event = QWheelEvent(at, at, QPoint(), QPoint(0, 120 * notches), *none, Qt.ScrollPhase.NoScrollPhase, False)
+        QgsApplication.sendEvent(widget, event)
 
     def type(self, name, text):
         field = self.find(name)
