@@ -53,6 +53,7 @@ class SetsPanel(QWidget):
         except InputError as error:
             self._message.setText(tr("{} That change was not kept.").format(error))
             self._take_back.start()
+            self._study.problem.emit(self._message.text())  # the label may be scrolled out of sight
             return
         self._message.setText(_unfinished(sets))
         self._fit()

@@ -29,7 +29,8 @@ def test_a_first_use_of_the_sample(tmp_path):
         tmp_path / "lines.gpkg", driver="GPKG"
     )
     assert_same_checks(
-        tmp_path / "results.gpkg", analyse_pit(**files, sections=tmp_path / "lines.gpkg", spacing=500, water_depth=30, kh=0.15)
+        tmp_path / "results.gpkg",
+        analyse_pit(**files, sections=tmp_path / "lines.gpkg", spacing=500, water_depth=30, kh=0.15),
     )
 
 
