@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..engine.files import replacing
 from ..engine.results import schema
 from ..engine.results.rows import Tables
+from .results_file import ResultsFile
 from .writing import write_layers
 
 _SHEETS = (
@@ -32,7 +33,9 @@ _SHEETS = (
 )
 
 
-def write_spreadsheet(path: str, tables: Tables) -> None:
+def write_spreadsheet(path: str, results: ResultsFile, read: Tables) -> None:
+    """``read`` has the tables that need not be read again."""
+    tables = {layer.name: read[layer.name] if layer.name in read else results.rows(layer) for layer in _SHEETS}
     sheets = [
         (replace(layer, geometry=None), [{**row, "geometry": None} for row in tables[layer.name]])
         for layer in _SHEETS

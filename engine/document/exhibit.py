@@ -28,8 +28,10 @@ from ..units import FOOT, unit_size
 from .measures import Measures
 from .plain import Editor, state_of
 
-#: All that a map or a report reads. A section's model is large, and is read when its sheet is drawn.
-LAYERS = tuple(layer for layer in schema.LAYERS if layer not in (schema.MODELS, schema.SLIP_SURFACES, schema.FINDINGS))
+#: A section's model is large, and is read when its sheet is drawn. The others are not printed.
+_UNREAD = (schema.MODELS, schema.SLIP_SURFACES, schema.FINDINGS, schema.KINEMATICS, schema.DIRECTIONS)
+#: All that a map or a report reads.
+LAYERS = tuple(layer for layer in schema.LAYERS if layer not in _UNREAD)
 #: The fields that hold users' own names, by layer.
 _NAMED = {
     "sections": ("name", "domain"),

@@ -9,7 +9,9 @@ import numpy as np
 from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points, unary_union
+from shapely.prepared import prep
 
+from ..arrays import Array
 from ..report.walls import short_name
 from ..results.layer import Row
 from ..terrain.coordinates import bearing_of
@@ -21,7 +23,7 @@ _MOST_IN_FULL = 12
 _MOST_NAMED = 30
 #: How far from its wall a number may stand, in widths of its box.
 _REACHES = (0.9, 1.5, 2.2, 3.0, 4.0, 5.5)
-_TURNS = np.radians(np.arange(0, 360, 20))
+_PLACES_A_RING = 28
 
 
 def is_crowded(exhibit: Exhibit) -> bool:
@@ -43,40 +45,47 @@ def callouts(findings: list[Row], size: float, frame: BaseGeometry, others: Base
     A place is better for being near, off every wall and the ``others``, and for a leader that crosses little.
     """
     walls = unary_union([row["geometry"].buffer(0) for row in findings])
-    inside = frame.buffer(-size)
+    inside, clutter = prep(frame.buffer(-size)), prep(others.buffer(0.8 * size, 2))
+    on_a_wall = prep(walls.buffer(0.7 * size, 2))
     placed: list[Callout] = []
+    taken = np.empty((0, 2))
     for row in findings:
         shape = row["geometry"].buffer(0)
-        start = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-        near = start.buffer(shape.hausdorff_distance(start) + 7 * size)
-        nearby, foreign, clutter = (
-            walls.intersection(near),
-            walls.difference(shape).intersection(near),
-            others.intersection(near),
-        )
+        foreign, best, least = prep(walls.difference(shape.buffer(0.05 * size, 1))), None, np.inf
         core = shape.buffer(-0.15 * size)
-        choices = []
-        for turn in _TURNS:
-            way = np.array([np.sin(turn), np.cos(turn)])
-            origin = np.array(start.coords[0][:2])
-            ray = LineString([origin, origin + way * (shape.length + size)])
-            edge = nearest_points(ray.intersection(shape.boundary), start)[0]
-            for reach in _REACHES:
-                place = Point(np.array(edge.coords[0][:2]) + way * reach * size)
-                leader = LineString([nearest_points(shape if core.is_empty else core, place)[0], place])
-                cost = (leader.length + 0.3 * place.distance(start) + 2 * leader.intersection(foreign).length) / size
-                cost += 4 * (nearby.distance(place) < 0.7 * size) + 100 * (not inside.contains(place))
-                cost += 2 * (not clutter.is_empty and clutter.distance(place) < 0.8 * size)
-                for other in placed:
-                    if other.place.distance(place) < 8 * size:
-                        gap = np.abs(np.subtract(other.place.coords[0], place.coords[0])).max()
-                        cost += 100 * (gap < 1.15 * size) + 3 * leader.intersects(other.leader)
-                        cost += 5 * (min(leader.distance(other.place), other.leader.distance(place)) < 0.65 * size)
-                choices.append((cost, Callout(row, place, leader)))
-                if cost < 2 + reach:
-                    break
-        placed.append(min(choices, key=lambda choice: choice[0])[1])
+        for cost, middle in _places(shape, size):
+            if cost >= least:
+                break
+            place, gaps = Point(middle), np.abs(taken - middle).max(axis=1)
+            cost += 100 * (gaps < 1.15 * size).any() + 100 * (not inside.contains(place))
+            cost += 4 * on_a_wall.contains(place) + 2 * clutter.contains(place)
+            if cost >= least:
+                continue
+            leader = LineString([nearest_points(shape if core.is_empty else core, place)[0], place])
+            cost += 1.5 * foreign.intersects(leader)
+            for other in (placed[at] for at in np.flatnonzero(gaps < 8 * size)):
+                cost += 3 * leader.intersects(other.leader)
+                cost += 5 * (min(leader.distance(other.place), other.leader.distance(place)) < 0.65 * size)
+            if cost < least:
+                best, least = Callout(row, place, leader), cost
+        if best is not None:
+            placed.append(best)
+            taken = np.vstack([taken, best.place.coords[0]])
     return placed
+
+
+def _places(shape: BaseGeometry, size: float) -> list[tuple[float, Array]]:
+    """Places on rings round a shape, each with the cost of its distance, the cheapest first."""
+    if shape.is_empty:
+        return []
+    centre, found = np.array(shape.centroid.coords[0]), []
+    for reach in _REACHES:
+        ring = np.array(shape.convex_hull.buffer(reach * size, 4).exterior.coords)
+        along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
+        steps = np.linspace(0, along[-1], _PLACES_A_RING, endpoint=False)
+        points = np.column_stack([np.interp(steps, along, axis) for axis in ring.T])
+        found += zip(reach + 0.3 * np.hypot(*(points - centre).T) / size, points)
+    return sorted(found, key=lambda each: each[0])
 
 
 def section_marks(exhibit: Exhibit, millimetre: float) -> tuple[list[LineString], list[tuple[Point, str]]]:

@@ -107,7 +107,10 @@ class Measures:
             if self.of(1.0, kind, size) == 1 and "e" not in text:
                 return text
             figures = len(re.sub(r"e.*|\D", "", text).lstrip("0"))
-            return significant(self.of(float(text.replace(",", "")), kind, size), max(figures, _LEAST_FIGURES))
+            value = self.of(float(text.replace(",", "")), kind, size)
+            if kind == "volume":  # an estimate, whose last zeros are not figures
+                return significant(float(f"{value:.{_LEAST_FIGURES}g}"))
+            return significant(value, max(figures, _LEAST_FIGURES))
 
         return f"{converted(first) + between if first else ''}{converted(last)} {self.name(kind)}"
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from ..checks.check import shown_fos
 from ..checks.rockfall import ROCKFALL
@@ -18,6 +18,8 @@ from .plain import counted, listed, sentence, state_of, verdict_cell
 OPINION = "opinion_text"
 #: The share of falling rocks that a bench is usually designed to hold.
 _USUAL_RETENTION = 0.9
+#: The most findings that a sentence names in full.
+_MOST_NAMED = 6
 #: What is said of one section, and of several.
 _OUTCOMES = {
     "fail": ("does not meet the criteria", "do not meet the criteria"),
@@ -117,11 +119,18 @@ def add_summary(document: Document, exhibit: Exhibit) -> None:
             ]
             for row in exhibit.findings
         ],
+        (0.55, 2.3, 1.3, 5.4, 0.7),
     )
 
 
-def _where(findings: list[Row]) -> str:
-    return "; ".join(f"{row['name']} (finding {row['number']})" for row in findings)
+def where(findings: list[Row]) -> str:
+    """By their names, or where they are many by their walls."""
+    places = defaultdict(list)
+    for row in findings:
+        places[row["wall"] if row["wall"] and len(findings) > _MOST_NAMED else row["name"]].append(str(row["number"]))
+    return "; ".join(
+        f"{place} (finding{'s' if len(numbers) > 1 else ''} {listed(numbers)})" for place, numbers in places.items()
+    )
 
 
 def add_conclusions(document: Document, exhibit: Exhibit) -> None:
@@ -136,7 +145,7 @@ def add_conclusions(document: Document, exhibit: Exhibit) -> None:
         "pass": "On the data and assumptions of chapters 3 and 4, the criteria are met at",
     }
     points = [headline(exhibit)]
-    points += [f"{lead}: {_where(rows)}." for state, lead in leads.items() if (rows := exhibit.findings_with(state))]
+    points += [f"{lead}: {where(rows)}." for state, lead in leads.items() if (rows := exhibit.findings_with(state))]
     if marginal := [short_name(row["name"]) for row in exhibit.sections if row["marginal"] and not row["stale"]]:
         points.append(f"An error of survey, or more readings, could turn the verdict at {listed(marginal)}.")
     points += _wider_matters(exhibit)

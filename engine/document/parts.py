@@ -20,7 +20,7 @@ CELL_PAD = 1.0
 #: Headings of this level and above are in the contents.
 CONTENTS_DEPTH = 2
 HEADING_COLOUR, HEADER_TINT, RULE_COLOUR, FOOTER_COLOUR = "#1F3A52", "#E4E8EC", "#AAAAAA", "#555555"
-_FIGURE_DPI = 190
+_FIGURE_DPI = 180
 _FOOTER_LETTERS = 80
 #: The width of a letter of a table in the widest usual typeface, and of a capital or a bold one.
 _LETTER, _WIDE_LETTER = 1.62, 1.85
@@ -54,8 +54,8 @@ STYLES = {
     "blank": TextStyle(9, 1, 3, colour="#444444", tint="#EFEFEF"),
     "caption": TextStyle(8, 2, 1.5, bold=True),
     "figure_caption": TextStyle(7.5, 0.5, 2.5, bold=True),
-    "small": TextStyle(7.5, after=1),
-    "small_item": TextStyle(7.5, after=0.6, indent=4),
+    "small": TextStyle(7, 0.6, 1),
+    "small_item": TextStyle(7, after=0.4, indent=4),
     "cell": TextStyle(7.5, after=0),
     "contents1": TextStyle(9, 2, 0.6, bold=True),
     "contents2": TextStyle(9, 0, 0.6, indent=6),
@@ -216,7 +216,7 @@ class Document:
 
     def figure(self, figure: Figure, caption: str) -> None:
         png = io.BytesIO()
-        figure.savefig(png, format="png", dpi=_FIGURE_DPI, pil_kwargs={"compress_level": 2})
+        figure.savefig(png, format="png", dpi=_FIGURE_DPI, pil_kwargs={"compress_level": 1})
         width, height = figure.get_size_inches() * MILLIMETRES_AN_INCH
         self.parts.append(Picture(png.getvalue(), float(width), float(height), self._numbered("Figure", caption)))
 

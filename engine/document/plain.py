@@ -75,14 +75,14 @@ _PHRASES = {
     "named in the settings": "named in chapter 4",
 }
 _PHRASE = re.compile(rf"(?<![\w'\"])(?:{'|'.join(map(re.escape, _PHRASES))})\b")
-_PLURAL = re.compile(r"(?:\b(\d[\d,]*) ((?:[A-Za-z]+ ){0,3}?))?([a-z]+)\(s\)( are\b| were\b| have\b)?")
+_PLURAL = re.compile(r"(?:\b(\d[\d,]*) ((?:[A-Za-z]+ ){0,3}?))?([a-z]+)\(s\)(?:((?: \w+){0,3}?)( are| were| have)\b)?")
 _SINGULAR = {" are": " is", " were": " was", " have": " has", "": ""}
 
 
 def _in_number(found: re.Match[str]) -> str:
-    count, between, noun, verb = (each or "" for each in found.groups())
+    count, between, noun, after, verb = (each or "" for each in found.groups())
     start = f"{count} {between}" if count else ""
-    return f"{start}{noun}{_SINGULAR[verb]}" if count == "1" else f"{start}{noun}s{verb}"
+    return f"{start}{noun}{after}{_SINGULAR[verb]}" if count == "1" else f"{start}{noun}s{after}{verb}"
 
 
 class Editor:

@@ -25,7 +25,7 @@ from .exhibit import Exhibit
 from .outcome import cause_of
 from .parts import CellLike, Document, TableCell
 from .plain import SCALE_NAMES, TINTS, counted, sentence, verdict_cell, verdict_words
-from .walls import REMEDY_NAMES, governing_cells, sheet_anchor
+from .walls import REMEDY_NAMES, governing_cells, sheet_anchor, useless_kinds
 
 #: The steps of a material's strength that a sheet repeats. Chapter 3 has them all.
 _REPEATED = ("ucs", "mi", "gsi", "disturbance", "mb", "s", "a", "cohesion", "friction_angle", "weak_plane")
@@ -62,6 +62,7 @@ class SectionSheets:
                 "Page",
             ],
             map(self._listed, sections),
+            (1.3, 1.05, 1, 1.05, 0.95, 3.1, 1.45, 1.4, 0.75),
         )
         self._remedies()
         for done, row in enumerate(sections):
@@ -76,6 +77,7 @@ class SectionSheets:
 
     def _remedies(self) -> None:
         exhibit = self._exhibit
+        nowhere = useless_kinds(exhibit)
         rows = [
             (
                 section["name"],
@@ -84,7 +86,7 @@ class SectionSheets:
             )
             for section in exhibit.sections
             for row in exhibit.of(section["name"], "remedies", as_stored=True)
-            if not section["stale"]
+            if not section["stale"] and row["kind"] not in nowhere
         ]
         if rows:
             self._document.topic("Remedies of each section")
@@ -97,7 +99,7 @@ class SectionSheets:
             str(self._findings.get(row["name"], "–")),
             number(row["height"], 0),
             number(row["overall_angle"], 0),
-            "–" if row["face_direction"] is None else f"{row['face_direction']:03.0f}",
+            "–" if row["face_direction"] is None else f"{round(row['face_direction']) % 360:03}",
             *governing_cells(row),
             verdict_cell(row),
             TableCell(page_of=sheet_anchor(self._exhibit, row["name"])),
@@ -121,8 +123,8 @@ class SectionSheets:
         if checks:
             rockfall = rockfall_in_words(stored, exhibit.of(name, "hazards", as_stored=True), exhibit.run)
             used = [self._used(name, "joint", "Joints"), self._used(name, "sample", "Samples")]
-            document.text(f"Basis of section {name}:", "caption")
-            document.items([words(leans_on(row)), words(rockfall), *self._strengths(name), *used], "small_item")
+            basis = [words(leans_on(row)), *self._strengths(name), *used, words(rockfall)]
+            document.text(" ".join(filter(None, [f"Basis of section {name}.", *basis])), "small")
 
     def _figure(self, name: str, has_model: bool) -> None:
         exhibit, width = self._exhibit, self._document.width
@@ -143,7 +145,7 @@ class SectionSheets:
         exhibit, unit = self._exhibit, self._unit
         facts = [
             f"The wall is {row['height']:,.1f} {unit} high in {counted(row['n_faces'], 'face')}, at "
-            f"{row['overall_angle']:.1f}° overall, and faces {row['face_direction']:03.0f}°.",
+            f"{row['overall_angle']:.1f}° overall, and faces {round(row['face_direction']) % 360:03}°.",
             f"Its crest is at {coordinates(exhibit, row['crest_x'], row['crest_y'])}",
         ]
         gap = row["crest_to_boundary"]

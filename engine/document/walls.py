@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ..checks.check import shown_fos
+from ..checks.check import shown_fos, shown_share
 from ..checks.modes import MODES
+from ..checks.rockfall import ROCKFALL
 from ..report.walls import short_name
 from ..report.wording import number
 from ..results.layer import Row
 from .exhibit import Exhibit
-from .outcome import anchor_of, cause_of
+from .outcome import anchor_of, cause_of, where
 from .parts import Document, TableCell
 from .plain import SCALE_NAMES, listed, sentence, state_of, verdict_cell, verdict_words
 
@@ -35,8 +36,11 @@ def governing_cells(section: Row) -> tuple[str, str]:
     """Its governing check, and that check's FS. A section with no verdict has neither."""
     if state_of(section) not in ("pass", "fail") or not section["mode"]:
         return "–", "–"
+    if not MODES[section["mode"]].has_fos:
+        share = section["retention" if section["mode"] == ROCKFALL.name else "reliability"]
+        return MODES[section["mode"]].title, f"{shown_share(share or 0)} / {section['required']:.0%}"
     words = f"{MODES[section['mode']].title}, {SCALE_NAMES[section['scale']].lower()}, {section['load_case']}"
-    is_too_likely = section["verdict"] == "fail" and (section["fos"] or 0) >= section["required"]
+    is_too_likely = section["verdict"] == "fail" and (section["fos"] is None or section["fos"] >= section["required"])
     return words + (", by its probability" if is_too_likely else ""), fos_cell(section)
 
 
@@ -164,26 +168,47 @@ def add_recommendations(document: Document, exhibit: Exhibit) -> None:
         if state == "fail":
             _add_failures(document, exhibit, findings)
             continue
-        alike = defaultdict(list)
-        for finding in findings:
-            alike["\n".join(_steps(exhibit, finding))].append(f"{finding['number']}. {finding['name']}")
-        rows = [("\n".join(places), advice) for advice, places in alike.items()]
-        document.table("", ["Finding", "Recommendation"], rows, (1, 1.9))
+        document.table("", ["Recommendation", "Where"], _shared_steps(exhibit, findings), (1.4, 1))
+
+
+def _shared_steps(exhibit: Exhibit, findings: list[Row]) -> list[tuple[str, str]]:
+    """Each step once, with the findings that need it. A step is what is wrong, a semicolon, and then its mend."""
+    alike: dict[str, dict[int, tuple[Row, str]]] = defaultdict(dict)
+    for finding in findings:
+        for step in _steps(exhibit, finding):
+            alike[step.rpartition("; ")[2]].setdefault(finding["number"], (finding, step))
+    rows = []
+    for group in sorted(alike.values(), key=len, reverse=True):
+        (first, words), *others = group.values()
+        if any(step != words for _, step in others):
+            words = f"At finding {first['number']}, and likewise at the others: {words}"
+        rows.append((words, where([finding for finding, _ in group.values()])))
+    return rows
 
 
 def _steps(exhibit: Exhibit, finding: Row) -> list[str]:
     return [sentence(exhibit.words(line)) for line in finding["advice"].splitlines()]
 
 
+def useless_kinds(exhibit: Exhibit) -> dict[str, str]:
+    """The kinds of remedy that work at no section, for one reason, with that reason. It is then given only once."""
+    outcomes = defaultdict(set)
+    for row in exhibit.tables["remedies"]:
+        outcomes[row["kind"]].add((row["value"], row["summary"]))
+    return {kind: words for kind, each in outcomes.items() for value, words in each if len(each) == 1 and value is None}
+
+
 def _add_failures(document: Document, exhibit: Exhibit, findings: list[Row]) -> None:
     worked = {row["section"] for row in exhibit.tables["remedies"]}
     any_worked = any(row["name"] in worked for finding in findings for row in exhibit.members(finding))
+    nowhere = useless_kinds(exhibit)
     if any_worked:
         document.text(
             "The remedies of a section are alternatives. Each was proved by repeating every check of that section with "
-            "it applied. Where a finding has several sections, the one that needs the most is quoted; appendix A has "
-            "each section's own. They show what is needed, and are not a construction design."
+            "it applied. Appendix A has each section's own. "
+            "They show what is needed, and are not a construction design."
         )
+        document.items(f"{REMEDY_NAMES.get(kind, kind)}: {exhibit.words(words)}" for kind, words in nowhere.items())
     else:
         document.text(
             "Remedies were not worked out. This report does not say how much flattening, support or drainage would "
@@ -192,13 +217,28 @@ def _add_failures(document: Document, exhibit: Exhibit, findings: list[Row]) -> 
         )
     for finding in findings:
         document.heading(f"Finding {finding['number']}. {finding['name']}")
-        document.items(_steps(exhibit, finding))
         names = [row["name"] for row in exhibit.members(finding)]
         remedies = [row for name in names for row in exhibit.of(name, "remedies", as_stored=True)]
-        rows = _other_remedies(exhibit, remedies, finding["advice"])
+        _add_advice(document, exhibit, finding, remedies)
+        rows = _other_remedies(exhibit, [row for row in remedies if row["kind"] not in nowhere], finding["advice"])
         document.table("", ["Also tried", "At", "Outcome"], rows, (1.2, 1.2, 7))
         if any_worked and (left := [short_name(name) for name in names if name not in worked]):
             document.text(f"Remedies were not worked out for {listed(left)}.", "strong")
+
+
+def _add_advice(document: Document, exhibit: Exhibit, finding: Row, remedies: list[Row]) -> None:
+    """The steps that are all to be taken, and then under the line that leads them the remedies to choose from."""
+    steps, lines = _steps(exhibit, finding), finding["advice"].splitlines()
+    choices = [place for place, line in enumerate(lines) if any(_is_quoted(row, line) for row in remedies)]
+    lead = choices[0] - 1 if choices else -1
+    document.items(step for place, step in enumerate(steps) if place not in (lead, *choices))
+    if lead >= 0:
+        document.text(steps[lead], "strong")
+    document.items((steps[place] for place in choices), first=1)
+
+
+def _is_quoted(remedy: Row, advice: str) -> bool:
+    return remedy["value"] is not None and remedy["summary"].lower() in advice.lower()
 
 
 def _other_remedies(exhibit: Exhibit, remedies: list[Row], advice: str) -> list[list[str]]:
@@ -207,13 +247,13 @@ def _other_remedies(exhibit: Exhibit, remedies: list[Row], advice: str) -> list[
     for kind in dict.fromkeys(row["kind"] for row in remedies):
         own = [row for row in remedies if row["kind"] == kind]
         working = [row for row in own if row["value"] is not None]
-        if any(row["summary"][1:] in advice for row in working):
+        if any(_is_quoted(row, advice) for row in working):
             continue
         working.sort(key=lambda row: row["value"], reverse=kind not in _LOWER_ASKS_MORE)
         for group in filter(None, ([row for row in own if row["value"] is None], working)):
             names = list(dict.fromkeys(short_name(row["section"]) for row in group))
-            where = f"At {names[0]}: " if len({row["summary"] for row in group}) > 1 else ""
-            words = where + sentence(exhibit.words(group[0]["summary"]))
+            place = f"At {names[0]}: " if len({row["summary"] for row in group}) > 1 else ""
+            words = place + sentence(exhibit.words(group[0]["summary"]))
             rows.append(
                 [REMEDY_NAMES.get(kind, kind), ", ".join(sorted(names, key=lambda name: (len(name), name))), words]
             )

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import BboxImage
+from matplotlib.transforms import Bbox, BboxTransform, TransformedBbox
 from shapely.geometry import LineString
 
 from ..arrays import Array
@@ -23,11 +26,11 @@ from .drawing import draw_kinematics, draw_section
 from .terrain_sheet import TerrainSheet, round_scale
 
 #: Millimetres: the tallest section, the band of axis labels under it, and the row of small figures.
-_SECTION, _LABELS, _ROW = 62.0, 10.0, 42.0
+_SECTION, _LABELS, _ROW = 60.0, 10.0, 42.0
 #: Millimetres left of the section for its axis, and right of it for its legend.
 _AXIS, _LEGEND = 16.0, 36.0
-#: The most cells across the small map, which prints at about this many dots.
-_LOCATOR_CELLS = 300
+#: The width of the small map in millimetres, and the most cells across it, which are about its dots in print.
+_LOCATOR, _LOCATOR_CELLS = 52.0, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +47,25 @@ class Locator:
         points = {name: np.array(line.coords)[:, :2] for name, line in lines.items()}
         return cls(terrain.shade()[::step, ::step], terrain.bounds, points)
 
-    def draw(self, axes: Axes, name: str) -> None:
+    def draw(self, figure: Figure, name: str) -> None:
+        """At the foot of the figure. It has no axes of its own, which take as long to make as all the rest of it."""
         west, south, east, north = self.bounds
-        axes.imshow(self.shade, cmap="gray", vmin=90, vmax=255, extent=(west, east, south, north))
-        axes.add_collection(LineCollection(list(self.lines.values()), colors="#777777", linewidths=0.3))
-        if name in self.lines:
-            axes.plot(*self.lines[name].T, color=VERDICT_COLOURS["fail"], linewidth=2)
-        axes.set(xticks=[], yticks=[], xlim=(west, east), ylim=(south, north))
-        axes.set_ylabel("Location (north up)", fontsize=7)
+        size = min(_LOCATOR / (east - west), (_ROW - 2) / (north - south))
+        place = Bbox.from_bounds(*_box(figure, _AXIS, 0.5, size * (east - west), size * (north - south)))
+        shown = TransformedBbox(place, figure.transFigure)
+        image = BboxImage(shown, cmap="gray", norm=Normalize(90, 255), interpolation="nearest", zorder=0)
+        image.set_data(self.shade)
+        figure.add_artist(image)
+        on_map = BboxTransform(Bbox.from_extents(west, south, east, north), shown)
+        frame = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
+        own = [self.lines[name]] if name in self.lines else []
+        for lines, colour, width in (
+            (list(self.lines.values()), "#777777", 0.3),
+            ([frame], "black", 0.8),
+            (own, VERDICT_COLOURS["fail"], 2),
+        ):
+            figure.add_artist(LineCollection(lines, colors=colour, linewidths=width, transform=on_map, clip_box=shown))
+        figure.text(place.x0 - 0.005, place.y0, "Location (north up)", fontsize=7, rotation=90, ha="right", va="bottom")
 
 
 def _box(figure: Figure, x: float, y: float, wide: float, high: float) -> tuple[float, float, float, float]:
@@ -70,7 +84,7 @@ def _to_scale(axes: Axes, width: float, feet: bool, locator: Locator, name: str)
     figure.set_size_inches(width / 25.4, (_ROW + _LABELS + up / scale + spare + 2) / 25.4)
     axes.set_xlabel(f"Distance ({'ft' if feet else 'm'})", fontsize=8, labelpad=1)
     axes.set_position(_box(figure, _AXIS, _ROW + _LABELS, across / scale, up / scale))
-    locator.draw(figure.add_axes(_box(figure, _AXIS, 0.3, 52, _ROW - 1.3)), name)
+    locator.draw(figure, name)
     return words
 
 

@@ -274,5 +274,5 @@ class PrintReport(_Printed):
                     draft = stack.enter_context(replacing(editable))
                     write_odt(draft, document, made.picture(_MAP_DPI), pages.numbers)
             if spreadsheet:
-                write_spreadsheet(spreadsheet, {**exhibit.tables, "findings": exhibit.findings})
+                write_spreadsheet(spreadsheet, ResultsFile(exhibit.path), {**exhibit.tables, "findings": exhibit.findings})
         return {"OUTPUT": output, "SPREADSHEET": spreadsheet or None, "DOCUMENT": editable or None}

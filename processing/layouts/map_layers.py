@@ -49,6 +49,8 @@ def _united(rows: list[Row]) -> BaseGeometry:
 def mapped_area(exhibit: Exhibit) -> BaseGeometry:
     """All that the map must show, in its CRS."""
     on_dem = [row for row in exhibit.sections if row["status"] == "ok"] or exhibit.sections
+    if is_crowded(exhibit) and exhibit.tables["stretches"]:
+        on_dem = []  # their lines are cut to their walls
     rows = [*on_dem, *(row for name in ("used_boundary", "stretches", "setbacks") for row in exhibit.tables[name])]
     return unary_union(
         [exhibit.projection.shape(row["geometry"]).envelope for row in rows if row["geometry"] is not None]

@@ -32,6 +32,8 @@ from .fonts import DOT, DPI, Typeface
 _KEPT_WITH = 20.0
 #: A table no higher than this is kept on one page.
 _SHORT_TABLE = 60.0
+#: A paragraph of no more lines than this is kept on one page.
+_SHORT_PARAGRAPH = 8
 #: Between a tinted paragraph's box and its text.
 _BOX_PAD = 1.5
 _FOOTER = TextStyle(7, colour=FOOTER_COLOUR)
@@ -177,7 +179,7 @@ class Pages:
         lines = face.wrapped(text, self._document.width - indent - pad)
         if self._marks or style is STYLES["title"]:
             self._y += style.before
-        self._need(face.leading * (len(lines) if len(lines) <= 3 or style.tint else 2) + 2 * pad)
+        self._need(face.leading * (len(lines) if len(lines) <= _SHORT_PARAGRAPH or style.tint else 2) + 2 * pad)
         self._tint(style.tint, MARGIN, self._document.width, face.leading * len(lines) + 2 * pad)
         self._y += pad
         if mark:

@@ -39,6 +39,7 @@ def test_each_unit_both_ways(si, us):
     [
         ("at or below 2133.6 m, or -3.048 m.", "at or below 7,000 ft, or -10 ft."),
         ("27,000 ft3 and 54 cubic ftUS", "1,000 yd³ and 2 yd³"),
+        ("2,370,000 ft3 of rock", "87,800 yd³ of rock"),
         ("85 ftUS behind", "85 ft behind"),
         ("from 3.048 to 6.096 m", "from 10 to 20 ft"),
         ("2 more in 3 months; J2 m-alpha 0.2; bench 2 m-alpha; read as kN/m3", None),
