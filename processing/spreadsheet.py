@@ -7,10 +7,9 @@ from dataclasses import replace
 from ..engine.files import replacing
 from ..engine.results import schema
 from ..engine.results.rows import Tables
-from .results_file import ResultsFile
 from .writing import write_layers
 
-_SHEETS = (
+SHEETS = (
     schema.SECTIONS,
     schema.FINDINGS,
     schema.REMEDIES,
@@ -33,12 +32,10 @@ _SHEETS = (
 )
 
 
-def write_spreadsheet(path: str, results: ResultsFile, read: Tables) -> None:
-    """``read`` has the tables that need not be read again."""
-    tables = {layer.name: read[layer.name] if layer.name in read else results.rows(layer) for layer in _SHEETS}
+def write_spreadsheet(path: str, tables: Tables) -> None:
     sheets = [
         (replace(layer, geometry=None), [{**row, "geometry": None} for row in tables[layer.name]])
-        for layer in _SHEETS
+        for layer in SHEETS
         if tables[layer.name]
     ]
     with replacing(path) as scratch:

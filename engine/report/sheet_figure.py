@@ -29,6 +29,8 @@ from .terrain_sheet import TerrainSheet, round_scale
 _SECTION, _LABELS, _ROW = 60.0, 10.0, 42.0
 #: Millimetres left of the section for its axis, and right of it for its legend.
 _AXIS, _LEGEND = 16.0, 36.0
+#: Millimetres across a stereonet and its legend.
+_NET_AND_LEGEND = 90.0
 #: The width of the small map in millimetres, and the most cells across it, which are about its dots in print.
 _LOCATOR, _LOCATOR_CELLS = 52.0, 300
 
@@ -47,11 +49,11 @@ class Locator:
         points = {name: np.array(line.coords)[:, :2] for name, line in lines.items()}
         return cls(terrain.shade()[::step, ::step], terrain.bounds, points)
 
-    def draw(self, figure: Figure, name: str) -> None:
-        """At the foot of the figure. It has no axes of its own, which take as long to make as all the rest of it."""
+    def draw(self, figure: Figure, name: str, left: float, height: float) -> None:
+        """At the foot of the figure, in millimetres. It has no axes, which are slow to make."""
         west, south, east, north = self.bounds
-        size = min(_LOCATOR / (east - west), (_ROW - 2) / (north - south))
-        place = Bbox.from_bounds(*_box(figure, _AXIS, 0.5, size * (east - west), size * (north - south)))
+        size = min(_LOCATOR / (east - west), (height - 2) / (north - south))
+        place = Bbox.from_bounds(*_box(figure, left, 0.5, size * (east - west), size * (north - south)))
         shown = TransformedBbox(place, figure.transFigure)
         image = BboxImage(shown, cmap="gray", norm=Normalize(90, 255), interpolation="nearest", zorder=0)
         image.set_data(self.shade)
@@ -74,18 +76,25 @@ def _box(figure: Figure, x: float, y: float, wide: float, high: float) -> tuple[
     return x / width, y / height, wide / width, high / height
 
 
-def _to_scale(axes: Axes, width: float, feet: bool, locator: Locator, name: str) -> str:
-    """Size the figure round a drawn section, and add the small map. Returns the scale in words."""
+def _to_scale(axes: Axes, width: float, feet: bool, locator: Locator, name: str) -> tuple[str, tuple[float, float]]:
+    """Size the figure round a drawn section, and add the small map: beside a narrow section, and else under it.
+
+    Returns the scale in words, and the lower left corner of the room for a stereonet.
+    """
     figure, metres = axes.figure, FOOT if feet else 1.0
     across, up = (np.ptp(limits) * metres * 1000 for limits in (axes.get_xlim(), axes.get_ylim()))
     scale, words = round_scale(max(across / (width - _AXIS - _LEGEND), up / _SECTION), feet)
+    wide, high, right = across / scale, up / scale, width - _NET_AND_LEGEND
+    is_beside = _AXIS + wide + _LEGEND <= right + 6
     # A low section is given the height that its legend needs.
-    spare = max(32 - up / scale, 0) / 2
-    figure.set_size_inches(width / 25.4, (_ROW + _LABELS + up / scale + spare + 2) / 25.4)
+    under = _LABELS if is_beside else _ROW + _LABELS
+    height = _LABELS + _SECTION + 4 if is_beside else under + high + max(32 - high, 0) / 2 + 2
+    figure.set_size_inches(width / 25.4, height / 25.4)
     axes.set_xlabel(f"Distance ({'ft' if feet else 'm'})", fontsize=8, labelpad=1)
-    axes.set_position(_box(figure, _AXIS, _ROW + _LABELS, across / scale, up / scale))
-    locator.draw(figure, name)
-    return words
+    axes.locator_params(axis="x", nbins=max(int(wide / 14), 1), min_n_ticks=1)
+    axes.set_position(_box(figure, _AXIS, under, wide, high))
+    locator.draw(figure, name, *((right + 12, height - _ROW) if is_beside else (_AXIS, _ROW)))
+    return words, (right, height - _ROW) if is_beside else (_AXIS + _LOCATOR + 6, 0.0)
 
 
 def sheet_figure(stored: StoredSection, width: float, feet: bool, locator: Locator) -> tuple[Figure, str]:
@@ -93,9 +102,9 @@ def sheet_figure(stored: StoredSection, width: float, feet: bool, locator: Locat
     figure = Figure(facecolor="white")
     axes = figure.add_axes((0, 0, 1, 1))
     draw_section(axes, stored, legend_columns=1, brief=True)
-    words = _to_scale(axes, width, feet, locator, stored.file.name)
+    words, corner = _to_scale(axes, width, feet, locator, stored.file.name)
     if len(stored.joints) or stored.majors:
-        net = figure.add_axes(_box(figure, 74, 0, _ROW, _ROW))
+        net = figure.add_axes(_box(figure, *corner, _ROW, _ROW))
         draw_kinematics(net, stored)
         handles, labels = net.get_legend_handles_labels()
         columns = 1 if len(labels) <= 13 else 2
@@ -125,7 +134,7 @@ def profile_figure(name: str, ground: Array, width: float, feet: bool, locator: 
     axes.set_adjustable("box")
     relief = np.ptp(height)
     axes.set(xlim=(distance[0], distance[-1]), ylim=(height.min() - 0.1 * relief, height.max() + 0.1 * relief))
-    return figure, _to_scale(axes, width, feet, locator, name)
+    return figure, _to_scale(axes, width, feet, locator, name)[0]
 
 
 def envelope_figure(

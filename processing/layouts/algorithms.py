@@ -35,7 +35,7 @@ from ..algorithm import Algorithm, Parameters, checkpoint_of
 from ..labels import tr
 from ..parameters import choice_parameter
 from ..results_file import ResultsFile
-from ..spreadsheet import write_spreadsheet
+from ..spreadsheet import SHEETS, write_spreadsheet
 from .kept_text import TEXT_FILE, keep, kept, stored_titles, text_of_file
 from .survey_map import SurveyMap
 
@@ -274,5 +274,9 @@ class PrintReport(_Printed):
                     draft = stack.enter_context(replacing(editable))
                     write_odt(draft, document, made.picture(_MAP_DPI), pages.numbers)
             if spreadsheet:
-                write_spreadsheet(spreadsheet, ResultsFile(exhibit.path), {**exhibit.tables, "findings": exhibit.findings})
+                tables = {**exhibit.tables, "findings": exhibit.findings}
+                tables |= {
+                    each.name: ResultsFile(exhibit.path).rows(each) for each in SHEETS if each.name not in tables
+                }
+                write_spreadsheet(spreadsheet, tables)
         return {"OUTPUT": output, "SPREADSHEET": spreadsheet or None, "DOCUMENT": editable or None}

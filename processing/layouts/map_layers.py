@@ -239,7 +239,12 @@ class MapLayers:
                 else [(shape.intersection(pit), False)]
             )
             rows += [
-                {"geometry": part, "level": level, "coarse": is_coarse, "labelled": is_labelled}
+                {
+                    "geometry": part,
+                    "level": level,
+                    "coarse": is_coarse,
+                    "labelled": is_labelled and part.length > 25 * self._millimetre,
+                }
                 for piece, is_labelled in pieces
                 for part in parts(piece)
                 if part.length > (0 if is_coarse else 4 * self._millimetre)

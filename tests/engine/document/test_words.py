@@ -65,4 +65,5 @@ def test_the_programs_names_go_and_the_users_stay():
         "Give joint friction angle to my_rock at inter-ramp scale, or lower least face height"
     )
     assert words("Level 10 m is in top_depth, 110 m off") == "Level 10 m is in top_depth, 361 ft off"
+    assert words("1 gap(s) in the DEM were bridged") == "1 gap in the DEM was bridged"
     assert words("only 1 joint reading(s) are attached; 3 face(s)") == "only 1 joint reading is attached; 3 faces"
