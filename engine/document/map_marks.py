@@ -78,7 +78,8 @@ def _places(shape: BaseGeometry, size: float) -> list[tuple[float, Array]]:
     """Places on rings round a shape, each with the cost of its distance, the cheapest first."""
     if shape.is_empty:
         return []
-    centre, found = np.array(shape.centroid.coords[0]), []
+    centre = np.array(shape.centroid.coords[0])
+    found: list[tuple[float, Array]] = []
     for reach in _REACHES:
         ring = np.array(shape.convex_hull.buffer(reach * size, 4).exterior.coords)
         along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
