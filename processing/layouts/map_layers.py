@@ -10,7 +10,7 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsVectorLayer
 from shapely.geometry import Point, box
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import transform, unary_union
+from shapely.ops import unary_union
 
 from ...engine.checks.rockfall import ROCKFALL
 from ...engine.document.exhibit import Exhibit
@@ -20,7 +20,7 @@ from ...engine.report.terrain_sheet import TerrainSheet, contour_intervals
 from ...engine.results import schema, styles
 from ...engine.results.layer import Field, Layer, Row
 from ...engine.results.qml import Rule, labels, line, style
-from ...engine.tables.places import parts
+from ...engine.tables.places import converted, parts
 from ..algorithm import apply_style
 from ..writing import write_layer
 from . import map_symbols as symbols
@@ -121,7 +121,7 @@ class MapLayers:
         """One layer for several kinds of thing, drawn in the order given. Its legend has the kinds that are there."""
         layer = Layer(name, title, geometry, "", (Field("kind", "text", ""), Field("text", "text", "")))
         rows = [
-            {"geometry": transform(lambda x, y, *_: (x, y), part), "kind": kind, "text": text or None}
+            {"geometry": converted(part, lambda points: points[:, :2]), "kind": kind, "text": text or None}
             for shape, kind, text in shapes
             for part in parts(shape)
             if not part.is_empty
