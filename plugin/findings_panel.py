@@ -65,6 +65,7 @@ class _Cards(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
         row, box = self._findings[index.row()], option.rect
         painter.save()
+        painter.fillRect(box, option.palette.base())  # the view's own mark of a selection is too dark to read on
         if option.state & QStyle.StateFlag.State_Selected:
             tint = QColor(option.palette.highlight().color())
             tint.setAlpha(45)

@@ -140,18 +140,19 @@ def labels(
 
 
 def line_3d(colour: str, pixels: float) -> str:
-    """At the heights of its own vertices. QGIS paints such a line in the ambient colour."""
+    """At the heights of its own vertices."""
     data = {"alt-clamping": "absolute", "alt-binding": "vertex", "simple-lines": 1, "width": pixels}
-    return _tag("symbol", _tag("data", **data), _material(colour, colour), type="line", material_type="phong")
+    return _tag("symbol", _tag("data", **data), _material(colour, colour), type="line", material_type="simpleline")
 
 
-def slab_3d(colour: str, thickness: float) -> str:
-    """An outline laid on the terrain and raised by ``thickness``, in the map's units."""
-    data = {"alt-clamping": "terrain", "alt-binding": "vertex", "extrusion-height": thickness, "rendered-facade": 3}
+def slab_3d(colour: str, thickness: str) -> str:
+    """An outline laid on the terrain and raised by the expression ``thickness``, in the map's units."""
+    data = {"alt-clamping": "terrain", "alt-binding": "vertex", "extrusion-height": 1, "rendered-facade": 3}
     data.update({"culling-mode": "no-culling", "add-back-faces": 1})
     edges = _tag("edges", enabled=1, color="0,0,0,255", width=1)
     shade = "#" + "".join(f"{int(colour[at : at + 2], 16) // 2:02X}" for at in (1, 3, 5))
-    return _tag("symbol", _tag("data", **data), _material(shade, colour), edges, type="polygon", material_type="phong")
+    parts = _material(shade, colour), _defined("data-defined-properties", {"extrusionHeight": thickness}), edges
+    return _tag("symbol", _tag("data", **data), *parts, type="polygon", material_type="phong")
 
 
 def _material(ambient: str, diffuse: str) -> str:

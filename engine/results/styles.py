@@ -27,13 +27,16 @@ MARGINAL: Rule = (
 _IN_VIEW = "intersects($geometry, transform(@map_extent, @map_crs, @layer_crs))"
 #: A-A' is shortened to A, as the findings name it. Among many sections, names wait until the map is zoomed in.
 _SHORT_NAME = r"""regexp_replace("name", '^([A-Z]+)-\\1''', '\\1')"""
-_SECTION_LABEL = f"""if(aggregate(@layer, 'count', "name", {_IN_VIEW}) > 30, NULL, {_SHORT_NAME})"""
+_IS_LONG = "length(transform($geometry, @layer_crs, @map_crs)) > 0.3 * @map_extent_width"
+_SECTION_LABEL = f"""if({_IS_LONG} OR aggregate(@layer, 'count', "name", {_IN_VIEW}) <= 30, {_SHORT_NAME}, NULL)"""
 #: Only what calls for action is named. Among many findings that is the first three, and other failures have a number.
 _FINDING_LABEL = f"""
 CASE WHEN "verdict" = 'pass' OR {STALE} THEN NULL
 WHEN "number" <= 3 OR aggregate(@layer, 'count', "name", "verdict" <> 'pass' AND {_IN_VIEW}) <= 8
 THEN "number" || '. ' || coalesce("wall", "name")
 WHEN "verdict" = 'fail' THEN to_string("number") END"""
+#: A block's outline is flat between its edges, and so must be this thick to stand clear of the benches within it.
+_SLAB = '0.15 * "height"'
 _CHANGE_LABEL = """
 if(abs("crest_retreat") >= 0.5, 'retreat ' || format_number("crest_retreat", 1) || '\\n', '')
 || if("changed" = 1, "old_verdict" || ' to ' || "verdict", '')"""
@@ -178,8 +181,8 @@ def _styles() -> dict[str, str]:
             ),
             solid=in_3d(
                 [
-                    (""""verdict" = 'fail'""", "Block that fails", slab_3d(FAIL, 3)),
-                    (""""verdict" = 'pass'""", "Block that passes", slab_3d(PASS, 1)),
+                    (""""verdict" = 'fail'""", "Block that fails", slab_3d(BLOCK.colour, _SLAB)),
+                    (""""verdict" = 'pass'""", "Block that passes", slab_3d("#BBBBBB", _SLAB)),
                 ]
             ),
         ),

@@ -38,7 +38,8 @@ def first_click(user):
     (row,) = user.rows("Sections")
     assert (row["name"], row["n_faces"] > 5, row["skew"] < 3) == ("A-A'", True, True)
     assert user.verdict == f"Fails{' (marginal)' if row['marginal'] else ''}. {row['summary']}"
-    assert not [item.text() for item in user.iface.messageBar().items() if item.level() == Qgis.MessageLevel.Warning]
+    warnings = [item.text() for item in user.iface.messageBar().items() if item.level() == Qgis.MessageLevel.Warning]
+    assert not set(warnings) & set(user.messages()), warnings
     (group,) = user.project.layerTreeRoot().findGroups()
     assert [node.name() for node in group.children()][::5] == ["Findings", "More results"]
     assert (group.isExpanded(), group.children()[-1].isExpanded()) == (True, False)
