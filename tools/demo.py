@@ -38,11 +38,11 @@ def demo(folder: Path) -> None:
     run(
         project,
         "highwall:analysepit",
-        {**{name.upper(): layer for name, layer in layers.items()}, "KH": 0.15, "LOAD": False, "OUTPUT": results},
+        {**{name.upper(): layer for name, layer in layers.items()}, "REMEDIES": True, "LOAD": False, "OUTPUT": results},
     )
     load_results(project, results)
     titles = {
-        "SITE": "Sample quarry (constructed)",
+        "SITE": "Sample quarry (invented)",
         "LOCATION": "Fremont County, Colorado",
         "RESULTS": results,
         "DEM": layers["dem"],

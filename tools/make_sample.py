@@ -212,7 +212,7 @@ def rating_rows() -> list[str]:
 def triaxial_rows(rng: np.random.Generator) -> list[str]:
     """Hoek-Brown peaks for the samples' median UCS and the materials' mi, and residual strengths by friction."""
     rows = ["sample,sigma3 (MPa),sigma1 (MPa),residual_sigma1 (MPa)"]
-    for number, sigma3 in enumerate((0, 2, 5, 10, 15, 20, 25, 30), 1):
+    for number, sigma3 in enumerate((0, 2, 5, 10, 15, 25, 35, 45), 1):
         peak = (sigma3 + 86 * np.sqrt(28 * sigma3 / 86 + 1)) * rng.normal(1, 0.03)
         residual = sigma3 * np.tan(np.radians(45 + 42 / 2)) ** 2 * rng.normal(1, 0.05)
         rows.append(f"TX{number},{sigma3},{peak:.1f}," + (f"{residual:.1f}" if sigma3 else ""))

@@ -28,6 +28,6 @@ def test_a_layer_of_faults_gives_blocks_on_the_map_and_in_the_report(run, projec
     run("report", results=results, dem=files["dem"], output=tmp_path / "report.pdf")
     command = ["pdftotext", "-layout", tmp_path / "report.pdf", "-"]
     text = " ".join(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
-    for words in ("1 block(s) on located structures fail", "Block that fails", "<b>$x$ 50/225", "Assumes: no cohesion"):
+    for words in ("One block fails.", "Block that fails", "<b>$x$ 50/225", "Assumes: no cohesion"):
         assert words in text
     assert "Warburton, P.M. (1981)" in text
