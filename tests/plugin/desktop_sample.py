@@ -40,7 +40,7 @@ def first_click(user):
     assert user.verdict == f"Fails{' (marginal)' if row['marginal'] else ''}. {row['summary']}"
     warnings = [item.text() for item in user.iface.messageBar().items() if item.level() == Qgis.MessageLevel.Warning]
     assert not set(warnings) & set(user.messages()), warnings
-    (group,) = user.project.layerTreeRoot().findGroups()
+    (group,) = (each for each in user.project.layerTreeRoot().findGroups() if each.name().startswith("Highwall"))
     assert [node.name() for node in group.children()][::5] == ["Findings", "More results"]
     assert (group.isExpanded(), group.children()[-1].isExpanded()) == (True, False)
     for title in ("Blocks", "Slip surfaces"):
