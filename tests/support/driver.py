@@ -147,7 +147,7 @@ class Driver:
     def on_profile(self, point, name="highwallProfile"):
         """The widget that shows a profile, and its pixel at a distance and an elevation."""
         profile = self.find(name)
-        x, y = profile.axes.transData.transform(point)
+        x, y = profile.axes.transData.transform(point) / profile.devicePixelRatioF()
         return profile.plot.canvas, QPoint(round(x), profile.plot.canvas.height() - round(y))
 
     def scroll(self, widget, pixel, notches):
