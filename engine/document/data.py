@@ -106,11 +106,14 @@ def _add_tests(document: Document, exhibit: Exhibit) -> None:
         document.text("No results of tests on samples were given.")
     if strengths := [row["ucs"] for row in samples if row["ucs"]]:
         middle, low, high = (number(pick(strengths), decimals) for pick in (statistics.median, min, max))
-        spread = f", and run from {low} to {high} {name('strength')}" if low != high else ""
-        lead = f"{len(strengths)} tests" if len(strengths) > 1 else "one test"
-        document.text(
-            f"The uniaxial compressive strengths (UCS) of {lead} have a median of {middle} {name('strength')}{spread}."
-        )
+        unit = name("strength")
+        words = f"The one test of uniaxial compressive strength (UCS) gave {middle} {unit}."
+        if len(strengths) > 1:
+            words = (
+                f"The {len(strengths)} tests of uniaxial compressive strength (UCS) have a median of {middle} {unit}, "
+                f"and run from {low} to {high} {unit}."
+            )
+        document.text(words)
     columns = {
         "Sample": [row["name"] for row in samples],
         "Material": [row["material"] or "–" for row in samples],

@@ -15,6 +15,8 @@ from .parts import CONTENTS_DEPTH, Contents, Document, Heading, Items, Paragraph
 _TYPE = "application/vnd.oasis.opendocument.text"
 #: A table of up to this many rows is kept on one page.
 _SHORT_TABLE = 6
+#: With a cell of more letters than this, rows may break across pages. An editor cuts off one that fits no page.
+_LONG_CELL = 600
 
 
 def _text(text: str) -> str:
@@ -100,18 +102,21 @@ class _Body:
 
     def _table(self, table: Tabulation) -> str:
         self._tables += 1
+        is_wordy = any(len(cell.text) > _LONG_CELL for cells in table.rows for cell in cells)
         whole = tag(
             "style:table-properties",
             style__width=millimetres(sum(table.widths)),
             table__align="left",
             fo__margin_bottom="3mm",
-            style__may_break_between_rows=str(len(table.rows) > _SHORT_TABLE).lower(),
+            style__may_break_between_rows=str(len(table.rows) > _SHORT_TABLE or is_wordy).lower(),
         )
         columns = [
             tag("style:table-column-properties", style__column_width=millimetres(width)) for width in table.widths
         ]
         height = tag(
-            "style:table-row-properties", style__min_row_height=millimetres(table.least), fo__keep_together="always"
+            "style:table-row-properties",
+            style__min_row_height=millimetres(table.least),
+            fo__keep_together="auto" if is_wordy else "always",
         )
         row_style = self._style("table-row", height)
         header, *rows = (

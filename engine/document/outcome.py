@@ -27,6 +27,7 @@ _OUTCOMES = {
     "stale": ("is out of date", "are out of date"),
     "pass": ("meets the criteria", "meet the criteria"),
 }
+_DENIED = {"fail": "meets the criteria", "incomplete": "can be judged on the present data"}
 
 
 def anchor_of(finding: Row) -> str:
@@ -45,6 +46,8 @@ def headline(exhibit: Exhibit) -> str:
     said = {state: words[counts[state] > 1] for state, words in _OUTCOMES.items() if counts[state]}
     total = len(exhibit.sections)
     if len(said) == 1:
+        if total > 1 and (denied := _DENIED.get(next(iter(said)))):
+            return f"{'Neither section' if total == 2 else f'None of the {total} sections'} {denied}."
         subject = {1: "The one section", 2: "Both sections"}.get(total, f"All {total} sections")
         return f"{subject} {listed(said.values())}."
     return f"Of {total} sections, {listed(f'{counts[state]} {words}' for state, words in said.items())}."

@@ -116,6 +116,7 @@ class SectionSheets:
         cautions = [sentence(words(each)) for each in (row["warnings"] or "").splitlines()]
         # The cautions of a section that was checked already say what it needs.
         needs = [] if checks else [sentence(words(each)) for each in (row["needs"] or "").splitlines()]
+        cautions = [each for each in cautions if not any(need.lower() in each.lower() for need in needs)]
         for title, texts in (("A verdict still needs:", needs), (f"Cautions at section {name}:", cautions)):
             if texts:
                 document.text(title, "caption")

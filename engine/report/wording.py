@@ -154,8 +154,8 @@ def run_in_words(tables: Tables) -> str:
 
 
 def earlier_checks(sections: list[Row]) -> str:
-    """A warning for verdicts of the first release, which are known by having no assumptions."""
-    if all(row["assumptions"] is not None or row["status"] != "ok" for row in sections):
+    """A warning for verdicts of the first release, which have criteria and no assumptions."""
+    if all(row["assumptions"] is not None or row["criteria"] is None for row in sections):
         return ""
     return (
         "An earlier Highwall, which did not check faults, seams or noses, gave verdicts here. "

@@ -9,7 +9,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...engine.document.exhibit import Exhibit
-from ...engine.document.plain import counted, sentence, state_of, verdict_words
+from ...engine.document.outcome import cause_of
+from ...engine.document.plain import counted, state_of, verdict_words
 from ...engine.results.layer import Row
 from .map_symbols import NUMBER_COLOURS
 from .map_text import Box, add_label, text_height
@@ -24,7 +25,7 @@ def add_key(layout: QgsPrintLayout, exhibit: Exhibit, box: Box, zoom: float) -> 
     bottom, findings = top + height, exhibit.findings
     indent, gap, points, small = (_CHIP[0] + 1.2) * zoom, _GAP * zoom, _POINTS * zoom, (_POINTS - 0.7) * zoom
     titles = [f"{row['name']}: {verdict_words(row).lower()}" for row in findings]
-    causes = [sentence(exhibit.words(re.split(r"(?<=\.) (?=[A-Z])", row["cause"])[0])) for row in findings]
+    causes = [re.split(r"(?<=\.) (?=[A-Z])", cause_of(exhibit, row))[0] for row in findings]
     heads = [max(text_height(text, points, True, width - indent), _CHIP[1] * zoom) for text in titles]
     bodies = [text_height(text, small, False, width - indent) for text in causes]
     briefs = [

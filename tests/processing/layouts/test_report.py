@@ -151,6 +151,8 @@ def test_a_dem_alone_gives_profiles_and_what_is_needed(run, tmp_path):
     run("report", results=tmp_path / "results.gpkg", dem=dem, output=tmp_path / "a.pdf")
     pages = pages_of(tmp_path / "a.pdf")
     assert "No stability check has been made" in pages[2]
+    assert "An earlier Highwall" not in " ".join(pages)
+    assert "None of the 4 sections can be judged" in pages[0]
     (sheet,) = (page for page in pages if "Section A-A': incomplete" in page)
     assert all(words in sheet for words in ("20.0 m high in 2 faces", "Section A-A' at 1:", "rock is not described"))
 
