@@ -7,6 +7,7 @@ import re
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
 from ..engine.tables.table import plain
+from ..processing.own_layers import made_by_highwall
 from ..processing.sources import file_of
 from .snapshot import PLACED, TYPED
 
@@ -23,7 +24,12 @@ _LINE, _POLYGON = QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryTyp
 
 def guess_layers(project: QgsProject) -> dict[str, str]:
     """Layer ids for the inputs that have a likely layer. Water, loads and support are never guessed."""
-    layers = [layer for layer in project.mapLayers().values() if layer.isValid() and not layer.customProperty(TYPED)]
+    ours = made_by_highwall(project.mapLayers().values())
+    layers = [
+        layer
+        for layer in project.mapLayers().values()
+        if layer.isValid() and not layer.customProperty(TYPED) and layer.id() not in ours
+    ]
     rasters = [
         each
         for each in layers

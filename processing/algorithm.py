@@ -40,6 +40,7 @@ from .destinations import check_destinations, is_whole_file
 from .labels import icon, tr
 from .loading import after_loading
 from .own_layers import mark, refuse_result
+from .manual import help_url
 from .parameters import arranged, input_parameters, picking, sink_parameter, with_help
 from .sinks import write_whole
 from .threads import on_python_thread
@@ -94,6 +95,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(self.HELP)
+
+    def helpUrl(self) -> str:
+        return help_url("reference", f"{self.TITLE}: highwall:{self.ID}")
 
     def icon(self) -> QIcon:
         return icon()

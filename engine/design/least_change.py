@@ -57,7 +57,7 @@ class Proof(Generic[Rung]):
         fos = worst.finding.fos if worst else None
         outcome = "It then passes" if verdict == "pass" else "Nothing then fails, but it still lacks data"
         if worst is not None and fos is not None:
-            outcome += f" (FS {shown_fos(fos, worst.required)}, {worst.required:.2f} required)"
+            outcome += f" (nearest its limit: FS {shown_fos(fos, worst.required)}, {worst.required:.2f} required)"
         return Remedy(kind, f"{words} {outcome}.", value, unit, applies_to, fos, verdict, **more)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ..checks.check import shown_share
 from ..results.layer import Row
 from ..terrain.coordinates import MapSystem
 from ..units import unit_in_words
@@ -23,6 +24,11 @@ def needs_of(section: Row) -> list[str]:
     return str(section["needs"] or f"{str(section['summary']).rstrip('.')}.").splitlines()
 
 
+def sheds_rocks(section: Row) -> bool:
+    """Whether one of its benches holds under half of the rocks that land on it."""
+    return section["retention"] is not None and section["retention"] < 0.5
+
+
 def _named(rows: Sequence[Row]) -> str:
     *others, last = (short_name(row["name"]) for row in rows)
     if len(rows) > _MOST_NAMED:
@@ -34,7 +40,8 @@ def cause_of(run: Sequence[Row], worst: Row) -> str:
     summary = f"{str(worst['summary']).rstrip('.')}."
     where = f" at {short_name(worst['name'])}" if len(run) > 1 else ""
     if worst["verdict"] == "pass":
-        return f"Every check passes. The nearest to its limit{where}: {summary}"
+        but = ", but a bench lets most falling rocks by" if sheds_rocks(worst) else ""
+        return f"Every check passes{but}. The nearest to its limit{where}: {summary}"
     return f"{summary} It is worst{where}." if where and worst["verdict"] == "fail" else summary
 
 
@@ -109,7 +116,8 @@ def _rockfall(run: Sequence[Row], unit: str) -> list[str]:
         return []
     worst, standoff = min(poor, key=lambda row: row["retention"]), max(row["standoff"] or 0 for row in run)
     distance = f"{'more than ' * any(row['standoff_open'] for row in run)}{math.ceil(standoff)} {unit}"
+    held = f"only {shown_share(worst['retention'])}" if worst["retention"] >= 0.01 else "next to none"
     return [
-        f"Rockfall: a bench at {short_name(worst['name'])} holds only {int(100 * worst['retention'])}% of the rocks "
+        f"Rockfall: a bench at {short_name(worst['name'])} holds {held} of the rocks "
         f"that land on it. Clean or widen the benches, and keep {distance} from the toe."
     ]

@@ -19,7 +19,7 @@ from ..results.rows import Tables
 from ..site.site import spacing_in_metres
 from ..tables.places import parts
 from ..terrain.coordinates import MapSystem
-from .advice import advice_on, cause_of, confidence_in, needs_of
+from .advice import advice_on, cause_of, confidence_in, needs_of, sheds_rocks
 from .walls import runs_of, short_name, span_of, wall_name
 
 #: The layers that findings are made from.
@@ -51,6 +51,7 @@ def findings_of(tables: Tables, system: MapSystem) -> list[Row]:
         causes = {
             "fail": (row["mode"], structures.get((row["name"], row["mode"], row["scale"], row["load_case"]))),
             "incomplete": needs_of(row)[0].rpartition("; ")[2] if row["verdict"] == "incomplete" else "",
+            "pass": sheds_rocks(row),
         }
         return row["verdict"], bool(row["stale"]), causes.get(row["verdict"])
 
@@ -91,7 +92,7 @@ def _rank(run: list[Row]) -> tuple[float, ...]:
     """Firm before marginal, a whole wall before a bench, and then by how far it falls short."""
     worst = min(run, key=_ratio)
     if worst["verdict"] != "fail":
-        return -len(run), *_ratio(worst)
+        return not sheds_rocks(worst), -len(run), *_ratio(worst)
     return all(row["marginal"] for row in run), worst["scale"] == "bench", *_ratio(worst)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -71,6 +72,24 @@ def short_name(section: str) -> str:
 
 
 def span_of(run: Sequence[Row]) -> str:
-    """Such as "C", "C and D" or "C to F"."""
-    first, last = (short_name(run[end]["name"]) for end in (0, -1))
-    return first if len(run) == 1 else f"{first} {'and' if len(run) == 2 else 'to'} {last}"
+    """Letters that do not follow each other are not passed off as a range. Other names run from the first to the last.
+
+    >>> [span_of([{"name": name} for name in names]) for names in ("CDEF", "CXD", "BCDFG", ["P1", "P3", "P2"])]
+    ['C to F', 'C, D and X', 'B to D, F and G', 'P1 to P2']
+    """
+    names = [short_name(row["name"]) for row in run]
+    if len(names) > 2 and not all(re.fullmatch(r"[A-Z]{1,3}( \(\d+\))?", name) for name in names):
+        return f"{names[0]} to {names[-1]}"
+    ranges: list[list[str]] = []
+    for name in sorted(names, key=_name_order) if len(names) > 2 else names:
+        if ranges and _place_of(name) == _place_of(ranges[-1][-1]) + 1:
+            ranges[-1].append(name)
+        else:
+            ranges.append([name])
+    *others, last = (part for each in ranges for part in ([f"{each[0]} to {each[-1]}"] if len(each) > 2 else each))
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _place_of(name: str) -> int:
+    """In the order A to Z, AA, AB."""
+    return reduce(lambda place, letter: 26 * place + ord(letter) - ord("A") + 1, name.split(" (")[0], 0)

@@ -17,6 +17,7 @@ from ..joints.sets import describe_sets, mean_axis, with_sets
 from ..joints.survey import Survey
 from ..rock.joint_strength import JointStrength
 from ..settings.settings import Settings
+from ..site.design_sets import DESIGN_SET
 from ..tables.material_sheet import MaterialRow
 from .family import Draws, Family, Readings
 
@@ -173,9 +174,10 @@ class Fabric:
 
 
 def _design_rows(survey: Survey) -> Array:
-    """Those with no position, where they are few."""
-    nowhere = np.isnan(survey.position[:, 0])
-    return nowhere & (nowhere.sum() <= _FEW)
+    """The design sets, and any other rows with no position, where those are few."""
+    is_set = survey.kind == DESIGN_SET
+    nowhere = np.isnan(survey.position[:, 0]) & ~is_set
+    return is_set | (nowhere & (nowhere.sum() <= _FEW))
 
 
 def _readings(survey: Survey, blank_friction: float) -> Readings:

@@ -19,7 +19,9 @@ from ..tables.places import POSITION_COLUMNS
 from ..tables.sheet import Sheet
 from ..tables.table import Table
 
-#: A section's fabric takes each row with no position as a set of its own only while there are no more than this.
+#: The ``kind`` of their rows in a survey, by which each stays a set of its own among any number of readings.
+DESIGN_SET = "design set"
+#: Every pair is tried as a wedge at every section. A longer table is more likely one of single readings.
 MOST_DESIGN_SETS = 12
 _COLUMNS = {
     **{
@@ -66,12 +68,6 @@ def with_design_sets(
             f"{sheet.source}: has {len(table)} design sets; give from 1 to {MOST_DESIGN_SETS}, one to a row. "
             "Give single readings as the joints."
         )
-    unplaced = int(np.isnan(mapped.position[:, 0]).sum())
-    if unplaced + len(table) > MOST_DESIGN_SETS:
-        raise InputError(
-            f"{sheet.source}: the joints have {unplaced} rows with no position, among which these sets would count "
-            "as stray readings. Give those joints their positions, or use only one of the two."
-        )
     refuse_another_north(table, north)
     read, how = plane_reader(table, convention)
     planes = []
@@ -82,6 +78,7 @@ def with_design_sets(
             raise table.error(row, f"the set has no usable orientation ({reason}); correct it.") from None
     names = _names(table.texts("set"), set(mapped.set_name))
     sets = replace(Survey.of(*np.array(planes).T), set_name=np.array(names, dtype=object), **measures_of(table))
+    sets.kind[:] = DESIGN_SET
     notes += table.notes
     notes.append(f"{sheet.source}: {len(sets)} design set(s), read as {how}, apply to every section.")
     if turn:

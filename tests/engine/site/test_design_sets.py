@@ -36,21 +36,21 @@ def test_no_name_or_convention_changes_what_was_typed(name, convention):
 
 
 @pytest.mark.parametrize(
-    ("rows", "mapped", "words"),
+    ("rows", "words"),
     [
-        ([{"set": "J2", "dip": 40}], 0, "J2 needs both a dip and a dip direction"),
-        ([{"dip": 40, "dip_direction": 10}, {"dip": 140, "dip_direction": 10}], 0, "row 3.*no usable orientation"),
-        ([{"dip": 40, "dip_direction": 10}] * 13, 0, "from 1 to 12"),
-        ([{"dip": 40, "dip_direction": 10}], 12, "12 rows with no position"),
+        ([{"set": "J2", "dip": 40}], "J2 needs both a dip and a dip direction"),
+        ([{"dip": 40, "dip_direction": 10}, {"dip": 140, "dip_direction": 10}], "row 3.*no usable orientation"),
+        ([{"dip": 40, "dip_direction": 10}] * 13, "from 1 to 12"),
     ],
 )
-def test_no_set_is_left_out_or_drowned_in_silence(rows, mapped, words):
+def test_no_set_is_left_out_in_silence(rows, words):
     with pytest.raises(InputError, match=words):
-        read(rows, Survey.of(np.full(mapped, 50.0), np.zeros(mapped)))
+        read(rows)
 
 
-def test_a_set_slides_beside_mapped_joints_of_its_name_and_again_on_a_new_survey(pit, command):
-    x, y = pit.point(5)
+@pytest.mark.parametrize("is_placed", [True, False])
+def test_a_set_slides_beside_mapped_joints_of_its_name_and_again_on_a_new_survey(is_placed, pit, command):
+    x, y = pit.point(5) if is_placed else ("", "")
     mapped = [f"{x},{y},J1,{295 + n % 5},{20 + n % 4},10,3" for n in range(30)]
     joints = pit.table("joints", "\n".join(["x,y,set,dip direction,dip,cohesion (MPa),length (ft)", *mapped]))
     sets = pit.table("sets", "name,dip,dip_direction,friction_angle,cohesion\nJ1,40,115,28,35")
