@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from typing import Any
 
@@ -22,7 +23,7 @@ from .keys import KeyClaim
 from .materials_panel import MaterialsPanel
 from .section_panel import SectionPanel
 from .settings_panels import benches_panel, criteria_panel
-from .snapshot import materials_layer
+from .snapshot import typed_parameters
 from .study import Study
 from .tables import tip_of
 
@@ -123,19 +124,22 @@ class HighwallDock(QgsDockWidget):
 
     def _print(self, algorithm: str, ending: str) -> None:
         state = self.study.state
-        output = f"{os.path.splitext(state.results)[0]}_{ending}.pdf"
-        files = {"RESULTS": state.results, "DEM": state.layers.get("dem"), "OUTPUT": output}
+        stem = f"{os.path.splitext(state.results)[0]}_{ending}"
+        files = {"RESULTS": state.results, "DEM": state.layers.get("dem"), "OUTPUT": f"{stem}.pdf"}
+        if algorithm == "report":
+            # The engineer may have worked on the last one, so it is never written over.
+            names = (f"{stem}{f'_{number}' * (number > 1)}.odt" for number in itertools.count(1))
+            files["DOCUMENT"] = next(name for name in names if not os.path.exists(name))
         made = self._dialog(algorithm, {**files, **stored_titles(self.study.project)})
         if made.get("OUTPUT"):
             self.study.noted.emit(tr("Saved {}").format(made["OUTPUT"]))
 
     def _open_job(self, algorithm: str) -> None:
-        """With the dock's layers and settings. Materials that were edited here go as a layer of their own."""
+        """With the dock's layers and settings. Materials and joint sets that were typed go as layers."""
         state = self.study.state
         given = {name.upper(): value for name, value in {**state.layers, **state.settings}.items() if value is not None}
-        if state.materials and algorithm == "designwall":
-            given["MATERIALS"] = materials_layer(self.study.project, state.materials).id()
-        self._dialog(algorithm, given)
+        with self.study.reporting():
+            self._dialog(algorithm, {**given, **typed_parameters(self.study.project, state, algorithm)})
 
     def _export_figure(self) -> None:
         from ..engine.figures.canvas import save_figure

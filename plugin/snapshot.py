@@ -96,11 +96,6 @@ def _typed_layer(project: QgsProject, name: str, title: str, sheet: Sheet) -> Qg
     return project.addMapLayer(layer)
 
 
-def materials_layer(project: QgsProject, materials: list[dict[str, Any]]) -> QgsVectorLayer:
-    """Edited materials as a temporary table in the project, for an algorithm to read."""
-    return _typed_layer(project, "materials", tr("Materials as edited"), sheet_of_materials(materials, ""))
-
-
 def typed_parameters(project: QgsProject, state: State, algorithm: str) -> dict[str, str]:
     """What was typed in the dock, as temporary tables for those parameters that one of our algorithms has."""
     definition = QgsApplication.processingRegistry().algorithmById(f"highwall:{algorithm}")

@@ -39,8 +39,8 @@ from . import sources
 from .destinations import check_destinations, is_whole_file
 from .labels import icon, tr
 from .loading import after_loading
-from .own_layers import mark, refuse_result
 from .manual import help_url
+from .own_layers import mark, refuse_result
 from .parameters import arranged, input_parameters, picking, sink_parameter, with_help
 from .sinks import write_whole
 from .threads import on_python_thread

@@ -1,42 +1,36 @@
-"""Make the README's pictures from the sample quarry. The map is taken from the output of ``make demo``."""
+"""Take the manual's pictures, by following the tutorial. The map is taken from the output of ``make demo``."""
 
 from __future__ import annotations
 
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
+from pages import ROOT
+from PIL import Image
+
 sys.path.append(str(ROOT / "tests" / "support"))
+from desktop import in_desktop
 
 
-def main(iface: Any, values: dict[str, str]) -> None:
-    """Runs inside QGIS."""
-    from driver import Driver
+def keep(picture: Path) -> None:
+    """In 256 colours, since the manual goes into the plugin's zip."""
+    Image.open(picture).convert("RGB").quantize(256, dither=0).save(ROOT / "docs/images" / picture.name, optimize=True)
 
-    user = Driver(iface, values["folder"])
-    iface.mainWindow().setGeometry(0, 0, 1440, 900)
-    user.pause(0.3)
-    user.find("highwallOpenSample").trigger()
-    user.press("highwallRunAll")
-    user.settle()
-    user.study.open(min(user.study.sections.values(), key=lambda row: abs(row["face_direction"] - 103))["name"])
-    iface.messageBar().clearWidgets()
-    user.shot("dock")
+
+def keep_page(pdf: str | Path, page: int, dots: int, stem: Path) -> None:
+    subprocess.run(["pdftoppm", "-r", str(dots), "-f", str(page), "-png", "-singlefile", pdf, stem], check=True)
+    keep(stem.with_suffix(".png"))
 
 
 if __name__ == "__main__":
-    from desktop import in_desktop
-
-    images = ROOT / "docs" / "images"
-    images.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder:
-        in_desktop(Path(__file__).resolve(), Path(folder))
-        shutil.copy(Path(folder) / "dock.png", images)
-    subprocess.run(
-        ["pdftoppm", "-r", "90", "-png", "-singlefile", ROOT / "build/demo/survey_map.pdf", images / "survey_map"],
-        check=True,
-    )
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        report = f"{in_desktop(ROOT / 'tests/plugin/desktop_tutorial.py', folder)['report']}.pdf"
+        for name in ("tutorial_section", "tutorial_what_if", "tutorial_remedies", "dock"):
+            keep(folder / f"{name}.png")
+        text = subprocess.run(["pdftotext", report, "-"], capture_output=True, text=True, check=True).stdout
+        page = next(number for number, each in enumerate(text.split("\f"), 1) if "What governs" in each)
+        keep_page(report, page, 80, folder / "tutorial_report")
+        keep_page(ROOT / "build/demo/survey_map.pdf", 1, 90, folder / "survey_map")

@@ -283,12 +283,15 @@ def system_of(run: Row, crs: str | None) -> MapSystem:
 
 def run_signature(run: Row) -> str:
     """Equal for two rows of ``runs`` that would give any one line the same checks."""
-    settings = Settings.of({**json.loads(run["settings"]), "spacing": None, "remedies": None}).content()
     inputs = [
         (each["input"], each["fingerprint"])
         for each in json.loads(run["inputs"])
         if each["input"] not in ("sections", "materials")
     ]
+    # Blocks, folded seams and bolts count over a section's whole stretch, which is one spacing wide.
+    has_stretch = any(name in ("faults", "contacts", "supports") for name, _ in inputs)
+    idle = ("remedies",) if has_stretch else ("remedies", "spacing")
+    settings = Settings.of({**json.loads(run["settings"]), **dict.fromkeys(idle)}).content()
     plain = json.dumps([settings, inputs, json.loads(run["materials"]), run["height_unit"], run["length_unit"]])
     return repr(json.loads(plain, parse_int=float, parse_float=lambda text: float(f"{float(text):.9g}")))
 

@@ -68,7 +68,9 @@ class Grid:
         # A unit that the DEM also states was overruled along with the DEM's, if it was.
         self._height = own if own and own != system.stated_height else system.height
         self._tiles: OrderedDict[tuple[int, int], Array] = OrderedDict()
-        fills = Fills(self._metres, (raster.rows, raster.columns), self._stored, lambda: self._own_cell)
+        # Through a twin, since a cycle would keep the file open until it was collected, perhaps after GDAL has closed.
+        twin = copy(self)
+        fills = Fills(twin._metres, (raster.rows, raster.columns), twin._stored, lambda: twin._own_cell)
         self._window: Callable[[int, int, int, int], Array] = fills.window
 
     @property

@@ -1,5 +1,7 @@
 """The map tool and the dock, driven by mouse and keys in the desktop program, from the built zip."""
 
+import subprocess
+import zipfile
 from pathlib import Path
 
 import geopandas
@@ -32,6 +34,17 @@ def test_a_first_use_of_the_sample(tmp_path):
         tmp_path / "results.gpkg",
         analyse_pit(**files, sections=tmp_path / "lines.gpkg", spacing=500, water_depth=30, kh=0.15),
     )
+
+
+def test_the_tutorial(tmp_path):
+    found = in_desktop(HERE / "desktop_tutorial.py", tmp_path)
+    first = {(wall, verdict) for wall, verdict, *_ in found["findings"][:3]}
+    assert first == {("North wall", "fail"), ("West wall", "fail"), ("South wall", "incomplete")}
+    wall, _, cause, advice = found["findings"][3]
+    assert (wall, "lets most falling rocks by" in cause, advice[:9]) == ("East wall", True, "Rockfall:")
+    printed = subprocess.run(["pdftotext", f"{found['report']}.pdf", "-"], capture_output=True, text=True, check=True)
+    assert all(words in " ".join(printed.stdout.split()) for words in ("North wall", "Flatten the whole wall to"))
+    assert zipfile.is_zipfile(f"{found['report']}.odt")
 
 
 def own_data(tmp_path, files, line, **more):

@@ -1,6 +1,7 @@
 """Walls of known shape, measured through a whole run."""
 
 import math
+import weakref
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ import rasterio
 from walls import ORIGIN, SHARED, UTM, Pit, benched, face, needs_shared, write_features, write_raster
 
 from highwall.api import analyse_pit
+from highwall.engine.terrain.coordinates import MapSystem
+from highwall.engine.terrain.grid import Grid, Raster
 
 HAMMAH = "name,model,unit_weight,ucs,mi,gsi,disturbance\nweak,hoek_brown,25,30,2,5,0\n"
 
@@ -185,3 +188,11 @@ def test_one_lidar_grid_in_feet_and_in_metres(tmp_path):
         )
     assert rows[0]["fos_rock_mass"] == pytest.approx(rows[1]["fos_rock_mass"], rel=2e-3)
     assert rows[0]["face_direction"] == pytest.approx(rows[1]["face_direction"], abs=0.5)
+
+
+def test_a_grid_lets_go_of_its_file_as_soon_as_it_is_dropped():
+    raster = Raster("dem", 4, 4, (0, 2, 0, 8, 0, -2), lambda row, column, rows, columns: np.ones((rows, columns)))
+    grid, watch = Grid(raster, MapSystem(None)), weakref.ref(raster)
+    grid.heights(np.array([[3.0, 3.0]]))
+    del grid, raster
+    assert watch() is None
