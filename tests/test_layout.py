@@ -19,7 +19,7 @@ ORDER = """
     engine/document
     engine/report
     engine/results
-    engine/design
+    engine/design engine/runout
     engine/checks
     engine/section
     engine/site

@@ -18,7 +18,8 @@ from pages import ROOT
 
 from highwall.api import copy_sample, solve_section
 from highwall.engine.rockfall.catchment import Release, catchment
-from highwall.engine.rockfall.course import SURFACES, Course
+from highwall.engine.rockfall.contact import SURFACES
+from highwall.engine.rockfall.course import Course
 from highwall.engine.settings.settings import Settings
 
 _QUARRY = ROOT.parent / "shared" / "quarry"

@@ -10,6 +10,7 @@ from .scenario import Scenario
 
 METHOD = "lumped_mass"
 UNCALIBRATED = "Rockfall coefficients are uncalibrated defaults; test them against real falls before relying on them."
+CALIBRATED = "Rockfall coefficients were calibrated against real falls."
 
 
 def _required(scenario: Scenario) -> float | None:
@@ -34,8 +35,11 @@ def retention(fallen: Catchment | None) -> Finding:
         return Finding(METHOD, State.NOT_ASSESSED, reason="no rocks were dropped; set their number")
     if fallen.worst is None:
         return Finding(METHOD, State.NO_MECHANISM, reason="no catch bench lies under a release point")
-    face, caution = fallen.worst.bench - 1, Caution(Concern.UNCALIBRATED, UNCALIBRATED)
-    return Finding(METHOD, retained=fallen.worst.retained, faces=(face, face), cautions=(caution,))
+    face, cautions = (
+        fallen.worst.bench - 1,
+        () if fallen.is_calibrated else (Caution(Concern.UNCALIBRATED, UNCALIBRATED),),
+    )
+    return Finding(METHOD, retained=fallen.worst.retained, faces=(face, face), cautions=cautions)
 
 
 def rockfall_cautions(fallen: Catchment | None) -> list[Caution]:
@@ -62,10 +66,11 @@ ROCKFALL = Mode(
     "#E69F00",
     _check,
     marker="hexagon",
-    method="Rockfall: point masses are released from each crest, or from chosen points, and fly, bounce and roll in "
-    "the plane of the section. Shape, spin and breakage are not modelled. The coefficients are uncalibrated unless "
-    "the engineer has tested them on site. Bounce heights and energies cover 95% of the rocks. Hazard ratings follow "
-    "Pierson, Davis and Van Vickle (1990).",
+    method="Rockfall: point masses are released from each crest, or from chosen points, and fly, bounce and roll over "
+    "the section, or over the terrain in three dimensions where zones are mapped. A bounce is on rough ground, "
+    "scatters to the side, and keeps less of a faster impact (Pfeiffer and Bowen 1989). Shape, spin and breakage are "
+    "not modelled. Bounce heights and energies cover 95% of the rocks. Hazard ratings follow Pierson, Davis and Van "
+    "Vickle (1990).",
     required=_required,
     has_fos=False,
 )

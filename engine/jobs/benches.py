@@ -7,9 +7,9 @@ from dataclasses import replace
 from shapely.geometry import LineString
 
 from ..cautions import as_text
-from ..checks.rockfall import UNCALIBRATED, rockfall_cautions
+from ..checks.rockfall import rockfall_cautions
 from ..errors import InputError
-from ..report.wording import hazard_in_words
+from ..report.wording import calibration_in_words, hazard_in_words
 from ..results import schema
 from ..results.bench_rows import bench_rows, given_line_rows, line_3d, rockfall_fields, rockfall_rows
 from ..results.layer import Row, layer_of
@@ -103,7 +103,7 @@ def _drop_rocks(request: Request, *, tells_run_outs: bool = True) -> Outcome:
             lines.append(_run_out_in_words(row, length_unit_name(system.length)))
     tables[schema.STANDOFFS.name] = standoff_rows(sections, system, site.metres("spacing"))
     tables[_FALLEN.name] = [_FALLEN.taken_from(row) for row in sections]
-    return Outcome(tables, [*lines, UNCALIBRATED], system.wkt)
+    return Outcome(tables, [*lines, calibration_in_words(sections)], system.wkt)
 
 
 def _hazard(request: Request) -> Outcome:
@@ -148,7 +148,7 @@ ROCKFALL = Job(
     "Benches",
     "Drops rocks from each crest, or from chosen points, and gives the share that each bench retains, run-out, bounce "
     "height and energy, and a stand-off line at the toe.\n"
-    f"A pit run does the same on its sections. Blocks here weigh {USUAL_UNIT_WEIGHT:g} kN/m3. {UNCALIBRATED}",
+    f"A pit run does the same on its sections. Blocks here weigh {USUAL_UNIT_WEIGHT:g} kN/m3.",
     _drop_rocks,
     (schema.STANDOFFS, schema.ROCKFALL, _FALLEN, PATHS, schema.FENCES),
     required=("dem",),

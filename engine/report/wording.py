@@ -6,6 +6,7 @@ from collections import Counter
 
 from ..checks.check import shown_fos, shown_probability, shown_share
 from ..checks.modes import MODES
+from ..checks.rockfall import CALIBRATED, UNCALIBRATED
 from ..results.layer import Row
 from ..results.rows import Tables
 
@@ -111,9 +112,16 @@ def rockfall_in_words(section: Row, hazards: list[Row], run: Row) -> str:
         over = "over " if section["standoff_open"] else ""
         parts.append(
             f"Rockfall stand-off {over}{section['standoff']:.1f} {length} from the toe; "
-            f"{section['n_unstopped']} rocks never stopped. The coefficients are uncalibrated."
+            f"{section['n_unstopped']} rocks never stopped. "
+            f"The coefficients are {'calibrated' if section['rockfall_calibrated'] else 'uncalibrated'}."
         )
     return " ".join([*parts, *(f"Hazard: {hazard_in_words(row)}." for row in hazards)])
+
+
+def calibration_in_words(sections: list[Row]) -> str:
+    """Whether all the rockfall of some sections rests on real falls."""
+    fitted = {bool(row["rockfall_calibrated"]) for row in sections if row["standoff"] is not None}
+    return CALIBRATED if fitted == {True} else UNCALIBRATED
 
 
 def hazard_in_words(row: Row) -> str:

@@ -98,6 +98,7 @@ def rockfall_fields(wall: Wall, fallen: Catchment, system: MapSystem) -> Row:
         "standoff_open": fallen.is_open,
         "run_out": fallen.run_out / system.length,
         "n_unstopped": fallen.unstopped,
+        "rockfall_calibrated": fallen.is_calibrated,
         "toe_x": toe_x,
         "toe_y": toe_y,
     }

@@ -72,6 +72,7 @@ SECTIONS = layer_of("sections", "Sections", "LineString", "a section line", f"""
     marginal integer 1 where an error of survey, or the fewness of the readings, could turn the verdict
     more_readings integer About how many more would settle it, where their fewness is the cause
     reliability real The least of its benches
+    rockfall_calibrated integer 1 where every surface under its rocks was fitted to real falls
     needs text All that it lacks for a pass, apart from strength: what to give or to measure, one to a line
 """)  # fmt: skip
 
@@ -249,8 +250,41 @@ FENCES = layer_of("fences", "Fences", None, "a fence that a section crosses", ""
 STANDOFFS = layer_of("standoffs", "Rockfall stand-off", "LineString", "a section's part of the stand-off line", """
     section text The section's name
     standoff real As in `sections`
-    standoff_open integer As in `sections`
+    standoff_open integer As in `sections`. The shape is then no limit, but points from the toe the way that rocks run
 """)  # fmt: skip
+
+RUNOUT_ZONES = layer_of("runout_zones", "Rockfall zones", "Polygon", "ground that holds a share of the rocks", """
+    share real 0.5, 0.9 or 0.99: of the rocks from each source, this many stay within the zone from release to rest
+    is_open integer 1 where too many left the DEM or never stopped, so that the true zone is larger
+    calibrated integer 1 where every surface that the rocks met was fitted to real falls
+    area real (length unit squared)
+    stale integer As in `sections`
+    run integer As in `sections`
+""")  # fmt: skip
+
+ROCK_STOPS = layer_of("rock_stops", "Rock stops", "Point", "a rock that came to rest, of a fair sample of 20,000", """
+    release text Its release point, where it has one of its own
+    distance real From there, in plan (length unit)
+    elevation real (height unit)
+    held integer 1 where a fence stopped it
+""")  # fmt: skip
+
+RUNOUT_PATHS = layer_of("runout_paths", "Rock paths in 3D", "LineStringZ", "one of about 60 rocks", """
+    release text As in `rock_stops`
+""")  # fmt: skip
+
+REACHED = layer_of("runout_reach", "What rocks reach", "Point", "a road, a structure or a fence", """
+    name text Its name. Structures are numbered in the order of their layer
+    kind text `road`, `structure` or `fence`
+    rocks integer Those that reach it
+    share real Of all that were dropped
+    energy real For 95% of them (kJ)
+    height real Above the ground there, for 95% of them (height unit)
+    over integer Those that fly over a fence
+    through integer Those with more energy than its capacity
+""")  # fmt: skip
+#: They are of the whole pit, and only a run with the setting ``runout`` replaces them.
+RUNOUT = (RUNOUT_ZONES, ROCK_STOPS, RUNOUT_PATHS, REACHED)
 
 HAZARDS = layer_of("hazards", "Rockfall hazard", "Point", "a road below a section's wall", """
     section text The section's name
@@ -410,6 +444,7 @@ LAYERS = (
     JOINT_SETS,
     SECTIONS,
     HAZARDS,
+    REACHED,
     SETBACKS,
     STANDOFFS,
     FAULTS,
@@ -423,6 +458,9 @@ LAYERS = (
     ZONES,
     FINDINGS,
     STRETCHES,
+    RUNOUT_PATHS,
+    ROCK_STOPS,
+    RUNOUT_ZONES,
     REMEDIES,
     CHECKS,
     KINEMATICS,

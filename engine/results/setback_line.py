@@ -72,4 +72,11 @@ def setback_rows(sections: list[Row], boundary: list[Row], system: MapSystem, sp
 
 
 def standoff_rows(sections: list[Row], system: MapSystem, spacing: float) -> list[Row]:
-    return [STANDOFFS.complete(row) for row in _joined(sections, "standoff", system, spacing)]
+    """Where rocks ran off the section no distance is known to be safe, so its row points that way from the toe."""
+    rows = list(_joined([row for row in sections if not row["standoff_open"]], "standoff", system, spacing))
+    for row in (row for row in sections if row["standoff_open"]):
+        way = heading(row["face_direction"]) * max(row["standoff"] * system.length, 1.0)
+        arrow = LineString(system.around(row["toe_x"], row["toe_y"]).to_map(np.array([0 * way, way])))
+        rows.append({"section": row["name"], "standoff": row["standoff"], "standoff_open": 1, "geometry": arrow})
+    places = {row["name"]: number for number, row in enumerate(sections)}
+    return [STANDOFFS.complete(row) for row in sorted(rows, key=lambda row: places[row["section"]])]

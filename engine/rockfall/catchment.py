@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from .contact import RELEASE_SCATTER, release_speeds
 from .course import Barrier, Course
 from .trajectories import Falls, fall
 
@@ -14,8 +15,6 @@ from .trajectories import Falls, fall
 _PATHS = 12
 #: The share of rocks that a quoted height or energy covers.
 _MOST = 0.95
-#: Our own limits on a rock's release speed, as shares of the mean, so that each one leaves outwards.
-_SLOWEST, _FASTEST = 0.1, 1.9
 #: Metres. A rock this near a crest has not crossed it.
 _ON_CREST = 1e-3
 
@@ -32,7 +31,7 @@ class Release:
     speed: float
     mass: float
     seed: int
-    scatter: float = 0.3
+    scatter: float = RELEASE_SCATTER
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,7 @@ class Catchment:
     paths: list[Array]
     #: For each x that was asked about, the greatest share of any one release point's rocks that got there.
     reaching: list[float | None]
+    is_calibrated: bool
 
     @property
     def worst(self) -> Catch | None:
@@ -93,7 +93,7 @@ def catchment(
     count = max(release.count, len(release.points))
     source = np.arange(count) % len(release.points)
     x, drop = release.points[source].T
-    speed = release.speed * np.clip(1 + release.scatter * rng.standard_normal(count), _SLOWEST, _FASTEST)
+    speed = release_speeds(release.speed, rng.standard_normal(count), release.scatter)
     starts = np.column_stack([x, np.interp(x, course.x, course.y) + drop, -speed, np.zeros(count)])
     watched = np.arange(count) < max(_PATHS, len(release.points))
     falls = fall(course, starts, release.mass, crests, watched, rng)
@@ -113,6 +113,7 @@ def catchment(
         is_open=bool(np.isinf(standoff)),
         paths=[falls.path(rock) for rock in np.flatnonzero(watched)],
         reaching=[_share_reaching(place, release, source, reach) for place in places],
+        is_calibrated=course.is_calibrated,
     )
 
 

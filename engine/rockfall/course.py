@@ -4,56 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values
+from .contact import BARE, Contacts, Cover, Surface
 
 #: Degrees at which the sides of a berm or ditch stand: our own value for loose rock.
 REPOSE = 37.0
-#: Degrees. Loose rock lies no steeper, so steeper ground is taken as bare face. Our own limit.
-_BARE = 45.0
-
-
-@dataclass(frozen=True)
-class Surface:
-    """Normal and tangential restitution, the friction angle of a rolling rock, and standard deviations.
-
-    ``roughness`` is that of the ground's angle at an impact, and ``scatter`` that of each restitution.
-    Angles are degrees. A restitution is a speed after an impact over that before, from 0 to 1.
-    """
-
-    normal: float
-    tangential: float
-    friction_angle: float = 30.0
-    roughness: float = 5.0
-    scatter: float = 0.04
-    friction_scatter: float = 2.0
-
-
-class SegmentSurfaces(NamedTuple):
-    """The fields of a ``Surface``, each with a value for every segment."""
-
-    normal: Array
-    tangential: Array
-    friction_angle: Array
-    roughness: Array
-    scatter: Array
-    friction_scatter: Array
-
-
-#: Restitutions are the middle of Pfeiffer and Bowen's (1989) ranges, and Hoek's for clean rock, as Rocscience lists
-#: them. The rest are our own first guesses. None is calibrated to any site.
-SURFACES = {
-    "rock": Surface(0.35, 0.85),
-    "clean_rock": Surface(0.53, 0.99),
-    "talus": Surface(0.32, 0.85),
-    "soil": Surface(0.30, 0.82, roughness=3.0),
-    "vegetated": Surface(0.30, 0.80, roughness=3.0),
-    "paving": Surface(0.40, 0.90, friction_angle=20.0, roughness=1.0),
-}
 
 
 @dataclass(frozen=True)
@@ -67,6 +26,19 @@ class Barrier:
     width: float | None = None
     capacity: float = math.inf
 
+    @property
+    def outline(self) -> tuple[list[float], list[float]]:
+        """The x of a berm's or ditch's corners, and the share of its height at each. With no width it is a triangle."""
+        side = self.height / math.tan(math.radians(REPOSE))
+        half = side if self.width is None else self.width / 2
+        top = max(half - side, 1e-4)
+        return [self.x + offset for offset in (-half, -top, top, half)], [0.0, 1.0, 1.0, 0.0]
+
+    def shaped(self, ground: Array, x: Array, base: Values) -> Array:
+        """The ground at some x. A berm stands on ``base`` and fills what is lower, and a ditch lowers what is there."""
+        rise = self.height * np.interp(x, *self.outline)
+        return np.where(rise > 0, np.maximum(ground, base + rise), ground) if self.kind == "berm" else ground - rise
+
 
 @dataclass(frozen=True, eq=False)
 class Course:
@@ -74,8 +46,10 @@ class Course:
 
     x: Array
     y: Array
-    surfaces: SegmentSurfaces
+    surfaces: Contacts
     fences: tuple[Barrier, ...] = ()
+    #: Whether every segment's surface was fitted to real falls.
+    is_calibrated: bool = False
 
     @classmethod
     def of(
@@ -83,12 +57,12 @@ class Course:
         ground: Array,
         face: Surface,
         bench: Surface,
-        covers: Sequence[tuple[float, float, Surface]] = (),
+        covers: Sequence[tuple[float, float, Cover]] = (),
         barriers: Sequence[Barrier] = (),
     ) -> Course:
         """``covers`` are ranges of x with a surface of their own; the first that holds a segment wins."""
         barriers = [each for each in barriers if ground[0, 0] < each.x < ground[-1, 0]]
-        works = [(each, _outline(each)) for each in barriers if each.kind != "fence"]
+        works = [(each, each.outline) for each in barriers if each.kind != "fence"]
         fences = tuple(sorted((each for each in barriers if each.kind == "fence"), key=lambda each: each.x))
         vertices = [
             *ground[:, 0],
@@ -98,22 +72,12 @@ class Course:
         ]
         x = np.unique(np.clip(np.round(vertices, 6), ground[0, 0], ground[-1, 0]))
         y = np.interp(x, *ground.T)
-        for each, (corners, shares) in works:
-            # A berm stands on the ground at its middle, and fills what is lower. A ditch lowers what is there.
-            rise = each.height * np.interp(x, corners, shares)
-            heaped = np.where(rise > 0, np.maximum(y, np.interp(each.x, *ground.T) + rise), y)
-            y = heaped if each.kind == "berm" else y - rise
+        for each, _ in works:
+            y = each.shaped(y, x, np.interp(each.x, *ground.T))
         middles = (x[1:] + x[:-1]) / 2
-        steep = np.abs(np.diff(y)) > np.diff(x) * math.tan(math.radians(_BARE))
-        surfaces = np.where(steep[:, None], astuple(face), astuple(bench))
-        for start, end, surface in reversed(covers):
-            surfaces[(middles > start) & (middles < end)] = astuple(surface)
-        return cls(x, y, SegmentSurfaces(*surfaces.T.copy()), fences)
-
-
-def _outline(barrier: Barrier) -> tuple[list[float], list[float]]:
-    """Corners of a berm or ditch, and the share of its height at each. With no width, it is a triangle."""
-    side = barrier.height / math.tan(math.radians(REPOSE))
-    half = side if barrier.width is None else barrier.width / 2
-    top = max(half - side, 1e-4)
-    return [barrier.x + offset for offset in (-half, -top, top, half)], [0.0, 1.0, 1.0, 0.0]
+        steep = np.abs(np.diff(y)) > np.diff(x) * math.tan(math.radians(BARE))
+        kinds, numbers = [bench, face, *(cover.surface for _, _, cover in covers)], steep.astype(int)
+        for number, (start, end, cover) in reversed(list(enumerate(covers, 2))):
+            numbers[(middles > start) & (middles < end) & cover.lies_on(steep)] = number
+        surfaces = Contacts(*np.array([each.numbers for each in kinds])[numbers].T.copy())
+        return cls(x, y, surfaces, fences, all(kinds[number].calibration for number in set(numbers.tolist())))

@@ -1,14 +1,14 @@
-"""Lumped-mass rocks in flight, bouncing and rolling, all moved at once from one event to the next.
+"""Rocks as points in flight, bouncing and rolling over a section, all moved at once from one event to the next.
 
-Each event is solved in closed form, so there is no time step. No event adds energy: a bounce
-scales the two parts of the velocity by at most 1, and friction only brakes.
+Each event is solved in closed form, so there is no time step. No event adds energy: ``contact.py`` has the bounce,
+and friction only brakes.
 
     flight:   x = x0 + vx t,  y = y0 + vy t - g t^2 / 2
-    bounce:   vn' = -Rn vn,  vt' = Rt vt, square to and along the ground
-    rolling:  v^2 = v0^2 - 2 g s (sin beta + tan phi cos beta), over a length s that climbs at beta
+    rolling:  v^2 = v0^2 - 2 g s (sin beta + tan phi cos beta cos gamma), over a length s that climbs at beta
 
-Lengths are metres and times seconds. These are the mechanics of a point, with the restitutions Rn and Rt of Pfeiffer
-and Bowen (1989) but without their spin or their scaling by speed. Shape and breakage are not modelled.
+The wall is taken to run on unchanged to each side, and a rock has a speed along it too. Friction acts against a rock's
+own way, which is at gamma to the section as it enters a segment. That is exact on level ground and down the dip.
+Lengths are metres and times seconds. Shape, spin and breakage are not modelled.
 """
 
 from __future__ import annotations
@@ -20,18 +20,15 @@ import numpy as np
 
 from ..arrays import Array, clamp
 from ..units import GRAVITY
+from .contact import LIFTS, NOISES, SETTLES, Contacts, bounce, rolling_friction
 from .course import Course
 
-#: m/s. A rock that meets the ground more slowly than the first rolls on; one slower than the second rests in a hollow.
-SETTLES, _RESTS = 0.5, 0.2
-#: m/s square to the ground, below which a rolling rock keeps to it over a bump.
-_LIFTS = 0.1
+#: m/s. A slower rock rests in a hollow.
+_RESTS = 0.2
 #: Metres. A rock that leaves from a vertex may be this far under it by rounding alone.
 _TOUCHING = 1e-9
 #: A rock that still moves after this many flights and rolls is counted as never stopping.
 MOST_EVENTS = 2000
-#: Degrees. Our own limit on a rock's drawn friction angle, which keeps its tangent finite.
-_GREATEST_FRICTION = 80
 #: Seconds. A shorter flight is drawn as a straight line.
 _SHORT_FLIGHT = 0.25
 
@@ -45,6 +42,8 @@ class _Rocks(NamedTuple):
     y: Array
     vx: Array
     vy: Array
+    #: The speed along the wall.
+    side: Array
 
     def where(self, rows: Array) -> _Rocks:
         index = np.flatnonzero(rows)
@@ -61,7 +60,7 @@ class Falls:
 
     ``energy`` and ``rebound`` (the rise after a bounce) are the greatest in each zone, and the two
     ``fence_`` arrays the greatest at each fence, with -1 for one that the rock never came to.
-    ``events`` are rows of (rock, x, y, vx, vy, seconds of flight that follow), for the rocks watched.
+    ``events`` are rows of (rock, x, y, vx, vy, seconds of flight that follow, speed along the wall), for those watched.
     """
 
     end: Array
@@ -76,7 +75,7 @@ class Falls:
     def path(self, rock: int, points: int = 8) -> Array:
         """(x, y) rows along a watched rock's way."""
         number = self.events[:, 0]
-        _, x, y, vx, vy, seconds = self.events[number == rock].T[..., None]
+        _, x, y, vx, vy, seconds, _ = self.events[number == rock].T[..., None]
         t = seconds * np.linspace(0, 1, points, endpoint=False)
         used = np.broadcast_to((seconds > _SHORT_FLIGHT) | (np.arange(points) == 0), t.shape)
         return np.column_stack([(x + vx * t)[used], (y + vy * t - GRAVITY * t * t / 2)[used]])
@@ -90,7 +89,7 @@ def fall(
     With no scatter, a rock that rolls off at 5 m/s over level ground with a friction angle of 45 degrees
     stops after v^2 / (2 g) = 1.275 m:
 
-    >>> from .course import Surface
+    >>> from .contact import Surface
     >>> floor = Surface(0.3, 0.8, friction_angle=45, roughness=0, scatter=0, friction_scatter=0)
     >>> course = Course.of(np.array([[-10.0, 0], [10, 0]]), floor, floor)
     >>> falls = fall(course, np.array([[0.0, 0, -5, 0]]), 100, np.empty(0), np.array([False]), np.random.default_rng(0))
@@ -121,7 +120,7 @@ class _Simulation:
             self._holds[at] = 1e3 * fence.capacity / mass
         count = len(starts)
         x, y, vx, vy = starts.T
-        self._grip = rng.standard_normal(count)  # a rock's shape makes it roll well or badly everywhere
+        self._grip = rng.standard_normal(count)
         energy, rebound = np.zeros((2, count, len(edges) + 1), np.float32)
         met, height = np.full((2, count, len(course.fences)), -1.0)
         self._falls = Falls(
@@ -132,10 +131,10 @@ class _Simulation:
             rebound=rebound,
             fence_energy=met,
             fence_height=height,
-            events=np.empty((0, 6)),
+            events=np.empty((0, 7)),
         )
         segment = np.where(vx > 0, np.searchsorted(course.x, x, "right"), np.searchsorted(course.x, x, "left")) - 1
-        self._flying = [_Rocks(np.arange(count), clamp(segment, 0, self._last), x, y, vx, vy)]
+        self._flying = [_Rocks(np.arange(count), clamp(segment, 0, self._last), x, y, vx, vy, np.zeros(count))]
         self._rolling: list[_Rocks] = []
         self._events = [self._falls.events]
 
@@ -160,7 +159,7 @@ class _Simulation:
         falls.reach[rocks.number] = np.minimum(falls.reach.take(rocks.number), rocks.x)
         rows = np.flatnonzero(self._watched.take(rocks.number))
         if len(rows):
-            values = (rocks.number, rocks.x, rocks.y, rocks.vx, rocks.vy, seconds + 0 * rocks.x)
+            values = (rocks.number, rocks.x, rocks.y, rocks.vx, rocks.vy, seconds + 0 * rocks.x, rocks.side)
             self._events.append(np.array([each.take(rows) for each in values]).T)
 
     def _end(self, rocks: _Rocks, stopped: Array | bool) -> None:
@@ -174,7 +173,7 @@ class _Simulation:
 
     def _fly(self, rocks: _Rocks) -> _Rocks:
         """To where each meets the ground. A parabola that clears two vertices clears the segment between."""
-        number, segment, x, y, vx, vy = rocks
+        number, segment, x, y, vx, vy, aside = rocks
         vx = np.where(np.abs(vx) < 1e-9, -1e-9, vx)
         ahead = (vx > 0).astype(np.intp)
         side = 2 * ahead - 1
@@ -191,7 +190,7 @@ class _Simulation:
             height = y.take(rows) + t * (rising - GRAVITY / 2 * t) - self._y.take(vertex)
             clear = passing = (height >= -_TOUCHING) & (wanted == vertex)
             if fenced:
-                energy = (vx.take(rows) ** 2 + (rising - GRAVITY * t) ** 2) / 2
+                energy = (vx.take(rows) ** 2 + aside.take(rows) ** 2 + (rising - GRAVITY * t) ** 2) / 2
                 passing = clear & ~((height < self._top[vertex]) & (energy <= self._holds[vertex]))
             crossed = np.logical_and.accumulate(passing).sum(axis=0) if width > 1 else passing[0].astype(np.intp)
             if fenced:
@@ -211,7 +210,7 @@ class _Simulation:
         to_vertex = np.maximum((self._x.take(within + ahead) - x) / vx, 0)
         t = np.where(ended, to_vertex, np.minimum(t, to_vertex))
         self._note(rocks, t)
-        moved = _Rocks(number, within, x + vx * t, y + t * (vy - GRAVITY / 2 * t), vx, vy - GRAVITY * t)
+        moved = _Rocks(number, within, x + vx * t, y + t * (vy - GRAVITY / 2 * t), vx, vy - GRAVITY * t, aside)
         if not ended.any():
             return moved
         self._end(moved.where(ended), held[ended])
@@ -219,43 +218,45 @@ class _Simulation:
 
     def _land(self, rocks: _Rocks) -> None:
         """Bounce off a plane that roughness has tilted, or settle into rolling."""
-        number, segment, x, y, vx, vy = rocks
-        sin, cos, angle = self._sin.take(segment), self._cos.take(segment), self._angle.take(segment)
-        normal, tangential = self._surfaces.normal.take(segment), self._surfaces.tangential.take(segment)
-        roughness, scatter = self._surfaces.roughness.take(segment), self._surfaces.scatter.take(segment)
-        noise = self._rng.standard_normal((3, len(x)), dtype=np.float32)
-        tilted = angle + np.radians(roughness) * noise[0]
-        tilt_sin, tilt_cos = np.sin(tilted), np.cos(tilted)
-        # A rock cannot strike a facet that leans away from it.
-        hidden = vx * tilt_sin - vy * tilt_cos <= 0
-        tilt_sin, tilt_cos = np.where(hidden, sin, tilt_sin), np.where(hidden, cos, tilt_cos)
-        out = (vx * tilt_sin - vy * tilt_cos) * clamp(normal + scatter * noise[1], 0, 1)
-        along = (vx * tilt_cos + vy * tilt_sin) * clamp(tangential + scatter * noise[2], 0, 1)
-        hard = vx * sin - vy * cos > SETTLES
-        new_vx = np.where(hard, along * tilt_cos - out * tilt_sin, vx)
-        new_vy = np.where(hard, along * tilt_sin + out * tilt_cos, vy)
+        number, segment, x, y, vx, vy, side = rocks
+        sin, cos = self._sin.take(segment), self._cos.take(segment)
+        closing, along = vx * sin - vy * cos, vx * cos + vy * sin
         cell = number * self._falls.energy.shape[1] + self._zone.take(segment)
-        rise = hard * np.maximum(new_vy, 0) ** 2 / (2 * GRAVITY)
-        for values, new in ((self._falls.energy, (vx * vx + vy * vy) / 2), (self._falls.rebound, rise)):
-            values.put(cell, np.maximum(values.take(cell), new))
-        leaves = hard & (new_vy * cos - new_vx * sin > 1e-6)
-        speed = new_vx * cos + new_vy * sin
-        self._flying.append(_Rocks(number, segment, x, y, new_vx, new_vy).where(leaves))
-        self._rolling.append(_Rocks(number, segment, x, y, speed * cos, speed * sin).where(~leaves))
+        self._falls.energy.put(cell, np.maximum(self._falls.energy.take(cell), (vx * vx + vy * vy + side * side) / 2))
+        out, side, hard = np.zeros(len(x)), side.copy(), np.flatnonzero(closing > SETTLES)
+        if len(hard):
+            ground = Contacts(*(values.take(segment.take(hard)) for values in self._surfaces))
+            speed = np.hypot(along[hard], side[hard])
+            ahead, aside = (
+                np.where(speed > 0, along[hard], -1.0) / (speed + (speed == 0)),
+                side[hard] / (speed + 1e-300),
+            )
+            noise = self._rng.standard_normal((NOISES, len(hard)), dtype=np.float32)
+            out[hard], onwards, left = bounce(closing[hard], speed, ground, noise)
+            along[hard], side[hard] = onwards * ahead - left * aside, onwards * aside + left * ahead
+        leaves = out > 1e-6
+        out *= leaves
+        moved = _Rocks(number, segment, x, y, along * cos - out * sin, along * sin + out * cos, side)
+        rise = leaves * np.maximum(moved.vy, 0) ** 2 / (2 * GRAVITY)
+        self._falls.rebound.put(cell, np.maximum(self._falls.rebound.take(cell), rise))
+        self._flying.append(moved.where(leaves))
+        self._rolling.append(moved.where(~leaves))
 
     def _roll(self, rocks: _Rocks) -> _Rocks:
         """To a stop or to the end of the segment. Returns those that run into the next one."""
         self._note(rocks)
-        number, segment, x, _, vx, vy = rocks
+        number, segment, x, _, vx, vy, aside = rocks
         sin, cos = self._sin.take(segment), self._cos.take(segment)
-        departure = self._surfaces.friction_scatter.take(segment) * self._grip.take(number)
-        angle = self._surfaces.friction_angle.take(segment) + departure
-        friction = np.tan(np.radians(clamp(angle, 0, _GREATEST_FRICTION))) * cos
+        angle, scatter = self._surfaces.friction_angle.take(segment), self._surfaces.friction_scatter.take(segment)
+        friction = rolling_friction(angle, scatter, self._grip.take(number)) * cos
         ahead = np.where(vx == 0, sin < 0, vx > 0).astype(np.intp)
         side = 2 * ahead - 1
         vertex = segment + ahead
-        braking = 2 * GRAVITY * (side * sin + friction)
         squared = vx * vx + vy * vy
+        skew = aside * aside / (squared + aside * aside + 1e-300)  # the square of sin gamma
+        # Where gravity draws a rock round to the dip, it soon takes the whole of the friction there.
+        share = np.maximum(np.sqrt(1 - skew), clamp(-side * sin / (friction + 1e-9), 0, 1))
+        braking = 2 * GRAVITY * (side * sin + friction * share)
         length = np.abs(self._x.take(vertex) - x) / cos
         left = squared - braking * length
         arrives = (left > 0) | (length < 1e-9)
@@ -263,16 +264,19 @@ class _Simulation:
         speed = np.sqrt(np.maximum(left, 0))
         beyond = clamp(segment + side, 0, self._last)
         y = self._y.take(segment) + self._slope.take(segment) * (x - self._x.take(segment))
-        moved = _Rocks(number, np.where(arrives, beyond, segment), x, y, side * speed * cos, side * speed * sin)
+        seconds = 2 * length / (np.sqrt(squared) + speed + 1e-300)
+        aside = np.sign(aside) * np.maximum(np.abs(aside) - GRAVITY * friction * np.sqrt(skew) * seconds, 0) * arrives
+        moved = _Rocks(number, np.where(arrives, beyond, segment), x, y, side * speed * cos, side * speed * sin, aside)
         bend = side * (self._angle.take(beyond) - self._angle.take(segment))
         gone = arrives & (beyond == segment)
         rests = np.where(arrives, (speed < _RESTS) & (side * self._sin.take(beyond) > 0), np.abs(sin) <= friction)
         if self._top.any():
             met = arrives & (self._fence[vertex] >= 0)
-            self._at_fences(number[met], vertex[met], 0 * x[met], speed[met] ** 2 / 2)
-            rests |= met & (speed**2 / 2 <= self._holds[vertex])
+            energy = (speed**2 + aside**2) / 2
+            self._at_fences(number[met], vertex[met], 0 * x[met], energy[met])
+            rests |= met & (energy <= self._holds[vertex])
         self._end(moved.where(rests | gone), ~gone[rests | gone])
         going = ~(rests | gone)
-        lifts = arrives & (speed * np.sin(-np.maximum(bend, -np.pi / 2)) > _LIFTS)
+        lifts = arrives & (speed * np.sin(-np.maximum(bend, -np.pi / 2)) > LIFTS)
         self._flying.append(moved.where(going & lifts))
         return moved.where(going & ~lifts)

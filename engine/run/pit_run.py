@@ -17,6 +17,9 @@ from ..report.findings import findings_of
 from ..results.journal import Journal
 from ..results.layer import Row
 from ..results.rows import Tables, assessment_rows, completed, result_tables
+from ..results.runout_rows import runout_in_words, runout_rows
+from ..runout.drop import drop_rocks
+from ..runout.sources import has_faces
 from ..section.pit_blocks import Block, pit_blocks
 from ..site.lines import Line, cut_line, free_names, line_at, section_lines
 from ..site.site import Site
@@ -76,8 +79,19 @@ def run_pit(
         finish(number, tables)
     if resumed:
         site.notes.append(f"Resumed a stopped run, which had finished {resumed} of the {len(lines)} lines.")
-    tables = result_tables(site, (done[number] for number in range(len(lines))))
+    in_3d = [runout_tables(site, checkpoint)] if site.settings.runout else []
+    tables = result_tables(site, [*(done[number] for number in range(len(lines))), *in_3d])
     return {**tables, "findings": findings_of(tables, site.system)}
+
+
+def runout_tables(site: Site, checkpoint: Callable[[], None] = never_stop) -> Tables:
+    """The layers of rockfall in 3D. What became of the rocks goes into the site's notes, as does a lack of any face."""
+    if not len(site.releases) and not has_faces(site, checkpoint):
+        site.notes.append("No rocks were dropped in 3D, since no face is steep enough to shed them.")
+        return {}
+    found = drop_rocks(site, None, checkpoint)
+    site.notes += runout_in_words(found, site)
+    return completed([runout_rows(found, site)])
 
 
 def pit_lines(site: Site, checkpoint: Callable[[], None] = never_stop, taken: Collection[str] = ()) -> list[Line]:

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..rockfall.catchment import Catchment, Release, catchment
-from ..rockfall.course import REPOSE, SURFACES, Course
+from ..rockfall.contact import SURFACES
+from ..rockfall.course import REPOSE, Course
 from ..site.site import Site
 from ..tables.road_sheet import Road
 from ..terrain.profile import simplified
@@ -26,6 +27,11 @@ USUAL_UNIT_WEIGHT = 26.0
 _SMOOTHING = 0.2
 #: Metres. A section may start short of the road under it, so roads are sought this far in front, or the wall's height.
 _LEAST_LEAD = 30.0
+
+
+def block_mass(site: Site, unit_weight: float = USUAL_UNIT_WEIGHT) -> float:
+    """Of a falling block, in kg."""
+    return site.metres("block_size") ** 3 * unit_weight * 1e3 / GRAVITY
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +52,7 @@ class Rockfall:
         edges = np.unique([*wall.ground[[0, -1], 0], *corners[:, 0]])
         pieces = (np.unique(np.clip(wall.ground[:, 0], start, end)) for start, end in zip(edges, edges[1:]))
         ground = np.vstack([simplified(x, wall.ground_at(x), _SMOOTHING) for x in pieces if len(x) > 1])
-        covers = [(*span, surface) for area, surface in site.surfaces for span in spans_in(wall, area)]
+        covers = [(*span, cover) for area, cover in site.surfaces for span in spans_in(wall, area)]
         inside = wall.knots[0, 1], wall.knots[-1, 1]
         barriers = [
             replace(each, x=float(wall.x_of(np.array(along))))
@@ -59,8 +65,7 @@ class Rockfall:
         distance, along = nearest(wall, site.releases[:, :2])
         chosen = distance <= site.metres("spacing") / 2
         points = np.column_stack([wall.x_of(along), site.releases[:, 2]])[chosen] if chosen.any() else points
-        mass = site.metres("block_size") ** 3 * unit_weight * 1e3 / GRAVITY
-        release = Release(points, settings.rocks, settings.release_speed, mass, settings.seed)
+        release = Release(points, settings.rocks, settings.release_speed, block_mass(site, unit_weight), settings.seed)
         lead = max(wall.height, _LEAST_LEAD)
         roads = [
             (float(wall.x_of(np.array(along))) + min(along - inside[0], 0), road)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from ..errors import InputError
-from ..rockfall.course import SURFACES
+from ..rockfall.contact import SURFACES
 from ..slices.analysis import SEARCHES, SEED, SLICES
 from ..slices.model import Method
 from ..tables.corrections import parse_corrections
@@ -342,6 +342,12 @@ class Settings:
         False,
         "Work out remedies",
         "For each failing section, find the least flattening, support, drainage, stand-off or strength that passes.",
+        "flag",
+    )
+    runout: bool = declared(
+        False,
+        "Drop rocks in 3D",
+        "Also map the zones of rockfall on the terrain, from the release points or else from every face.",
         "flag",
     )
     stand_off: float | None = declared(

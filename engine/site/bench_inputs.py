@@ -13,7 +13,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Array
 from ..errors import InputError
-from ..rockfall.course import SURFACES, Barrier, Surface
+from ..rockfall.contact import SURFACES, Cover
+from ..rockfall.course import Barrier
 from ..tables import places
 from ..tables.road_sheet import read_roads
 from ..tables.sample_sheet import optional
@@ -24,6 +25,7 @@ from ..terrain.coordinates import MapSystem
 from ..terrain.profile import Path
 
 _KIND = Column("type layer")
+_NAMED_POINT = {**places.POSITION_COLUMNS, "name": Column("id label")}
 _SURFACE_COLUMNS = {
     "normal": Column("rn", "number", low=0, high=1),
     "tangential": Column("rt", "number", low=0, high=1),
@@ -31,6 +33,7 @@ _SURFACE_COLUMNS = {
     "roughness": Column("", "angle", "deg", 0, 30),
     "scatter": Column("", "number", low=0, high=0.5),
     "friction_scatter": Column("", "angle", "deg", 0, 20),
+    "sideways": Column("", "angle", "deg", 0, 60),
 }
 
 
@@ -105,22 +108,36 @@ def read_road_lines(sheet: Sheet, system: MapSystem, notes: list[str]) -> Lines:
     return Lines([road.line for road in roads], roads)
 
 
-def read_surfaces(sheet: Sheet, system: MapSystem) -> list[tuple[BaseGeometry, Surface]]:
+def read_surfaces(sheet: Sheet, system: MapSystem) -> list[tuple[BaseGeometry, Cover]]:
     """A kind of surface, with any of its numbers replaced; or with no kind, rock with its own restitutions."""
-    table = Table(sheet, {"kind": Column("type surface"), **_SURFACE_COLUMNS})
+    table = Table(
+        sheet, {"kind": Column("type surface"), "lies_on": Column(), "calibration": Column(), **_SURFACE_COLUMNS}
+    )
+    grounds = words(table, "lies_on", ("face", "bench"))
     numbers, found = {name: table.numbers(name) for name in _SURFACE_COLUMNS}, []
     for row, (kind, area) in enumerate(zip(words(table, "kind", SURFACES), places.areas(table, system))):
-        own = {name: float(values[row]) for name, values in numbers.items() if np.isfinite(values[row])}
+        own: dict[str, Any] = {name: float(values[row]) for name, values in numbers.items() if np.isfinite(values[row])}
         if not kind and not {"normal", "tangential"} <= set(own):
             raise table.error(row, f"give its kind ({', '.join(SURFACES)}), or both normal and tangential.")
-        found.append((area, replace(SURFACES[kind or "rock"], **own)))
+        surface = replace(SURFACES[kind or "rock"], calibration=table.texts("calibration")[row], **own)
+        found.append((area, Cover(surface, grounds[row])))
     return found
 
 
-def read_releases(sheet: Sheet, system: MapSystem) -> Array:
-    """Rows of x and y on the map, and metres above the ground."""
-    table = Table(sheet, {**places.POSITION_COLUMNS, "drop": Column("dropheight", "length", "m", 0, 500)})
+def _named_points(table: Table, system: MapSystem, what: str) -> tuple[Array, list[str]]:
     points = places.positions(table, system)
     if not len(points) or np.isnan(points).any():
-        raise InputError(f"{sheet.source}: every release point needs a position.")
-    return np.column_stack([points, np.nan_to_num(table.numbers("drop"))])
+        raise InputError(f"{table.source}: every {what} needs a position.")
+    return points, [name or f"{what} {number}" for number, name in enumerate(table.texts("name"), 1)]
+
+
+def read_releases(sheet: Sheet, system: MapSystem) -> tuple[Array, list[str]]:
+    """Rows of x and y on the map, and metres above the ground; and their names."""
+    table = Table(sheet, {**_NAMED_POINT, "drop": Column("dropheight", "length", "m", 0, 500)})
+    points, names = _named_points(table, system, "release point")
+    return np.column_stack([points, np.nan_to_num(table.numbers("drop"))]), names
+
+
+def read_stops(sheet: Sheet, system: MapSystem) -> tuple[Array, list[str]]:
+    """Where real blocks came to rest, on the map; and their names."""
+    return _named_points(Table(sheet, _NAMED_POINT), system, "block")

@@ -148,11 +148,12 @@ class Inputs:
 
 
 SLOTS = tuple(Slot(each.name, **each.metadata) for each in fields(Inputs))
-#: With those that only the design jobs take.
+#: With those that only some jobs take.
 ALL_SLOTS = (
     *SLOTS,
     Slot("floor", "areas", "Floor outline", "The toe of the designed wall, at floor_level.", True),
     Slot("crest", "areas", "Crest outline", "The limit within which the designed wall reaches the surface.", True),
+    Slot("observed", "table", "Observed stops", "Where real blocks from the release points came to rest.", True),
 )
 
 

@@ -73,7 +73,9 @@ class Site:
         self.bench_lines = bench_inputs.read_bench_lines(inputs.bench_lines, system) if inputs.bench_lines else None
         self.barriers = bench_inputs.read_barriers(inputs.barriers, system) if inputs.barriers else Lines([], [])
         self.surfaces = bench_inputs.read_surfaces(inputs.surfaces, system) if inputs.surfaces else []
-        self.releases = bench_inputs.read_releases(inputs.releases, system) if inputs.releases else np.empty((0, 3))
+        self.releases, self.release_names = (
+            bench_inputs.read_releases(inputs.releases, system) if inputs.releases else (np.empty((0, 3)), [])
+        )
         self.road_lines = (
             bench_inputs.read_road_lines(inputs.roads, system, self.notes) if inputs.roads else Lines([], [])
         )

@@ -7,8 +7,9 @@ import pytest
 from walls import benched
 
 from highwall.engine.rockfall.catchment import Release, catchment
-from highwall.engine.rockfall.course import SURFACES, Barrier, Course, Surface
-from highwall.engine.rockfall.trajectories import SETTLES, fall
+from highwall.engine.rockfall.contact import SETTLES, SURFACES, Surface
+from highwall.engine.rockfall.course import Barrier, Course
+from highwall.engine.rockfall.trajectories import fall
 
 G = 9.80665
 FLAT = [(-500, 0), (500, 0)]
@@ -16,6 +17,11 @@ FLAT = [(-500, 0), (500, 0)]
 
 def plain(normal, tangential, friction=30):
     return Surface(normal, tangential, friction, 0, 0, 0)
+
+
+def rebound(normal, speed):
+    """Pfeiffer and Bowen's (1989) scaling, with their 30 ft/s."""
+    return normal * speed / (1 + (speed / 9.14) ** 2)
 
 
 def drop(ground, surface, *starts, barriers=(), mass=1000, seed=0):
@@ -29,14 +35,14 @@ def test_flight_bounces_and_the_last_slide_on_level_ground(speed):
     falls = drop(FLAT, plain(0.5, 0.8), (0, 20, speed, 0))
     down, level = math.sqrt(2 * G * 20), speed
     x = level * down / G
-    assert falls.events[1, 1:5] == pytest.approx([x, 0, 0.8 * level, 0.5 * down])
+    assert falls.events[1, 1:5] == pytest.approx([x, 0, 0.8 * level, rebound(0.5, down)])
     while down > SETTLES:
-        down, level = 0.5 * down, 0.8 * level
+        down, level = rebound(0.5, down), 0.8 * level
         x += level * 2 * down / G
     assert falls.end[0] == pytest.approx(x + level * abs(level) / (2 * G * math.tan(math.radians(30))))
     assert (falls.stopped[0], falls.rebound[0, 0], falls.energy[0, 0]) == (
         True,
-        pytest.approx(5),
+        pytest.approx(rebound(0.5, math.sqrt(2 * G * 20)) ** 2 / (2 * G)),
         pytest.approx(G * 20 + speed**2 / 2),
     )
 
@@ -45,7 +51,7 @@ def test_a_bounce_off_an_incline_crosses_many_vertices():
     x, turn = np.linspace(-300, 50, 400), math.radians(25)
     falls = drop(np.column_stack([x, x * math.tan(turn)]), plain(0.6, 0.9), (0, 10, 0, 0))
     impact = math.sqrt(2 * G * 10)
-    seconds = 2 * 0.6 * impact / G
+    seconds = 2 * rebound(0.6, impact * math.cos(turn)) / (G * math.cos(turn))
     along = 0.9 * impact * math.sin(turn) * seconds + G * math.sin(turn) * seconds**2 / 2
     assert falls.events[2, 1:3] == pytest.approx([-along * math.cos(turn), -along * math.sin(turn)])
 
@@ -81,8 +87,8 @@ def test_no_rock_gains_energy_or_enters_the_ground(seed):
     surface = Surface(rng.uniform(0, 1), rng.uniform(0.5, 1), rng.uniform(5, 40), 15, 0.2, 5)
     falls = drop(ground, surface, *starts, barriers=[Barrier("f", "fence", x[20] + 0.01, 2, capacity=20)], seed=seed)
     for rock in range(150):
-        _, _, y, vx, vy, _ = falls.events[falls.events[:, 0] == rock].T
-        assert np.diff(G * y + (vx**2 + vy**2) / 2).max() < 1e-4
+        _, _, y, vx, vy, _, aside = falls.events[falls.events[:, 0] == rock].T
+        assert np.diff(G * y + (vx**2 + vy**2 + aside**2) / 2).max() < 1e-4
         path = falls.path(rock)
         assert (path[:, 1] - np.interp(path[:, 0], *ground.T)).min() > -1e-4
     assert (falls.stopped | (falls.reach < x[0] + 1e-4) | (falls.end > x[-1] - 1e-4)).all()
@@ -143,8 +149,9 @@ def test_width_berms_and_ditches_each_hold_more():
     assert retained(5, Barrier("d", "ditch", edge + 3, 1.2, 4)) > retained(5) + 0.05
 
 
-def test_rocks_that_never_stop_are_counted_and_never_retained():
+def test_rocks_that_never_stop_are_counted_and_never_retained(monkeypatch):
     short = run(benched(1, 12, 60, 5), SURFACES["clean_rock"], floor=2)
     assert (short.unstopped > 2000, short.is_open, short.standoff) == (True, True, 2)
+    monkeypatch.setattr("highwall.engine.rockfall.trajectories.MOST_EVENTS", 4)
     endless = drop([(-9, 9), (0, 0), (9, 9)], plain(1, 1, 0), (1, 4, 0, 0))
     assert not endless.stopped[0]
