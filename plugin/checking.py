@@ -29,11 +29,17 @@ class Checked(NamedTuple):
 
 
 def checker(
-    project: QgsProject, state: State, make_lines: LineMaker, *, remedies: bool = False, output: str | None = None
+    project: QgsProject,
+    state: State,
+    make_lines: LineMaker,
+    *,
+    remedies: bool = False,
+    runout: bool = False,
+    output: str | None = None,
 ) -> Callable[[QgsTask], Checked]:
     """The work, on a copy of the inputs as they now are. With ``output``, a stopped run can go on from its journal.
 
-    Remedies take many times as long as the checks, so they are worked out only on request.
+    Remedies and rockfall in 3D take many times as long as the checks, so they are worked out only on request.
     """
     inputs, settings = snapshot(project, state)
 
@@ -41,7 +47,7 @@ def checker(
         def on_line(done: int, _: list[Row]) -> None:
             task.setProgress(100 * done / len(lines))
 
-        site = Site(inputs, replace(settings, remedies=remedies))
+        site = Site(inputs, replace(settings, remedies=remedies, runout=runout))
         checkpoint = checkpoint_of(task)
         lines = make_lines(site, checkpoint)
         tables = run_pit(site, lines, on_line, output=output, checkpoint=checkpoint, terrain_alone=True)

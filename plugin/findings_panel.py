@@ -91,6 +91,9 @@ class FindingsPanel(QWidget):
         self._all = QPushButton(tr("Find all remedies"), objectName="highwallFindAllRemedies")
         self._all.setToolTip(tr("For every failing section. The findings then name them."))
         self._all.clicked.connect(lambda: study.find_remedies(self._failing()))
+        self._zones = QPushButton(tr("Map rockfall"), objectName="highwallMapRockfall")
+        self._zones.setToolTip(tr("Drop rocks on the terrain in 3D, and show the zones that hold them."))
+        self._zones.clicked.connect(lambda: study.map_rockfall())
         self._table = Table("highwallFindings", wraps=True)
         self._cards = _Cards(self._table, self._findings)
         self._table.setItemDelegate(self._cards)
@@ -104,6 +107,7 @@ class FindingsPanel(QWidget):
         self._table.cellActivated.connect(lambda down, _: self._choose(down, quietly=False))
         bottom = QHBoxLayout()
         bottom.addWidget(brief, 1)
+        bottom.addWidget(self._zones)
         bottom.addWidget(self._all)
         layout = QVBoxLayout(self, spacing=4)
         layout.setContentsMargins(4, 4, 4, 4)
@@ -123,6 +127,7 @@ class FindingsPanel(QWidget):
     def _show_button(self) -> None:
         self._all.setVisible(bool(self._failing()))
         self._all.setEnabled(not self._study.is_busy)
+        self._zones.setEnabled(bool(self._study.sections) and not self._study.is_busy)
 
     def _show(self) -> None:
         study = self._study

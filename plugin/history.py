@@ -15,6 +15,8 @@ from ..processing.results_file import ResultsFile
 _MOST_STEPS = 30
 #: Up to this many are quicker to read one by one than by reading the whole file.
 _FEW_SECTIONS = 8
+#: Only mapping them again changes the layers of rockfall in 3D, and that is not undone.
+_KEPT = tuple(layer for layer in schema.LAYERS if layer not in schema.RUNOUT)
 _BY_SECTION = tuple(layer for layer in schema.LAYERS if layer.section_field)
 
 
@@ -37,10 +39,10 @@ class Step:
         if not names or not results.exists:
             return
         if len(names) > _FEW_SECTIONS:
-            self.tables = _only({layer.name: results.rows(layer) for layer in schema.LAYERS}, names)
+            self.tables = _only({layer.name: results.rows(layer) for layer in _KEPT}, names)
             return
         first, *others = names
-        self.tables = results.section_rows(first, schema.LAYERS)
+        self.tables = results.section_rows(first, _KEPT)
         for name in others:
             for table, rows in results.section_rows(name, _BY_SECTION).items():
                 self.tables[table] += rows
@@ -49,7 +51,7 @@ class Step:
         """Write those rows again, each section under the run that made it."""
         if not self.names:
             return
-        tables = self.tables or results.section_rows("", schema.LAYERS)  # the file was made by this change
+        tables = self.tables or results.section_rows("", _KEPT)  # the file was made by this change
         made: dict[int, set[str]] = {}
         for row in tables["sections"]:
             made.setdefault(row["run"], set()).add(row["name"])
@@ -62,7 +64,7 @@ class Step:
 def _only(tables: Tables, names: Collection[str]) -> Tables:
     return {
         layer.name: [row for row in tables[layer.name] if not layer.section_field or row[layer.section_field] in names]
-        for layer in schema.LAYERS
+        for layer in _KEPT
     }
 
 

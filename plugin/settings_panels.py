@@ -26,7 +26,7 @@ def benches_panel(study: Study, open_algorithm: Callable[[str], None]) -> QWidge
     design = ("wall", "pushback", "floor_level", "steepest_face", "least_width", "permit_setback")
     return column(
         group(tr("Bench template (lengths in the DEM's unit)"), settings_form(study, BENCH_OPTIONS)),
-        group(tr("Rockfall"), settings_form(study, ("required_retention", *ROCKFALL_OPTIONS))),
+        group(tr("Rockfall"), settings_form(study, ("required_retention", "stand_off", *ROCKFALL_OPTIONS))),
         group(tr("Back-break"), settings_form(study, ("required_reliability",))),
         group(tr("Design"), settings_form(study, design)),
         group(tr("For the whole pit"), tools),

@@ -24,7 +24,7 @@ from ..engine.results.layer import Row
 from ..engine.run.pit_run import pit_lines
 from ..engine.site.lines import Line, free_names, line_at
 from ..processing.labels import tr
-from ..processing.loading import load_results, loaded_layers, refresh
+from ..processing.loading import load_results, loaded_layers, refresh, show_zones
 from ..processing.results_file import ResultsFile
 from ..processing.sources import shape_of
 from .checking import Checked, LineMaker, checker
@@ -307,6 +307,27 @@ class Study(QObject):
         """Check these sections again, and work out what would make each pass. Others can be opened meanwhile."""
         lines, step = [self._line(name) for name in names], Step(tr("working out remedies"), self.current)
         self._check(self._all, tr("Working out remedies"), lambda *_: lines, step, names, remedies=True)
+
+    def map_rockfall(self) -> None:
+        """Drop rocks on the terrain, and show their zones. The sections stay as they are."""
+
+        def done(checked: Checked) -> None:
+            with self.reporting():
+                self._refuse_if_edited()
+                self.history.forget_if_overwritten(self.results)
+                self.results.put(checked.tables, checked.crs)
+                self.history.wrote(self.results)
+                show_zones(self.project, self.state.results)
+                self._layers_changed()
+                self.noted.emit(
+                    " ".join(line for line in checked.tables["runs"][0]["notes"].splitlines() if " rocks " in line)
+                )
+
+        self.cancel()
+        self._remedied = ()
+        with self.reporting():
+            work = checker(self.project, self.state, lambda *_: [], runout=True)
+            self._all.start(f"Highwall: {tr('Dropping rocks')}", work, done, self.problem.emit)
 
     def rename(self, name: str, new_name: str) -> None:
         """The section is checked again under its new name, which no other may have."""

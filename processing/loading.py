@@ -24,13 +24,13 @@ from qgis.PyQt.QtGui import QColor
 
 from ..engine.results.geopackage import stored_fields
 from ..engine.results.layer import Layer
-from ..engine.results.schema import KEPT, LAYERS
+from ..engine.results.schema import KEPT, LAYERS, RUNOUT, RUNOUT_ZONES
 from .labels import tr
 from .sources import file_of
 
 SHOWN = tuple(layer for layer in LAYERS if layer not in KEPT)
 #: What a run shows, from the top of the legend down. On a whole pit the rest would bury the verdicts.
-_MAIN = ("findings", "sections", "changes", "blocks", "fault_traces", "setbacks", "stretches")
+_MAIN = ("findings", "sections", "changes", "blocks", "fault_traces", "setbacks", "stretches", "runout_zones")
 _ORDER = (*_MAIN, *(layer.name for layer in SHOWN if layer.name not in _MAIN))
 _RESULTS, _REST = "highwall/results", "highwall/rest"
 
@@ -83,9 +83,9 @@ def _rest_of(group: QgsLayerTreeGroup) -> QgsLayerTreeGroup:
 
 
 def _is_main(layer: QgsVectorLayer, path: str) -> bool:
-    """Only a new survey has changes, and each section's stretch stands in where a file has no findings."""
+    """Only some runs have changes or zones, and each section's stretch stands in where a file has no findings."""
     name = _table_name(layer)
-    if name == "changes":
+    if name in ("changes", "runout_zones"):
         return bool(layer.featureCount() > 0)
     if name == "stretches":
         return "findings" not in stored_fields(path)
@@ -100,7 +100,7 @@ def into_group(project: QgsProject, layer: QgsVectorLayer, path: str) -> None:
     beside = [each.layer() for each in group.findLayers() if each.parent() == group and each.layer()]
     node = group.insertLayer(sum(_table_name(each) in earlier for each in beside), layer)
     node.setItemVisibilityChecked(is_main or not layer.isSpatial())
-    node.setExpanded(is_main and name in ("findings", "stretches"))
+    node.setExpanded(is_main and name in ("findings", "stretches", "runout_zones"))
     if name == _MAIN[0]:  # QGIS folds a group that was made empty
         group.setExpanded(False)
         group.setExpanded(True)
@@ -114,6 +114,13 @@ def load_results(project: QgsProject, path: str, leaving: Collection[str] = ()) 
     lacking = [each for each in refresh(project, path) if each.name in stored and each.name not in leaving]
     layers = [QgsVectorLayer(uri_of(path, each), each.title, "ogr") for each in lacking]
     for layer in project.addMapLayers(layers, False):
+        into_group(project, layer, path)
+
+
+def show_zones(project: QgsProject, path: str) -> None:
+    """Bring the zones of rockfall out among the main layers, once they have been mapped."""
+    load_results(project, path, leaving=[layer.name for layer in SHOWN if layer not in RUNOUT])
+    for layer in loaded_layers(project, path).get(RUNOUT_ZONES.name, [])[:1]:
         into_group(project, layer, path)
 
 
@@ -139,11 +146,12 @@ def after_loading(context: QgsProcessingContext, destination: str, action: Calla
 
 
 def colour_shares(layer: QgsRasterLayer, colours: Sequence[tuple[float, str]]) -> None:
-    """Show the first band, of shares from 0 to 1, by pairs of share and colour. The user may pick another band."""
+    """Show the first band, of shares or of counts, by pairs of value and colour. The user may pick another band."""
     greatest = colours[-1][0]
+    form = ".0%" if greatest <= 1 else ",g"
     ramp = QgsColorRampShader(0, greatest)
     ramp.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(share, QColor(colour), f"{share:.0%}") for share, colour in colours]
+        [QgsColorRampShader.ColorRampItem(share, QColor(colour), format(share, form)) for share, colour in colours]
     )
     shader = QgsRasterShader()
     shader.setRasterShaderFunction(ramp)

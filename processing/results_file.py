@@ -102,6 +102,8 @@ class ResultsFile:
         names = {*replacing, *(row["name"] for row in tables["sections"])}
         with self._opened(update=True) as file:
             for layer in schema.LAYERS:
+                if layer in schema.RUNOUT and not tables.get(schema.RUNOUT_ZONES.name):
+                    continue
                 table = file.GetLayerByName(layer.name)
                 if layer is not schema.RUNS:
                     _delete(table, layer, names)
@@ -143,12 +145,16 @@ class ResultsFile:
             for row in self.rows(schema.SECTIONS)
             if row["stale"] != int(row["run"] not in fresh)
         }
-        if changes:
+        zones = [row for row in self.rows(schema.RUNOUT_ZONES) if row["stale"] != int(row["run"] not in fresh)]
+        if changes or zones:
             with self._opened(update=True) as file:
+                for feature in list(_table(file, schema.RUNOUT_ZONES) or ()):
+                    feature["stale"] = int(feature["run"] not in fresh)
+                    _succeed(file.GetLayerByName(schema.RUNOUT_ZONES.name).SetFeature(feature))
                 for layer in (schema.SECTIONS, schema.STRETCHES):
                     _set(file.GetLayerByName(layer.name), layer, "stale", changes)
                 self._join_neighbours(file)
-        return bool(changes)
+        return bool(changes or zones)
 
 
 def _table(file: Any, layer: Layer) -> Any:

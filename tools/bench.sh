@@ -14,4 +14,5 @@ export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MPLBACKEND=Agg
 taskset -c 0 .venv-bench/bin/python tools/bench_peers.py
 .venv/bin/python tools/bench_pit.py
 .venv/bin/python tools/bench_blocks.py
+taskset -c 0 .venv/bin/python tools/bench_runout.py
 .venv/bin/python tools/bench_click.py

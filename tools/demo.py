@@ -38,7 +38,13 @@ def demo(folder: Path) -> None:
     run(
         project,
         "highwall:analysepit",
-        {**{name.upper(): layer for name, layer in layers.items()}, "REMEDIES": True, "LOAD": False, "OUTPUT": results},
+        {
+            **{name.upper(): layer for name, layer in layers.items()},
+            "REMEDIES": True,
+            "RUNOUT": True,
+            "LOAD": False,
+            "OUTPUT": results,
+        },
     )
     load_results(project, results)
     titles = {

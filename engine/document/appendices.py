@@ -8,9 +8,8 @@ from typing import Any
 from ..bibliography import cited_in
 from ..checks.check import shown_share
 from ..checks.modes import MODES
-from ..checks.rockfall import UNCALIBRATED
 from ..report.walls import short_name
-from ..report.wording import bench_table, hazard_in_words, number
+from ..report.wording import bench_table, calibration_in_words, hazard_in_words, number
 from ..results.layer import Row
 from ..sample import RESOURCES
 from ..settings.options import Option
@@ -24,7 +23,7 @@ from .plain import listed, sentence
 #: The settings that are stated even at their defaults.
 _ALWAYS_STATED = ("method", "search", "kh", "tension_crack", "north", "joint_rule", "seed")
 #: Those that another chapter or the map states, or that are no part of the analysis.
-_STATED_ELSEWHERE = ("required", "allowed", "criteria", "structure_criteria", "crs", "columns", "remedies")
+_STATED_ELSEWHERE = ("required", "allowed", "criteria", "structure_criteria", "crs", "columns", "remedies", "runout")
 _LEVELS = ("water_level", "pond_level", "floor_level")
 _CHOICES = {
     **{each.value: each.title for each in Method},
@@ -40,7 +39,9 @@ def add_benches(document: Document, exhibit: Exhibit) -> None:
     document.appendix("Benches and rockfall")
     unit = exhibit.unit_name
     has_rockfall = bool(exhibit.tables["rockfall"])
-    document.text(f"A narrow bench is under the modified Ritchie width. {UNCALIBRATED if has_rockfall else ''}".strip())
+    calibration = calibration_in_words(exhibit.sections) if has_rockfall else ""
+    document.text(f"A narrow bench is under the modified Ritchie width. {calibration}".strip())
+    _add_runout(document, exhibit)
     measured = [row for row in exhibit.shown["sections"] if row["status"] == "ok"]
     header = ["Section", "Faces", "Narrow benches", "Faces off design", "Least retention", f"Stand-off ({unit})"]
     rows = [_bench_summary(exhibit, row) for row in measured]
@@ -66,6 +67,31 @@ def add_benches(document: Document, exhibit: Exhibit) -> None:
                 number(row["energy"], 0),
             ]
             for row in exhibit.shown["fences"]
+        ],
+    )
+
+
+def _add_runout(document: Document, exhibit: Exhibit) -> None:
+    zones = exhibit.runout_zones
+    if not zones:
+        if exhibit.tables["runout_zones"]:
+            document.text("The zones of rockfall are not shown, since the data have changed since they were mapped.")
+        return
+    opened = sorted({row["share"] for row in zones if row["is_open"]})
+    words = (
+        "Rocks were also dropped on the terrain in three dimensions. The survey map shows the ground within which 50, "
+        "90 and 99% of them stay. Those are shares of all the rocks, with the many that the benches hold."
+    )
+    if opened:
+        words += f" From the zone of {opened[0]:.0%} outwards they are open: rocks left the survey, and go further."
+    document.text(words)
+    energy = exhibit.measures.name("energy")
+    document.table(
+        "What falling rocks reach. Heights and energies cover 95% of those that do",
+        ["Name", "Kind", "Share of the rocks", f"Height ({exhibit.unit_name})", f"Energy ({energy})"],
+        [
+            [row["name"], row["kind"], f"{100 * row['share']:.2g}%", number(row["height"]), number(row["energy"], 0)]
+            for row in exhibit.shown["runout_reach"]
         ],
     )
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from ..report.walls import short_name
-from ..report.wording import number
+from ..report.wording import calibration_in_words, number
 from ..settings.criteria import built_in
 from ..settings.settings import SCALES, Settings
 from ..slices.model import Method
@@ -73,9 +73,7 @@ def _conditions(exhibit: Exhibit) -> list[str]:
         f"The residual case takes the rock mass after its peak, {_RESIDUAL[settings.residual]}."
         if settings.residual in _RESIDUAL
         else "",
-        "Rockfall is modelled with coefficients that are uncalibrated, unless they have been tested on this site."
-        if settings.rocks
-        else "Rockfall was not modelled.",
+        calibration_in_words(exhibit.sections) if settings.rocks else "Rockfall was not modelled on the sections.",
     ]
 
 

@@ -21,7 +21,9 @@ from ..results import schema
 from ..results.damage import reading
 from ..results.layer import Row
 from ..results.rows import Tables, system_of
+from ..results.setback_line import standoff_rows
 from ..settings.settings import Settings
+from ..site.site import spacing_in_metres
 from ..site.stored_inputs import restored_inputs
 from ..terrain.grid import Grid, Raster
 from ..units import FOOT, unit_size
@@ -29,7 +31,15 @@ from .measures import Measures
 from .plain import Editor, state_of
 
 #: A section's model is large, and is read when its sheet is drawn. The others are not printed.
-_UNREAD = (schema.MODELS, schema.SLIP_SURFACES, schema.FINDINGS, schema.KINEMATICS, schema.DIRECTIONS)
+_UNREAD = (
+    schema.MODELS,
+    schema.SLIP_SURFACES,
+    schema.FINDINGS,
+    schema.KINEMATICS,
+    schema.DIRECTIONS,
+    schema.ROCK_STOPS,
+    schema.RUNOUT_PATHS,
+)
 #: All that a map or a report reads.
 LAYERS = tuple(layer for layer in schema.LAYERS if layer not in _UNREAD)
 #: The fields that hold users' own names, by layer.
@@ -40,6 +50,7 @@ _NAMED = {
     "attachments": ("name",),
     "hazards": ("road",),
     "fences": ("fence",),
+    "runout_reach": ("name",),
 }
 #: Millimetres, long side first.
 PAPERS = {
@@ -116,6 +127,11 @@ class Exhibit:
             self.unit = self.system.height if self.run["height_unit"].startswith("ft") else FOOT
         #: The most urgent first. They are worked out afresh, since a file of the first release has none.
         self.findings = findings_of(tables, self.system)
+        # The first release drew an open stand-off as a line along the wall.
+        spacing = spacing_in_metres(self.settings.spacing, self.system)
+        self.tables = {**tables, "standoffs": standoff_rows(self.sections, self.system, spacing)}
+        #: Of rockfall in 3D, unless the inputs have changed since.
+        self.runout_zones = [row for row in tables["runout_zones"] if not row["stale"]]
         self._by_section: dict[tuple[str, bool], dict[str, list[Row]]] = {}
         self.titles, self.texts, self.paper = options.titles, options.texts, options.paper
         self.date = date.today().isoformat()

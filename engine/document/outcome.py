@@ -95,6 +95,8 @@ def _wider_matters(exhibit: Exhibit) -> list[str]:
             f"Rockfall is not among the criteria, so a pass does not cover it. At {listed(spilling)} a bench holds "
             f"less than {_USUAL_RETENTION:.0%} of the rocks that land on it; see appendix B."
         )
+    if reached := [row["name"] for row in exhibit.tables["runout_reach"] if row["rocks"] and exhibit.runout_zones]:
+        found.append(f"Rocks that were dropped on the terrain reach {listed(reached)}; see the map and appendix B.")
     return found
 
 

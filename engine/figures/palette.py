@@ -12,4 +12,4 @@ OFF_DESIGN = "#8E24AA"
 #: What a what-if has found, and that is not yet saved.
 TRIAL = "#7B2FBE"
 #: Of the zones of rockfall, by the share of the rocks that each holds.
-RUNOUT_COLOURS = {0.5: "#9C5A00", 0.9: "#E69F00", 0.99: "#F7DC9A"}
+RUNOUT_COLOURS = {0.5: "#1B7F5F", 0.9: "#62BD9F", 0.99: "#BFE6D9"}

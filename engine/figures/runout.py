@@ -12,7 +12,7 @@ from .canvas import new_figure, tidy
 from .palette import RUNOUT_COLOURS
 
 _MOST_DOTS = 3000
-_COMPUTED, _OBSERVED = "#0072B2", "black"
+_COMPUTED, _OBSERVED = "#5E3C99", "black"
 
 
 def runout_figure(

@@ -101,7 +101,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class RasterOutput:
-    """A job's GeoTIFF. ``colours`` pairs shares from 0 to 1 with the colours in which its first band is loaded.
+    """A job's GeoTIFF. ``colours`` pairs shares, or counts, with the colours in which its first band is loaded.
 
     A command may be run without it, unless one of the inputs ``needed_by`` is given, for the reason ``needed_since``.
     """

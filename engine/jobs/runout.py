@@ -214,7 +214,7 @@ RUNOUT = Job(
     raster=RasterOutput(
         "Passage, energy and bounce height",
         "A GeoTIFF: the rocks that pass over each cell, their greatest energy in kJ, and their greatest height.",
-        colours=((1, "#FFF3D6"), (10, "#F7DC9A"), (100, "#E69F00"), (1000, "#7A3B00")),
+        colours=((1, "#E3F4EE"), (10, "#BFE6D9"), (100, "#62BD9F"), (1000, "#0B4F39")),
     ),
     toolbox_names={"surfaces": "FITTED_SURFACES"},
 )

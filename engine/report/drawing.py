@@ -170,7 +170,10 @@ def draw_rockfall(axes: Axes, stored: StoredSection, fallen: dict[str, Any]) -> 
     draw_ground(axes, ground[:, 0] / units.length, ground[:, 1] / units.length, units.length_name)
     _rock_paths(drawing, stored)
     foot = np.array([[fallen["standoff"], np.interp(fallen["standoff"], *ground.T)]])
-    drawing.line(foot, linestyle="", marker="^", color=STANDOFF, label="Stand-off", clip_on=False)
+    # The first release did not store whether it was open, but then put it at the very start of the ground.
+    is_open = fallen.get("is_open", fallen["standoff"] <= ground[0, 0] + 0.01)
+    shape, label = ("x", "Rocks run on beyond here") if is_open else ("^", "Stand-off")
+    drawing.line(foot, linestyle="", marker=shape, color=STANDOFF, label=label, clip_on=False)
     span = np.clip(
         [min(fallen["standoff"], faces[0].toe[0]) - 0.15 * height, faces[-1].crest[0] + 0.15 * height],
         *ground[[0, -1], 0],

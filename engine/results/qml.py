@@ -78,6 +78,12 @@ def dots(colour: str) -> str:
     return _pattern("PointPatternFill", "marker", dot, distance_x=1.5, distance_y=1.1, displacement_x=0.75)
 
 
+def arrowhead(colour: str, size: float) -> str:
+    """At the end of a line."""
+    head = _layer("SimpleMarker", name="filled_arrowhead", size=size, color=_rgba(colour), outline_style="no")
+    return _pattern("MarkerLine", "marker", head, placement="lastvertex", placements="LastVertex", rotate=1)
+
+
 def marker(
     shape: str,
     size: float,

@@ -290,7 +290,7 @@ def run_signature(run: Row) -> str:
     ]
     # Blocks, folded seams and bolts count over a section's whole stretch, which is one spacing wide.
     has_stretch = any(name in ("faults", "contacts", "supports") for name, _ in inputs)
-    idle = ("remedies",) if has_stretch else ("remedies", "spacing")
+    idle = ("remedies", "runout") if has_stretch else ("remedies", "runout", "spacing")
     settings = Settings.of({**json.loads(run["settings"]), **dict.fromkeys(idle)}).content()
     plain = json.dumps([settings, inputs, json.loads(run["materials"]), run["height_unit"], run["length_unit"]])
     return repr(json.loads(plain, parse_int=float, parse_float=lambda text: float(f"{float(text):.9g}")))

@@ -94,6 +94,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
             "paths": [path.round(2).tolist() for path in found.fallen.paths],
             "fences": [[each.x, each.height] for each in course.fences],
             "standoff": wall.faces[0].toe[0] - found.fallen.standoff,
+            "is_open": found.fallen.is_open,
         },
         "strength": chart_content(section.main, settings.residual),
     }

@@ -11,14 +11,15 @@ from typing import Any
 from ..checks.block import BLOCK
 from ..checks.modes import MODES
 from ..checks.rockfall import ROCKFALL
-from ..figures.palette import FAULT, OFF_DESIGN, STANDOFF, VERDICT_COLOURS
+from ..figures.palette import FAULT, OFF_DESIGN, RUNOUT_COLOURS, STANDOFF, VERDICT_COLOURS
 from .layer import Layer
-from .qml import Rule, dots, fill, hatch, in_3d, labels, line, line_3d, marker, slab_3d, style
+from .qml import Rule, arrowhead, dots, fill, hatch, in_3d, labels, line, line_3d, marker, slab_3d, style
 from .schema import LAYERS
 
 FAIL, INCOMPLETE, PASS = (VERDICT_COLOURS[verdict] for verdict in ("fail", "incomplete", "pass"))
 STALE = 'coalesce("stale", 0) = 1'
 SHORT_BENCH = 'coalesce("narrow", 0) = 1 OR coalesce("conforms", 1) = 0'
+RUNS_ON = "Rocks run on: no stand-off known"
 MARGINAL: Rule = (
     f'"marginal" = 1 AND NOT ({STALE})',
     "Marginal: a small error could turn it",
@@ -212,13 +213,28 @@ def _styles() -> dict[str, str]:
         "standoffs": style(
             "line",
             [
-                (
-                    '"standoff_open" = 0',
-                    "Rockfall stand-off (uncalibrated)",
-                    [line("#FFFFFF", 0.9), line(STANDOFF, 0.55)],
-                ),
-                ('"standoff_open" = 1', "Rocks run beyond this", [line("#FFFFFF", 0.9), line(STANDOFF, 0.55, "dot")]),
+                ('"standoff_open" = 0', "Rockfall stand-off", [line("#FFFFFF", 0.9), line(STANDOFF, 0.55)]),
+                ('"standoff_open" = 1', RUNS_ON, [line(STANDOFF, 0.35, "dot"), arrowhead(STANDOFF, 4)]),
             ],
+        ),
+        "runout_zones": style(
+            "fill",
+            [
+                *(
+                    (f'"share" = {share} AND NOT ({STALE})', f"{share:.0%} of falling rocks", [fill(colour, 170)])
+                    for share, colour in sorted(RUNOUT_COLOURS.items(), reverse=True)
+                ),
+                (f'"is_open" = 1 AND NOT ({STALE})', "Open: rocks run beyond it", [hatch(STANDOFF)]),
+                (STALE, "Stale: run again", [line("#707070", 0.3, "dot")]),
+            ],
+        ),
+        "rock_stops": style("marker", [("", "Rock stop", [marker("circle", 0.6, STANDOFF, 0.01)])]),
+        "observed_stops": style("marker", [("", "Observed stop", [marker("circle", 2, "#FFFFFF", 0.5)])]),
+        "runout_paths": style("line", [("", "Rock path", [line(ROCKFALL.colour, 0.3)])]),
+        "runout_reach": style(
+            "marker",
+            [('"rocks" > 0', "Reached by rocks", [marker("diamond", 3, ROCKFALL.colour)])],
+            labels("""if("rocks" > 0, "name" || ': ' || "rocks" || ' rocks', NULL)""", 7, placement=0, dist=1.8),
         ),
         "rock_paths": style("line", [("", "Rock path", [line(ROCKFALL.colour, 0.3)])]),
         "hazards": style(

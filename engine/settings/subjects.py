@@ -15,7 +15,7 @@ _NAMES = {
         required_retention required_reliability least_joints structures structure_criteria structure_reach
     """,
     "Rockfall": "roads barriers surfaces releases rocks block_size release_speed face_surface bench_surface "
-    "standoff_share stand_off",
+    "standoff_share stand_off runout",
     "Benches and design": """
         wall design_height design_angle design_width height_tolerance angle_tolerance width_tolerance
         floor crest floor_level pushback steepest_face least_width permit_setback remedies

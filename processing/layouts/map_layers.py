@@ -133,7 +133,7 @@ class MapLayers:
     def _areas(self, findings: list[Row]) -> list[Shape]:
         """The most urgent is drawn last, and so on top."""
         zones = [] if self._is_crowded else self._of("failure_zones")
-        found: list[Shape] = [(_united(zones), "zone", "")] if zones else []
+        found = self._runout(_united(findings)) + ([(_united(zones), "zone", "")] if zones else [])
         # Findings overlap on a nose, which would print darker, so each verdict is filled as one shape.
         for state in reversed(symbols.NUMBER_COLOURS):
             if rows := [row for row in findings if state_of(row) == state]:
@@ -145,6 +145,16 @@ class MapLayers:
         return found + [
             (row["geometry"], "changed" if row["changed"] else "retreat", "") for row in self._of("changes")
         ]
+
+    def _runout(self, walls: BaseGeometry) -> list[Shape]:
+        """As bands, and only off the walls, where they would hide the verdicts."""
+        rows, found, inner = self._moved(self._exhibit.runout_zones), [], walls
+        for share in sorted({row["share"] for row in rows}):
+            own = [row for row in rows if row["share"] == share]
+            band, inner = _united(own).difference(inner), inner.union(_united(own))
+            kinds = [f"{share}", "open_runout"] if own[0]["is_open"] else [f"{share}"]
+            found += [(part, kind, "") for kind in kinds for part in parts(band) if part.area]
+        return found
 
     def _limits(self) -> list[Shape]:
         # Where a stand-off matters: above a road, or where rockfall fails the wall.

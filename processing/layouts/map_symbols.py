@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ...engine.checks.block import BLOCK
 from ...engine.checks.rockfall import ROCKFALL
-from ...engine.figures.palette import FAULT, OFF_DESIGN, STANDOFF, VERDICT_COLOURS
-from ...engine.results.qml import dots, fill, hatch, labels, line, marker
+from ...engine.figures.palette import FAULT, OFF_DESIGN, RUNOUT_COLOURS, STANDOFF, VERDICT_COLOURS
+from ...engine.results.qml import arrowhead, dots, fill, hatch, labels, line, marker
+from ...engine.results.styles import RUNS_ON
 
 #: For each kind, its words in the legend, if it is there, and its symbol layers.
 Looks = dict[str, tuple[str, list[str]]]
@@ -62,8 +63,8 @@ def lines(scale: float) -> tuple[Looks, str]:
         "fault": ("Fault, dip / direction", [line(_WHITE, 0.7 * scale), line(FAULT, 0.4 * scale)]),
         "setback": ("Setback line", [line("#000000", 0.22 * scale, "dash")]),
         "outside": ("Setback outside the permit", [line(_WHITE, 0.7 * scale), line("#C2007A", 0.45 * scale, "dash")]),
-        "standoff": ("Rockfall stand-off (uncalibrated)", [line(STANDOFF, 0.35 * scale)]),
-        "open_standoff": ("Rocks run beyond this", [line(STANDOFF, 0.35 * scale, "dot")]),
+        "standoff": ("Rockfall stand-off", [line(STANDOFF, 0.35 * scale)]),
+        "open_standoff": (RUNS_ON, [line(STANDOFF, 0.25 * scale, "dot"), arrowhead(STANDOFF, 2.5 * scale)]),
         "crest": ("Crest", [line(_GREY, 0.18 * scale)]),
         "toe": ("Toe", [line(_GREY, 0.15 * scale, "dot")]),
         "leader": ("", [line(_WHITE, 0.55 * scale), line("#000000", 0.28 * scale)]),
@@ -83,6 +84,8 @@ def areas(scale: float) -> tuple[Looks, str]:
         "marginal": ("Marginal verdict", [line(_WHITE, 0.4 * scale), line("#000000", 0.3 * scale, "dot")]),
         "block": ("Block that fails", [fill(BLOCK.colour, 70), line(BLOCK.colour, 0.4 * scale)]),
         "zone": ("Ground that could move", [dots("#A04000")]),
+        **{f"{share}": (f"{share:.0%} of falling rocks", [fill(tint, 200)]) for share, tint in RUNOUT_COLOURS.items()},
+        "open_runout": ("Rocks run beyond this zone", [hatch(STANDOFF)]),
         "retreat": ("Crest retreat", [fill("#6B4C00", 170)]),
         "changed": ("Verdict changed", [fill("#CC79A7", 200), line("#000000", 0.4 * scale)]),
     }

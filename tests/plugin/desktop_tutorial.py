@@ -37,12 +37,22 @@ def main(iface, values):
     user.settle()
     user.press("highwallFindAllRemedies")
     user.settle()
-    assert user.tab_title() == "Findings"
+    user.press("highwallMapRockfall")
+    user.settle()
+    (zones,) = user.project.mapLayersByName("Rockfall zones")
+    assert (user.tab_title(), user.project.layerTreeRoot().findLayer(zones.id()).isVisible()) == ("Findings", True)
     shot("dock")
 
     user.press(
         "highwallReport",
         lambda dialog: next(each for each in dialog.findChildren(QPushButton) if each.text() == "Run").click(),
     )
+    user.tab("Section")
+    user.press("highwallRecompute")
+    user.settle()
+    assert {(row["share"], row["stale"]) for row in zones.getFeatures()} == {(0.5, 0), (0.9, 0), (0.99, 0)}
     findings = [[row[name] for name in ("wall", "verdict", "cause", "advice")] for row in user.study.findings]
+    user.study.change(settings={"release_speed": 2.0}, recompute=False)
+    user.settle()
+    assert {row["stale"] for row in zones.getFeatures()} == {1}
     return {"findings": findings, "report": user.study.state.results.replace(".gpkg", "_report")}

@@ -43,7 +43,10 @@ def test_the_tutorial(tmp_path):
     wall, _, cause, advice = found["findings"][3]
     assert (wall, "lets most falling rocks by" in cause, advice[:9]) == ("East wall", True, "Rockfall:")
     printed = subprocess.run(["pdftotext", f"{found['report']}.pdf", "-"], capture_output=True, text=True, check=True)
-    assert all(words in " ".join(printed.stdout.split()) for words in ("North wall", "Flatten the whole wall to"))
+    assert all(
+        words in " ".join(printed.stdout.split())
+        for words in ("North wall", "Flatten the whole wall to", "99% of falling rocks", "What falling rocks reach")
+    )
     assert zipfile.is_zipfile(f"{found['report']}.odt")
 
 

@@ -170,7 +170,7 @@ def test_a_fit_finds_the_surface_that_made_the_stops_and_a_later_run_takes_it(tm
 @needs_shared
 @pytest.mark.parametrize(("is_fitted", "inside", "hulls", "gap"), [(False, 0.95, 3.5, 0.3), (True, 0.9, 2.5, 0.2)])
 def test_the_blocks_of_authume_quarry(runout, is_fitted, inside, hulls, gap):
-    """Garcia et al. (2022)."""
+    """Bourrier et al. (2021)."""
     folder = SHARED / "data" / "rockfall"
     files = {"dem": folder / "site_dem.tif", "releases": folder / "release.csv"}
     _, layers = runout(**files, **({"observed": folder / "observed_stops.csv"} if is_fitted else {}))
