@@ -20,5 +20,6 @@ class Remedy:
     face_angle: float | None = None
     bench_height: float | None = None
     bench_width: float | None = None
+    toe_retreat: float | None = None
     cut_volume: float | None = None
     crest_to_boundary: float | None = None

@@ -7,7 +7,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from shapely.geometry import LineString, Polygon
 
+from ..cautions import Concern
 from ..checks.assessment import Assessment
 from ..checks.remedy import Remedy
 from ..joints.orientation import plane_of
@@ -16,6 +18,7 @@ from ..section.section import Section, prepare, usual_face_height
 from ..site.lines import crest_to_boundary
 from ..terrain.benches import ritchie_width
 from ..terrain.template import Template
+from ..terrain.wall import Wall
 from ..units import unit_in_words
 from .least_change import Key, Proof, Search, key_of
 from .workings import Workings
@@ -24,6 +27,8 @@ from .workings import Workings
 _FLATTEST = 15
 #: The angle given is this many degrees below the steepest that passes, which is about the error of building it.
 _SPARE = 1
+#: Metres within which a new toe is said to be where the old one is.
+_SAME_TOE = 0.5
 
 
 def flattening(failed: Assessment, workings: Workings, checkpoint: Callable[[], None]) -> list[Remedy]:
@@ -65,10 +70,12 @@ def _even_benches(failed: Assessment, workings: Workings) -> tuple[Template, int
     if failed.cut.template is not None:
         return failed.cut.template, len(wall.faces)
     count = max(round(wall.height / usual_face_height(wall)), 1) if len(wall.faces) > 1 else 1
-    height = _up_to_a_tenth(wall.height / count, length)
+    # One face stays one face, however the ground rises behind it.
+    highest = float(workings.blank.ground.ground[:, 1].max()) - workings.blank.floor
+    height = _up_to_a_tenth(wall.height / count if count > 1 else max(highest, wall.height), length)
     angle = round(float(np.average([face.angle for face in wall.faces], weights=[face.height for face in wall.faces])))
     spare_run = wall.height * (_cot(wall.overall_angle) - _cot(angle))
-    width = max(spare_run / (count - 1), 1.0) if count > 1 else ritchie_width(height)
+    width = max(spare_run / (count - 1), 1.0) if count > 1 else ritchie_width(wall.height)
     return Template(height, min(angle, 89), _up_to_a_tenth(width, length)), count
 
 
@@ -89,18 +96,27 @@ def _with_wider_benches(workings: Workings, template: Template, count: int) -> l
 
 
 def _cut_back(workings: Workings, template: Template) -> Section:
-    """A nose stays a nose, and each plane of a block that failed is tried at the worst place."""
-    site, old = workings.site, workings.section
+    """Any bolts are dug away. A nose stays a nose, and each plane of a failed block is tried at the worst place."""
+    site, old = workings.site.changed(supports=[]), workings.section
     wall = workings.blank.cut(template, site.metres("min_face_height"))[0]
     levels = [[(face.toe[1] + face.crest[1]) / 2 for face in each.faces] for each in (old.wall, wall)]
     nearest = np.abs(np.subtract.outer(*levels)).argmin(axis=0)
     section = prepare(site, wall, is_surveyed=False, noses=replace(old.noses, tips=old.noses.tips[nearest]))
+    if any(each.kind is Concern.OFF_THE_DEM for each in wall.cautions):
+        section.lacks.append("the new crest is too near the edge of the DEM; extend the survey")
     unplaced = section.located.unplaced
     for plane in (plane for block in workings.loaded.values() for plane in block.planes if plane.is_located):
         if plane.name not in [each.name for each in unplaced]:
             dip, direction = map(float, plane_of(plane.normal))
             unplaced.append(Family.alone(plane.name, Readings.one(dip, direction, plane.strength, plane.length)))
     return section
+
+
+def _plan_of(wall: Wall, width: float) -> Polygon:
+    """On the map, from its toe to its crest."""
+    locality = wall.path.locality
+    ends = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]])))
+    return Polygon(locality.to_map(np.array(LineString(ends).buffer(width / 2, cap_style=2).exterior.coords)))
 
 
 def _remedy(workings: Workings, proof: Proof[Template], count: int, *, of_faces: bool) -> Remedy:
@@ -114,8 +130,19 @@ def _remedy(workings: Workings, proof: Proof[Template], count: int, *, of_faces:
         words = f"Flatten the faces to {value:g}°, {height} high with benches {width} wide."
     if count == 1:
         words = f"Flatten the face to {value:g}°."
+    old, toes = (
+        workings.section.wall,
+        [each.map_points(np.array(each.faces[0].toe[0])) for each in (workings.section.wall, wall)],
+    )
+    retreat = float(np.linalg.norm(np.diff(old.path.locality.to_ground(np.array(toes)), axis=0)))
+    if retreat > _SAME_TOE:
+        words += f" Its toe lies {retreat / length:.1f} {unit} behind the present one."
+    if workings.section.model.anchors:
+        words += " The present bolts are dug away, and none is counted."
+    if site.structures is not None and _plan_of(wall, spacing).intersects(site.structures):
+        words += " The cut takes in a structure."
     volume, room = area * spacing / length**3, crest_to_boundary(site, wall)
-    words += f" That is {float(f'{volume:.3g}'):,.0f} {unit}3 of rock in {spacing / length:.0f} {unit} of wall"
+    words += f" It takes {float(f'{volume:.3g}'):,.0f} {unit}3 of rock in {spacing / length:.0f} {unit} of wall"
     if room is None:
         words += "."
     elif room < 0:
@@ -132,6 +159,7 @@ def _remedy(workings: Workings, proof: Proof[Template], count: int, *, of_faces:
         face_angle=template.angle,
         bench_height=round(template.height / length, 6),
         bench_width=round(template.width / length, 6),
+        toe_retreat=retreat / length,
         cut_volume=volume,
         crest_to_boundary=None if room is None else room / length,
     )

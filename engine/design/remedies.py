@@ -8,7 +8,9 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from shapely.affinity import translate
 from shapely.geometry import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ..checks.assessment import Assessment
 from ..checks.remedy import Remedy
@@ -45,19 +47,23 @@ def remedies_of(failed: Assessment, workings: Workings, checkpoint: Checkpoint) 
     return found
 
 
-def _area(wall: Wall, back: float) -> Polygon:
-    """The ground on the map from far in front of a wall to ``back`` metres behind its top crest."""
-    locality = wall.path.locality
-    crest = locality.to_ground(wall.map_points(np.array(wall.faces[-1].crest[0])))
-    uphill, side = -heading(wall.direction), _ALL_ROUND * heading(wall.direction + 90)
-    front, rear = crest - _ALL_ROUND * uphill, crest + back * uphill
-    return Polygon(locality.to_map(np.array([front - side, front + side, rear + side, rear - side])))
+def _all_round(wall: Wall) -> Polygon:
+    return Polygon(wall.path.locality.to_map(_ALL_ROUND * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])))
+
+
+def _behind(wall: Wall, area: BaseGeometry, distance: float) -> BaseGeometry:
+    """An area moved square to a wall, until all of it is so many metres behind the top crest. One on the floor stays."""
+    locality, uphill = wall.path.locality, -heading(wall.direction)
+    toe, crest = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]]))) @ uphill
+    depths = locality.to_ground(np.array(area.convex_hull.exterior.coords)) @ uphill
+    shift = max(crest + distance - depths.min(), 0.0) if depths.max() > toe else 0.0
+    return translate(area, *(locality.to_map(shift * uphill) - locality.origin))
 
 
 def _support(failed: Assessment, workings: Workings, checkpoint: Checkpoint) -> list[Remedy]:
     """The least active pressure with very long bolts, and then the shortest bolts that give it."""
     site, wall = workings.site, workings.section.wall
-    length, area = site.system.length, _area(wall, _ALL_ROUND)
+    length, area = site.system.length, _all_round(wall)
     backs = [
         each.finding.surface[:, 0].max()
         for each in failed.checks
@@ -151,13 +157,12 @@ def _distances(
         )
     if site.loads and (section.model.surcharges or workings.loaded):
 
-        def cleared(distance: float) -> Section:
-            kept = _area(wall, distance * length)
-            loads = [replace(each, area=each.area.difference(kept)) for each in site.loads]
-            return workings.again(site.changed(loads=[each for each in loads if not each.area.is_empty]))
+        def moved_back(distance: float) -> Section:
+            loads = [replace(each, area=_behind(wall, each.area, distance * length)) for each in site.loads]
+            return workings.again(site.changed(loads=loads))
 
         distances = round_numbers(0.99, _FURTHEST_LOAD * wall.height / length)
-        yield "loads", "Keep loads off the wall, and {} behind its crest.", distances, cleared
+        yield "loads", "Move the loads on or behind the wall back to {} from its crest.", distances, moved_back
     if section.structure_distance is not None and section.criterion != site.criterion:
         yield (
             "structures",

@@ -53,20 +53,22 @@ class _Lever:
 
 def strengthening(failed: Assessment, workings: Workings, checkpoint: Callable[[], None]) -> list[Remedy]:
     """Of what the governing mechanism moves on. Friction is tried before cohesion, since it is surer in a wall."""
-    worst, obstacle = governing(failed.checks), "it is not a matter of strength"
-    for lever in _levers(worst, workings) if worst else ():
+    worst, obstacle = governing(failed.checks), ""
+    moving_on = " ".join(each.finding.joints for each in failed.checks if each.verdict == "fail")
+    has_faults = any(each.name in moving_on for each in workings.site.faults)
+    for lever in _levers(worst, workings, has_faults) if worst else ():
         search = Search(failed, lever.rungs, lever.apply, checkpoint)
         if proof := search.least(top_first=True):
             amount, unit, means = _WORDS[lever.quantity]
             words = f"Show by {means} that {lever.thing} {amount.format(proof.rung)}."
             return [proof.remedy("strength", words, proof.rung, unit, lever.applies_to)]
-        obstacle = search.obstacle or obstacle
-    return [
-        Remedy("strength", f"No one strength that a test could show makes it pass. What stands in the way: {obstacle}.")
-    ]
+        if search.obstacle and not obstacle:
+            greatest = _WORDS[lever.quantity][0].format(lever.rungs[-1]).replace("at least ", "")
+            obstacle = f" With {greatest}: {search.obstacle}."
+    return [Remedy("strength", f"No one strength that a test could show makes it pass.{obstacle}")]
 
 
-def _levers(check: Check, workings: Workings) -> Iterator[_Lever]:
+def _levers(check: Check, workings: Workings, has_faults: bool) -> Iterator[_Lever]:
     section, finding = workings.section, check.finding
     if check.mode is ROCK_MASS and finding.slices is not None:
         crossed = [row.material for row in finding.slices.slices]
@@ -76,9 +78,9 @@ def _levers(check: Check, workings: Workings) -> Iterator[_Lever]:
         if material.row.is_band and material.row.name in finding.joints:
             yield from _of_material(workings, material)
     if check.mode is not ROCKFALL:
-        if workings.site.faults and any(each.name in finding.joints for each in workings.site.faults):
-            yield from _of_joints(workings, with_fabric=False)
-        yield from _of_joints(workings, with_fabric=True)
+        if has_faults:
+            yield from _of_joints(workings, with_faults=True, with_fabric=False)
+        yield from _of_joints(workings, with_faults=has_faults, with_fabric=True)
 
 
 def _of_material(workings: Workings, material: WallMaterial) -> Iterator[_Lever]:
@@ -100,14 +102,14 @@ def _of_material(workings: Workings, material: WallMaterial) -> Iterator[_Lever]
         yield _Lever(f"{row.name} has", quantity, f"materials: {quantity}", getattr(row, quantity) / size, apply)
 
 
-def _of_joints(workings: Workings, *, with_fabric: bool) -> Iterator[_Lever]:
-    """The located faults, and perhaps every row of the joint sheet too. Those that are stronger keep their own."""
+def _of_joints(workings: Workings, *, with_faults: bool, with_fabric: bool) -> Iterator[_Lever]:
+    """The located faults, every row of the joint sheet, or both. Those that are stronger keep their own."""
     site, section = workings.site, workings.section
     majors = [each.readings for each in section.fabric.majors]
     is_major = np.isin(
         site.joints.dip + 1j * site.joints.dip_direction, [each.dip[0] + 1j * each.dip_direction[0] for each in majors]
     )
-    faults = {plane.name: plane.strength for plane in fault_planes(site)}
+    faults = {plane.name: plane.strength for plane in fault_planes(site) if with_faults}
     strengths = [*faults.values()]
     if with_fabric:
         strengths += [each.readings.strength for each in (*section.fabric.families, *section.fabric.majors)]
@@ -117,13 +119,17 @@ def _of_joints(workings: Workings, *, with_fabric: bool) -> Iterator[_Lever]:
             own, usual = getattr(site.joints, quantity), getattr(section.fabric.material, f"joint_{quantity}") or 0.0
             blank = np.where(is_major & (quantity == "cohesion"), 0.0, usual)
             joints = replace(site.joints, **{quantity: np.maximum(np.where(np.isnan(own), blank, own), value)})
-            raised = [replace(each, strength=_at_least(faults[each.name], quantity, value)) for each in site.faults]
+            raised = [
+                replace(each, strength=_at_least(faults[each.name], quantity, value)) for each in site.faults if faults
+            ]
 
             def changed(plane: Plane) -> Plane:
                 is_raised = plane.name in faults or (with_fabric and not plane.is_located)
                 return replace(plane, strength=_at_least(plane.strength, quantity, value)) if is_raised else plane
 
-            return workings.again(site.changed(joints=joints if with_fabric else site.joints, faults=raised), changed)
+            return workings.again(
+                site.changed(joints=joints if with_fabric else site.joints, faults=raised or site.faults), changed
+            )
 
         inputs = [name for name, is_raised in (("joints", with_fabric), ("faults", bool(faults))) if is_raised]
         present = min(float(np.min(getattr(each, quantity))) for each in strengths)

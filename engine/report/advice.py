@@ -80,14 +80,14 @@ def advice_on(run: Sequence[Row], remedies: Sequence[Sequence[Row]], system: Map
                 f"It stands, though its dry FS is below 1: inspect it for movement, and test its strength. "
                 f"A cohesion of {math.ceil(cohesion)} kPa would explain it."
             )
-        steps += _remedies(run, remedies)
+        steps += _remedies(run, remedies, unit)
     needs = [each for row in run if row["needs"] or verdict == "incomplete" for each in needs_of(row)]
     steps += {each.rpartition("; ")[2]: each for each in reversed(needs)}.values()
     steps += _rockfall(run, unit)
     return "\n".join(steps) or "Nothing is needed but the usual inspections. Check it again after the next survey."
 
 
-def _remedies(run: Sequence[Row], remedies: Sequence[Sequence[Row]]) -> list[str]:
+def _remedies(run: Sequence[Row], remedies: Sequence[Sequence[Row]], unit: str) -> list[str]:
     """The most demanding of each kind that works at every section."""
     if not all(remedies):
         return ["Work out its remedies, to see what flattening, support, drainage or strength would make it pass."]
@@ -101,12 +101,17 @@ def _remedies(run: Sequence[Row], remedies: Sequence[Sequence[Row]]) -> list[str
             ways.setdefault(rows[0]["applies_to"], []).append(rows[0])
         hardest = [(max if more_is_harder else min)(rows, key=lambda row: row["value"]) for rows in ways.values()]
         texts = [f"at {short_name(row['section'])}: " * (len(run) > 1) + row["summary"] for row in hardest]
+        longest = max((rows[0] for rows in own), key=lambda row: row["bolt_length"] or 0)
+        if (longest["bolt_length"] or 0) > (hardest[0]["bolt_length"] or 0):
+            texts[0] += (
+                f" At {short_name(longest['section'])} the bolts must be {longest['bolt_length']:g} {unit} long."
+            )
         options.append(" And ".join(texts))
     if not options:
         return ["No one remedy makes all of it pass. Combine them, or see those of each section."]
     lead = "This would mend it." if len(options) == 1 else "Any one of these would mend it."
     if len(run) > 1:
-        lead += " Each is given for the section that needs most."
+        lead += " Each is given for the section that needs most, and the others have their own."
     return [lead, *(f"{words[:1].upper()}{words[1:]}" for words in options)]
 
 

@@ -107,6 +107,7 @@ REMEDIES = layer_of("remedies", "Remedies", None, "a failing section and one thi
     face_angle real For flattening: of each face (degrees)
     bench_height real For flattening: of each face (length unit)
     bench_width real For flattening: of each bench (length unit)
+    toe_retreat real For flattening: how far the new toe lies behind the old one (length unit)
     cut_volume real For flattening: the rock to dig, over one spacing (length unit cubed)
     crest_to_boundary real For flattening: the room left inside the permit; negative outside it (length unit)
 """)  # fmt: skip

@@ -27,6 +27,8 @@ from .pit_blocks import Block, PitBlocks
 MAJOR_MARGIN = 10.0
 #: Degrees of dip below which a major structure is followed whichever way it dips, since shaking or water can drive it.
 GENTLE_DIP = 15.0
+#: Metres under a designed wall within which a fault is taken to come out of it, since neither is placed more exactly.
+_NEAR_THE_FACE = 2.0
 #: Points along a section at which a plane is placed.
 _POINTS = 600
 
@@ -80,7 +82,7 @@ class Located:
             self.traces.append(Trace(plane.name, dip, direction, lines))
         toe, crest = wall.faces[0].toe[0], wall.faces[-1].crest[0]
         on_wall = ground[(x >= toe) & (x <= crest + wall.height / 2)]
-        if not is_surveyed and np.abs(plane.height(on_wall)).min() < min(site.metres("spacing"), plane.length):
+        if not is_surveyed and _comes_out(plane, on_wall, wall.direction, site.metres("spacing")):
             readings = Readings.one(dip, direction, plane.strength, plane.length)
             self.unplaced.append(Family.alone(plane.name, readings))
 
@@ -110,6 +112,13 @@ class Located:
             line = np.column_stack([pivot + steps, points[:, 2]])[[start, end - 1]]
             strength = plane.strength.at_scale(min(plane.length, wall.height / math.sin(math.radians(max(dip, 30)))))
             self.seams.append(Seam(plane.name, line, strength, plane.length))
+
+
+def _comes_out(plane: Plane, on_wall: Array, direction: float, spacing: float) -> bool:
+    """Whether a plane cuts a straight wall with this profile, within a spacing of it and within its own length."""
+    heights = plane.height(on_wall)
+    aside = spacing * abs(float(plane.normal[:2] @ heading(direction + 90)))
+    return bool(np.abs(heights).min() < min(aside + _NEAR_THE_FACE, plane.length))
 
 
 def _trace(plane: Plane, x: Array, ground: Array, bottom: float) -> list[Array]:

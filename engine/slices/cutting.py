@@ -171,13 +171,13 @@ def _add_anchors(slices: Slices, anchors: Anchors) -> None:
 
 
 def _add_anchors_on_crack(slices: Slices, anchors: Anchors, highest: Values) -> None:
-    """On the last slice, from those that cross the crack below the height ``highest``.
+    """On the last slice, from those that cross the crack. None acts above the height ``highest``.
 
     Above a circle's centre a bolt would seem to drive the mass, by turning its top into the crack. The rock behind
-    the crack takes that push, so such a bolt is left out.
+    the crack takes that moment, so such a bolt pulls at the centre's height.
     """
     force, height = anchors.on_crack(slices.edge_x[:, 0], slices.edge_x[:, -1], slices.edge_y[:, -1])
-    force *= height < np.reshape(highest, (-1, 1))
+    height = np.minimum(height, np.reshape(highest, (-1, 1)))
     down, outward, bond = anchors.resolved(force, slices.sin[:, -1:], slices.cos[:, -1:])
     moment = (height - slices.y[:, -1:]) * outward - (slices.edge_x[:, -1:] - slices.x[:, -1:]) * down
     for total, each in ((slices.down, down), (slices.outward, outward), (slices.bond, bond), (slices.moment, moment)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from .cutting import Slices, cut
-from .equilibrium import solve
+from .equilibrium import Solution, solve
 from .frame import Frame
 from .model import Method, SearchLimits
 from .rejection import UNSOLVED, Rejection
@@ -83,6 +83,7 @@ class Trials:
         if len(rows):
             slices = slices if len(rows) == len(fos) else slices[rows]
             solution = solve(slices, self.frame.strength, method)
+            solution.rejection[self._borne_by_a_seam(slices, solution)] = Rejection.IN_A_SEAM
             if not isinstance(surfaces, Arcs):
                 # On a circle both roots give much the same FS; a search of polylines would home in on the false one.
                 false_root = solution.false_root | (solution.side_ratio < LEAST_SIDE_RATIO)
@@ -104,15 +105,27 @@ class Trials:
             rejection[depth > self.limits.max_depth] = Rejection.TOO_DEEP
         thin = slices.area.sum(axis=1) <= self.limits.min_thickness * chord
         rejection[(depth < self.min_depth) | thin] = Rejection.TOO_SHALLOW
-        if self.frame.is_seam.any():
-            in_seams = (slices.length * self.frame.is_seam[slices.material]).sum(axis=1)
-            rejection[in_seams > _ALONG_A_SEAM * slices.length.sum(axis=1)] = Rejection.IN_A_SEAM
+        rejection[self._along_a_seam(slices, slices.length)] = Rejection.IN_A_SEAM
         rejection[outside_rock(self.frame, slices)] = Rejection.OUTSIDE_ROCK
         return rejection
 
+    def _along_a_seam(self, slices: Slices, length: Array) -> Array:
+        if not self.frame.is_seam.any():
+            return np.zeros(len(length), dtype=bool)
+        return (length * self.frame.is_seam[slices.material]).sum(axis=1) > _ALONG_A_SEAM * length.sum(axis=1)
+
+    def _borne_by_a_seam(self, slices: Slices, solution: Solution) -> Array:
+        """Base in tension is in effect a crack, so what counts is where the rest of it lies."""
+        return self._along_a_seam(slices, slices.length * (solution.normal_force > 0))
+
     def _rank_unsolved(self, surfaces: Surfaces, slices: Slices) -> None:
         solution = solve(slices, self.frame.strength, simpler_method(surfaces), most_passes=_RANKING_PASSES)
-        fos = np.where(solution.rejection == Rejection.NONE, solution.fos, np.inf)
+        counted = (solution.rejection == Rejection.NONE) & ~self._borne_by_a_seam(slices, solution)
+        if self.frame.anchors is not None and isinstance(surfaces, Arcs):
+            # Bishop's moments miss a pull through the centre, so the balance of forces must also let the mass move.
+            by_forces = solve(slices, self.frame.strength, Method.JANBU_CORRECTED)
+            counted &= by_forces.rejection != Rejection.NO_DRIVE
+        fos = np.where(counted, solution.fos, np.inf)
         best = int(fos.argmin())
         if fos[best] < (np.inf if self.unsolved is None else self.unsolved[0]):
             self.unsolved = float(fos[best]), surfaces[[best]]

@@ -133,7 +133,7 @@ def test_a_load_is_kept_back_from_the_crest(tmp_path):
     pit, soil = Pit(tmp_path, face(12, 60), cell=1), SOIL.format(30, 32)
 
     def stockpile(distance):
-        return pit.areas("loads", (pit.corners[1][0] + distance, 60, {"pressure": 150}))
+        return pit.areas("loads", (pit.corners[1][0] + distance, pit.corners[1][0] + distance + 6, {"pressure": 200}))
 
     row = remedy(run(pit, materials=soil, loads=stockpile(0), remedies=True), "stand_off")
     found = [
@@ -221,3 +221,48 @@ def test_remedies_are_in_the_dems_units_and_only_on_request(tmp_path, plane, com
     for kind, field, size in (("flatten", "value", 1), ("support", "value", 1), ("support", "bolt_length", foot)):
         assert remedy(tables, kind)[field] * size == pytest.approx(remedy(plane[1], kind)[field], rel=0.1)
     assert analyse_pit(**files, rocks=0)["remedies"] == []
+
+
+def test_flattening_counts_no_bolt_that_it_digs_away_and_no_fault_that_stays_buried(plane):
+    pit, tables = plane
+    x, y = pit.point(0)
+    buried = pit.table("faults", f"name,dip,dip_direction,x,y,z,friction_angle\nF1,20,250,{x},{y},85,15")
+    again = run(pit, PLANE, supports=bolts(pit, 30, 40), faults=buried, remedies=True)
+    row = remedy(again, "flatten")
+    assert (row["value"], "bolts are dug away" in row["summary"]) == (remedy(tables, "flatten")["value"], True)
+    assert remedy(again, "strength")["applies_to"].startswith("joints:")
+
+
+def test_a_flatter_face_under_a_hillside_is_one_face_and_needs_the_survey_behind_it(tmp_path):
+    pit = Pit(tmp_path, [*face(20, 70), (60, 30)], radius=44, cell=1)
+    row = remedy(run(pit, [(40, 0, 30, 0)], remedies=True), "flatten")
+    assert (row["value"], row["bench_height"] > 25, row["verdict"]) == (pytest.approx(39, abs=1), True, "incomplete")
+
+
+def test_a_circle_that_bears_only_on_a_seam_does_not_undercut_it(tmp_path):
+    """A sliver of strong rock on the seam's outcrop had FS 0.45 by Spencer, with the rock's part of its base in
+    tension.
+    """
+    pit = Pit(tmp_path, benched(2, 10, 70, 6))
+    contacts = [
+        pit.raster(f"{name}.tif", lambda uphill, _, at=at: at + 0.27 * uphill)
+        for name, at in (("top", 104), ("base", 103.5))
+    ]
+    materials = (
+        seam(14, top_surface="top", bottom_surface="base")
+        .replace(",0,14,", ",5,14,")
+        .replace("100,20,70,0,", "86,28,60,0.7,")
+    )
+    (section,) = run(pit, materials=materials, contacts=contacts)["sections"]
+    assert section["fos_rock_mass"] > section["fos_seam"] > math.tan(math.radians(14)) / 0.27
+
+
+def test_bolts_hold_the_slivers_of_a_soil_face(tmp_path):
+    """Rankine: 6 m of this till needs 0.36 x 20 x 6 = 43 kPa at its foot behind an upright face, and half on average."""
+    pit = Pit(tmp_path, face(20, 70))
+    materials = (
+        "name,model,unit_weight,cohesion,friction_angle,bottom,joint_friction_angle\n"
+        "till,mohr_coulomb,20,2,28,114,\nrock,mohr_coulomb,26,500,45,,35\n"
+    )
+    (section,) = run(pit, materials=materials, supports=bolts(pit, 60, 15))["sections"]
+    assert section["fos_rock_mass"] > 1.3
