@@ -23,7 +23,7 @@ from ..site.bench_inputs import read_stops
 from ..site.site import Site
 from ..tables.places import parts
 from ..units import unit_in_words
-from .job import Job, Outcome, RasterOutput, Request, option, reworded
+from .job import Job, Outcome, RasterOutput, Request, option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -202,14 +202,8 @@ RUNOUT = Job(
             kind="integer",
         ),
     ),
-    settings=(
-        reworded("block_size", basic=True),
-        "release_speed",
-        "face_surface",
-        "bench_surface",
-        "seed",
-        *WALL_OPTIONS,
-    ),
+    settings=("block_size", "release_speed", "face_surface", "bench_surface", "seed", *WALL_OPTIONS),
+    first=("dem", "boundary", "releases", "observed", "block_size"),
     figure="Map and distributions",
     raster=RasterOutput(
         "Passage, energy and bounce height",

@@ -23,8 +23,8 @@ def main(iface, values):
     user.tab("What if", "highwallDetails")
     user.type("highwallWhatIf_joint_friction_angle", "45")
     user.settle()
-    assert "Passes" in user.find("highwallWhatIfVerdict").text()
     shot("tutorial_what_if")
+    assert ": pass, FS" in user.find("highwallWhatIfVerdict").text()
     user.press("highwallDiscard")
 
     user.press("highwallFindRemedies")
