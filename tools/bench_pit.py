@@ -1,4 +1,4 @@
-"""Time a whole pit against one search by pyslope, and rockfall against one of our own."""
+"""Time a whole pit against one search by pyslope, remedies against the checks, and rockfall against a search."""
 
 from __future__ import annotations
 
@@ -20,7 +20,12 @@ from highwall.api import copy_sample, solve_section
 from highwall.engine.rockfall.catchment import Release, catchment
 from highwall.engine.rockfall.contact import SURFACES
 from highwall.engine.rockfall.course import Course
+from highwall.engine.run.pit_run import cut_line, pit_lines
+from highwall.engine.run.tasks import run_tasks, tasks_of
 from highwall.engine.settings.settings import Settings
+from highwall.engine.site.inputs import Inputs
+from highwall.engine.site.site import Site
+from highwall.standalone.files import open_inputs
 
 _QUARRY = ROOT.parent / "shared" / "quarry"
 
@@ -30,13 +35,17 @@ def pyslope_seconds() -> float:
     return float(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
-def whole_pit(folder: Path) -> None:
+def pit(folder: Path) -> tuple[dict[str, Path], str, float]:
+    """Its files, its title, and 10 m in its unit."""
+    files = copy_sample(folder)
+    if not _QUARRY.is_dir():
+        return files, "The sample quarry", 10 / 0.3048
+    files = {name: _QUARRY / files[name].name for name in ("boundary", "materials", "joints", "samples")}
+    return {**files, "dem": _QUARRY / "dem.asc"}, "The lidar quarry", 10
+
+
+def whole_pit(folder: Path, files: dict[str, Path], title: str, spacing: float) -> None:
     """The command, from start to written file. pyslope is timed before and after, since a machine's pace drifts."""
-    files, title, spacing = copy_sample(folder), "The sample quarry", 10 / 0.3048
-    if _QUARRY.is_dir():
-        files = {name: _QUARRY / files[name].name for name in ("boundary", "materials", "joints", "samples")}
-        files["dem"] = _QUARRY / "dem.asc"
-        title, spacing = "The lidar quarry", 10
     output = folder / "results.gpkg"
     flags = [f"--{name}={value}" for name, value in {**files, "spacing": spacing, "output": output}.items()]
     before, start = pyslope_seconds(), time.perf_counter()
@@ -48,6 +57,24 @@ def whole_pit(folder: Path) -> None:
         (count,) = connection.execute("SELECT count(*) FROM sections WHERE status = 'ok'").fetchone()
     print(f"\n{title} at 10 m, default settings, two workers: {count} sections in {seconds:.1f} s")
     print(f"Sections in the {peer:.2f} s of one pyslope search: {count * peer / seconds:.1f} (aim: 8)")
+
+
+def remedies(files: dict[str, Path]) -> None:
+    """At the default spacing, on one core. Checking includes cutting each section and gathering its data."""
+    checking, mending, count = 0.0, 0.0, 0
+    with open_inputs(files) as inputs:
+        plain, mended = (Site(Inputs(**inputs), Settings(remedies=each)) for each in (False, True))
+        for line in pit_lines(plain):
+            start = time.process_time()
+            found = run_tasks(tasks_of(plain, cut_line(plain, line, whole=True)))
+            checked = time.process_time()
+            if any(each.verdict == "fail" for each in found):
+                run_tasks(tasks_of(mended, cut_line(mended, line, whole=True)))
+                checking, count = checking + checked - start, count + 1
+                mending += time.process_time() - checked - (checked - start)
+    print(
+        f"Remedies for {count} sections: {mending:.1f} s, {mending / checking:.1f} times their checking (aim: 5)"
+    )
 
 
 def rockfall() -> None:
@@ -70,5 +97,7 @@ def rockfall() -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        whole_pit(Path(scratch))
+        inputs, name, ten_metres = pit(Path(scratch))
+        whole_pit(Path(scratch), inputs, name, ten_metres)
+        remedies(inputs)
     rockfall()

@@ -184,13 +184,11 @@ class Terrain:
 
     def downhill(self, u: Array, v: Array, reach: float) -> tuple[Array, Array]:
         """The fall in a metre east and in a metre north, over ``reach`` metres each way."""
-        here, falls = self.at(u, v)[0], []
-        for du, dv in np.eye(2) * min(reach / self.lattice.cell, TILE / 2):
-            before, after = (self.at(u + way * du, v + way * dv)[0] for way in (-1, 1))
-            falls.append(
-                (np.where(np.isnan(before), here, before) - np.where(np.isnan(after), here, after)) / (2 * (du + dv))
-            )
-        east, north = self.to_steps.T @ np.array(falls)
+        step = min(reach / self.lattice.cell, TILE / 2)
+        along_u, along_v = step * np.array([[0, -1, 0, 1, 0], [0, 0, -1, 0, 1]])[..., None]
+        heights = self.at((u + along_u).ravel(), (v + along_v).ravel())[0].reshape(5, -1)
+        round_it = np.where(np.isnan(heights[1:]), heights[0], heights[1:])
+        east, north = self.to_steps.T @ (round_it[:2] - round_it[2:]) / (2 * step)
         return east, north
 
     def nodes(self, u: Array, v: Array) -> Array:

@@ -234,7 +234,7 @@ def test_flattening_counts_no_bolt_that_it_digs_away_and_no_fault_that_stays_bur
 
 
 def test_a_flatter_face_under_a_hillside_is_one_face_and_needs_the_survey_behind_it(tmp_path):
-    pit = Pit(tmp_path, [*face(20, 70), (60, 30)], radius=44, cell=1)
+    pit = Pit(tmp_path, [*face(20, 70), (60, 30)], radius=36, cell=1)
     row = remedy(run(pit, [(40, 0, 30, 0)], remedies=True), "flatten")
     assert (row["value"], row["bench_height"] > 25, row["verdict"]) == (pytest.approx(39, abs=1), True, "incomplete")
 
