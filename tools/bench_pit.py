@@ -72,9 +72,7 @@ def remedies(files: dict[str, Path]) -> None:
                 run_tasks(tasks_of(mended, cut_line(mended, line, whole=True)))
                 checking, count = checking + checked - start, count + 1
                 mending += time.process_time() - checked - (checked - start)
-    print(
-        f"Remedies for {count} sections: {mending:.1f} s, {mending / checking:.1f} times their checking (aim: 5)"
-    )
+    print(f"Remedies for {count} sections: {mending:.1f} s, {mending / checking:.1f} times their checking (aim: 5)")
 
 
 def rockfall() -> None:

@@ -25,6 +25,8 @@ SCREENING_DRAWS = 256
 _FACE_ERROR = 3.0
 #: Where none of the first draws comes within this ratio of FS 1, the rest are not tried.
 _FAR_FROM_FAILING = 1.1
+#: Where only the verdict is wanted, nor are they if the first fail by this share more than is allowed.
+_PLAINLY_TOO_LIKELY = 0.08
 #: Draws that are kept to be shown on the stereonet.
 _SHOWN = 200
 
@@ -75,6 +77,8 @@ def likeliest(
 
     trial = max(trials, key=rank)
     is_near = trial.blocks.fos.min() < _FAR_FROM_FAILING or scenario.settings.trial_count
+    if not scenario.wants_reach and rank(trial)[0] > scenario.settings.allowed(scenario.scale) + _PLAINLY_TOO_LIKELY:
+        is_near = False
     return _chance(scenario, trial, in_full(trial) if is_near else trial.blocks)
 
 

@@ -81,6 +81,8 @@ def _of_fabric(scenario: Scenario, exits: Exits) -> Finding:
             worst_fos, sliding = _worst_readings(scenario, exits)
     else:
         found, worst_fos = _of_readings(scenario, exits), None
+    if not scenario.wants_reach and found.is_below(scenario.required):
+        return found
     found = with_chance(scenario, found, plane_chance(scenario, exits, found.joints), worst_fos, sliding)
     if settings.is_statistical and not found.is_below(scenario.required):
         unbridged = [each for each in fabric.families if _is_short(scenario, each) and not has_bridges(scenario, each)]

@@ -31,7 +31,7 @@ class Scenario:
     scale: str
     load_case: LoadCase
     checkpoint: Callable[[], None]
-    #: Whether to seek what no verdict needs: how far behind the crest the wall falls short, and the support it lacks.
+    #: Whether to seek what no verdict needs: how far back the wall falls short, its support, and how likely a failure is.
     wants_reach: bool = True
     searches: dict[object, list[Any]] = field(default_factory=dict)
 

@@ -42,6 +42,8 @@ def _of_fabric(scenario: Scenario) -> Finding:
             scenario, Finding(METHOD, State.NO_MECHANISM, reason="only one joint set is attached"), None, None
         )
     found = _worst_wedge(scenario, pairs)
+    if not scenario.wants_reach and found.is_below(scenario.required):
+        return found
     chance = wedge_chance(scenario, found.joints)
     return with_chance(scenario, found, chance, *worst_readings(scenario, chance))
 

@@ -148,7 +148,8 @@ def _joint_traces(drawing: Drawing, stored: StoredSection, floor: float, height:
         colour = SET_COLOURS[number % len(SET_COLOURS)]
         drawing.line(np.array([centre - reach, centre + reach]), color=colour, linewidth=0.8)
         x, y = centre + 1.22 * reach * (-1) ** number
-        drawing.text(x, y, each.name, xytext=(0, 0), ha="center", va="center", color=colour)
+        side = "left" if x > centre[0] else "right"  # away from the next set's name
+        drawing.text(x, y, each.name, xytext=(-4 if side == "left" else 4, 0), ha=side, va="center", color=colour)
     return float(centre[0] + 1.9 * size) if len(stored.joints) else right
 
 

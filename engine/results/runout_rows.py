@@ -78,7 +78,9 @@ def runout_in_words(found: Runout, site: Site) -> list[str]:
         (found.still_moving, "never stopped"),
     ):
         if number:
-            lines.append(f"{number:,} rocks ({100 * number / count:.2g}%) {what}. They are not counted as stopped.")
+            lines.append(
+                f"Of them, {number:,} ({100 * number / count:.3g}%) {what}, and none of those counts as stopped."
+            )
     if opened := [f"{share:.0%}" for share, is_open in zip(SHARES, found.is_open) if is_open]:
         lines.append(f"The zone of {' and that of '.join(opened)} is open: rocks run beyond it. Extend the DEM.")
     for each in (each for each in found.targets if each.rocks):

@@ -37,6 +37,8 @@ class Anchors:
 
     def held(self, reach: Array) -> Array:
         """The force of each where it is cut ``reach`` metres from its head."""
+        if not self.bond_length.any():
+            return self.force * ((reach > 0) & (reach < self.length))
         return self.force * (reach > 0) * clamp((self.length - reach) / np.maximum(self.bond_length, 1e-9), 0, 1)
 
     def on_crack(self, exit_x: Array, x: Array, y: Array) -> tuple[Array, Array]:

@@ -60,7 +60,11 @@ class Frame:
         pressure = max([0.0] + [max(load.pressure0, load.pressure1) for load in model.surcharges])
         depth = self.ground_y.max() - self.strata.bottom
         self.greatest_stress = _STRESS_HEADROOM * (heaviest * depth + pressure)
-        self.strength = TangentTable.of([each.envelope for each in model.materials], self.greatest_stress, sense)
+
+    @cached_property
+    def strength(self) -> TangentTable:
+        """Made when first needed, since a check of joints alone never does."""
+        return TangentTable.of([each.envelope for each in self.model.materials], self.greatest_stress, self.sense)
 
     def loaded(self, kh: float, crack: Crack | None) -> Frame:
         """The same frame with another seismic coefficient and crack."""

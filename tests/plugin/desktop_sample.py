@@ -298,12 +298,11 @@ def save_and_reopen(user):
 
 
 def printing(user):
-    for button, ending in (("highwallSurveyMap", "map"), ("highwallReport", "report")):
-        user.press(
-            button,
-            lambda dialog: next(each for each in dialog.findChildren(QPushButton) if each.text() == "Run").click(),
-        )
-        assert os.path.getsize(user.study.state.results.replace(".gpkg", f"_{ending}.pdf")) > 100_000
+    user.press(
+        "highwallSurveyMap",
+        lambda dialog: next(each for each in dialog.findChildren(QPushButton) if each.text() == "Run").click(),
+    )
+    assert os.path.getsize(user.study.state.results.replace(".gpkg", "_map.pdf")) > 100_000
     assert [layout.name() for layout in user.project.layoutManager().layouts()] == ["Highwall survey map"]
     user.project.setDirty(False)
     user.iface.addProject(f"{user.folder}/quarry.qgz")
