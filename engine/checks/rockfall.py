@@ -11,6 +11,8 @@ from .scenario import Scenario
 METHOD = "lumped_mass"
 UNCALIBRATED = "Rockfall coefficients are uncalibrated defaults; test them against real falls before relying on them."
 CALIBRATED = "Rockfall coefficients were calibrated against real falls."
+#: With fewer, a share of 99% has no meaning.
+_FEWEST_ROCKS = 100
 
 
 def _required(scenario: Scenario) -> float | None:
@@ -21,10 +23,24 @@ def _required(scenario: Scenario) -> float | None:
 
 def _check(scenario: Scenario) -> list[Finding]:
     rockfall = scenario.section.rockfall
-    found, needed, kept = retention(rockfall.fallen), rockfall.least_stand_off, rockfall.kept_clear
+    fallen, needed, kept = rockfall.fallen, rockfall.least_stand_off, rockfall.kept_clear
+    found = retention(fallen)
+    if fallen is None:
+        return [found]
+    if fallen.rocks < _FEWEST_ROCKS:
+        return [Finding(METHOD, State.NOT_ASSESSED, reason=f"it needs {_FEWEST_ROCKS} rocks or more; set their number")]
+    is_held = found.retained is None or found.retained >= (scenario.settings.required_retention or 0)
+    untested = [each.bench for each in fallen.catches[1:] if not each.arrived]
+    if rockfall.has_own_releases and untested and is_held:
+        reason = f"no rock from the release points comes down to bench {untested[0]}; add one at the crest above it"
+        return [Finding(METHOD, State.NOT_ASSESSED, reason=reason)]
     if found.retained is not None and needed is not None and kept is not None and needed <= kept:
+        reason = "the rocks stop within the stand-off"
+        return [Finding(METHOD, State.NO_MECHANISM, reason=reason, cautions=found.cautions)]
+    if found.retained is None and rockfall.within_stand_off is not None:
+        # With no bench, the floor that is kept clear is the catch.
         return [
-            Finding(METHOD, State.NO_MECHANISM, reason="the rocks stop within the stand-off", cautions=found.cautions)
+            Finding(METHOD, retained=rockfall.within_stand_off, faces=(0, 0), joints="the floor that is kept clear")
         ]
     return [found]
 
@@ -47,6 +63,8 @@ def rockfall_cautions(fallen: Catchment | None) -> list[Caution]:
     if fallen is None:
         return []
     escapes = []
+    if not any(each.arrived for each in fallen.catches):
+        escapes.append("no rock came down the wall, so the stand-off says nothing; move the release points to a crest.")
     if fallen.is_open:
         escapes.append(
             f"{fallen.unstopped} of {fallen.rocks} rocks did not stop on the section, "

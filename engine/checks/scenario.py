@@ -31,7 +31,8 @@ class Scenario:
     scale: str
     load_case: LoadCase
     checkpoint: Callable[[], None]
-    #: Whether to seek what no verdict needs: how far back the wall falls short, its support, and how likely a failure is.
+    #: Whether to seek what no verdict needs: how far back the wall falls short, its support, and how likely a failure
+    #: is.
     wants_reach: bool = True
     searches: dict[object, list[Any]] = field(default_factory=dict)
 

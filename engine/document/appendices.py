@@ -90,7 +90,13 @@ def _add_runout(document: Document, exhibit: Exhibit) -> None:
         "What falling rocks reach. Heights and energies cover 95% of those that do",
         ["Name", "Kind", "Share of the rocks", f"Height ({exhibit.unit_name})", f"Energy ({energy})"],
         [
-            [row["name"], row["kind"], f"{100 * row['share']:.2g}%", number(row["height"]), number(row["energy"], 0)]
+            [
+                row["name"],
+                row["kind"],
+                f"{100 * row['share']:.3g}%{' or more' * bool(row['is_open'])}",
+                number(row["height"]),
+                number(row["energy"], 0),
+            ]
             for row in exhibit.shown["runout_reach"]
         ],
     )

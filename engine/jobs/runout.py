@@ -71,11 +71,10 @@ def _runout(request: Request) -> Outcome:
         before, fit = drop_rocks(site, USUAL_ROCKS, request.checkpoint), calibrate(site, stops, request.checkpoint)
         site = site.changed(surfaces=fit.surfaces)
     found = drop_rocks(site, rocks, request.checkpoint, request.progress)
-    tables.update(runout_rows(found, site))
     lines = [*site.notes, *runout_in_words(found, site)]
     areas = {str(share): zone.area / site.system.length**2 for share, zone in zip(SHARES, found.zones)}
     content: dict[str, Any] = {"rocks": found.sources.count, "stopped": found.stopped, "left": found.left}
-    content.update(still_moving=found.still_moving, calibrated=found.is_calibrated, zone_areas=areas)
+    content.update(still_moving=found.still_moving, zone_areas=areas)
 
     observed, measures = site.centre.to_ground(stops), {"Computed": found.stops.T[3:4]}
     if before and fit:
@@ -89,9 +88,13 @@ def _runout(request: Request) -> Outcome:
         measures["Observed"] = real
         tables.update(_fit_rows(site, fit, found, stops, names, real[0]))
         lines += _fit_in_words(tables, gaps)
+        if _is_poor(tables[OBSERVED.name], gaps):
+            found.is_calibrated = False
+            tables[FITTED_SURFACES.name] = [{**row, "calibration": None} for row in tables[FITTED_SURFACES.name]]
         content.update(ks=gaps.get("Fitted"), ks_before=gaps.get("Before the fit"), calibration=tables[FIT.name])
     else:
         lines.append(CALIBRATED if found.is_calibrated else UNCALIBRATED)
+    tables.update(runout_rows(found, site))
     reach = [{key: value for key, value in row.items() if key != "geometry"} for row in tables[schema.REACHED.name]]
     return Outcome(
         tables,
@@ -99,7 +102,7 @@ def _runout(request: Request) -> Outcome:
         site.system.wkt,
         figure=lambda: _figure(site, found, observed, measures),
         image=runout_image(found, site),
-        content={**content, "reach": reach, "notes": lines},
+        content={**content, "calibrated": found.is_calibrated, "reach": reach, "notes": lines},
     )
 
 
@@ -131,6 +134,12 @@ def _fit_rows(
     }
 
 
+def _is_poor(observed: list[Row], gaps: dict[str, float]) -> bool:
+    """Whether the distances differ by more than chance would, or over a tenth of the blocks lie outside every zone."""
+    inside = sum(row["zone"] is not None for row in observed)
+    return gaps.get("Fitted", 1.0) > _BY_CHANCE / len(observed) ** 0.5 or inside < 0.9 * len(observed)
+
+
 def _fit_in_words(tables: dict[str, list[Row]], gaps: dict[str, float]) -> list[str]:
     count, inside = len(tables[OBSERVED.name]), sum(row["zone"] is not None for row in tables[OBSERVED.name])
     noise, gap = _BY_CHANCE / count**0.5, gaps.get("Fitted", 1.0)
@@ -139,16 +148,18 @@ def _fit_in_words(tables: dict[str, list[Row]], gaps: dict[str, float]) -> list[
         f"the computed ones by {gap:.2f} (Kolmogorov-Smirnov), and by {gaps.get('Before the fit', 1.0):.2f} before "
         f"the fit. With so few blocks, chance alone gives up to {noise:.2f}."
     ]
-    if gap > noise or inside < 0.9 * count:
-        lines.append(
-            "The fit is poor. Check the releases and their drops, and that the DEM shows the ground as it was."
-        )
     for row in tables[FIT.name]:
         name, remark = row["coefficient"].replace("_", " "), "" if row["is_fixed"] else ": the blocks say little of it"
         lines.append(
             f"{name.capitalize()}: {row['fitted']:g}, where it was {row['before']:g}. "
             f"Any from {row['low']:g} to {row['high']:g} fits about as well{remark}."
         )
+    if _is_poor(tables[OBSERVED.name], gaps):
+        return [
+            *lines,
+            "The fit is poor, and does not count as a calibration. Check the releases and their drops, and that the "
+            "DEM shows the ground as it was.",
+        ]
     return [*lines, "Give the layer surfaces of these results to a later run as its surfaces."]
 
 

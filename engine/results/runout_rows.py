@@ -60,6 +60,7 @@ def runout_rows(found: Runout, site: Site) -> dict[str, list[Row]]:
             "kind": each.kind,
             "rocks": each.rocks,
             "share": each.rocks / found.sources.count,
+            "is_open": each.is_open,
             "energy": each.usual[0],
             "height": over(each.usual[1], height),
             **({"over": each.over, "through": each.through} if each.kind == "fence" else {}),
@@ -92,6 +93,8 @@ def runout_in_words(found: Runout, site: Site) -> list[str]:
         lines.append(
             f"{words}; {each.over:,} go over it and {each.through:,} through." if each.kind == "fence" else f"{words}."
         )
+    if unseen := [each.name for each in found.targets if each.is_open]:
+        lines.append(f"Partly off the DEM, so that more rocks may reach them than were counted: {', '.join(unseen)}.")
     return lines
 
 

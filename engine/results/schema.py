@@ -279,6 +279,7 @@ REACHED = layer_of("runout_reach", "What rocks reach", "Point", "a road, a struc
     kind text `road`, `structure` or `fence`
     rocks integer Those that reach it
     share real Of all that were dropped
+    is_open integer 1 where rocks left the DEM and some of it lies off the DEM too, so that more may reach it
     energy real For 95% of them (kJ)
     height real Above the ground there, for 95% of them (height unit)
     over integer Those that fly over a fence

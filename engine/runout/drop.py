@@ -78,7 +78,16 @@ def drop_rocks(
         _count(found, pieces, keys, starts, fall(terrain, starts, keys, mass, checkpoint=checkpoint), mass)
         done += len(keys)
         progress(done, sources.count)
+    for target in found.targets if found.left else ():
+        target.is_open = _is_partly_unseen(site, target.shape)
     return found
+
+
+def _is_partly_unseen(site: Site, shape: BaseGeometry) -> bool:
+    """Whether any of a hundred points along it, or round it, has no height."""
+    outline = shape.boundary if shape.area else shape
+    points = [outline.interpolate(each, True) for each in np.linspace(0, 1, 100)] if outline.length else [shape]
+    return bool(np.isnan(site.grid.heights(np.array([each.coords[0][:2] for each in points]))).any())
 
 
 def _batches(sources: Sources) -> Iterator[list[_Piece]]:

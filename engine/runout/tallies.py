@@ -68,6 +68,8 @@ class Target:
     name: str
     shape: BaseGeometry
     area: BaseGeometry | None = None
+    #: Whether some of it lies where rocks that left the DEM may have gone, so that its counts are least values.
+    is_open: bool = False
     over: int = 0
     through: int = 0
     _counts: Array = field(default_factory=lambda: np.zeros((2, len(_CLASSES) + 1), dtype=int))

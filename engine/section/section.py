@@ -164,6 +164,8 @@ def prepare(
     is_near_a_need = bool(lacks) != bool(other_way)
     if not located.is_complete:
         lacks.append("the faults cut too many blocks to try them all; give their lengths, or leave out the far ones")
+    rockfall = Rockfall.of(site, wall, main.unit_weight.value)
+    cautions += rockfall.cautions
     return Section(
         wall=wall,
         data=data,
@@ -172,7 +174,7 @@ def prepare(
         materials=materials,
         main=main,
         fabric=fabric,
-        rockfall=Rockfall.of(site, wall, main.unit_weight.value),
+        rockfall=rockfall,
         settings=replace(site.settings, **criterion.values),
         water_deviation=deviation,
         criterion=criterion,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -98,6 +99,17 @@ def read_barriers(sheet: Sheet, system: MapSystem) -> Lines:
             Barrier(name or f"{kind} {row + 1}", kind, 0.0, float(height), optional(width), float(capacity))
         )
     return _lines(table, system, barriers)
+
+
+def high_enough(barriers: Lines, block_size: float, notes: list[str]) -> Lines:
+    """Rocks are points, which any fence would stop. A real block rolls over one that is below its centre."""
+    is_low = [each.kind == "fence" and each.height < block_size / 2 for each in barriers.things]
+    notes += [
+        f"{each.name} is under half as high as a falling block, and is not counted."
+        for each in compress(barriers.things, is_low)
+    ]
+    is_kept = [not each for each in is_low]
+    return Lines([*compress(barriers.shapes, is_kept)], [*compress(barriers.things, is_kept)])
 
 
 def read_road_lines(sheet: Sheet, system: MapSystem, notes: list[str]) -> Lines:

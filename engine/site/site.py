@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
+from shapely.geometry import Polygon
 
 from ..arrays import Array
 from ..errors import InputError
@@ -72,7 +73,10 @@ class Site:
         self.structures = zones.read_structures(inputs.structures, system) if inputs.structures else None
         self.bench_lines = bench_inputs.read_bench_lines(inputs.bench_lines, system) if inputs.bench_lines else None
         self.barriers = bench_inputs.read_barriers(inputs.barriers, system) if inputs.barriers else Lines([], [])
+        self.barriers = bench_inputs.high_enough(self.barriers, self.metres("block_size"), self.notes)
         self.surfaces = bench_inputs.read_surfaces(inputs.surfaces, system) if inputs.surfaces else []
+        if self.surfaces and not any(Polygon(self.grid.outline).intersects(area) for area, _ in self.surfaces):
+            self.notes.append("None of the rockfall surfaces lies on the DEM, so the default coefficients were used.")
         self.releases, self.release_names = (
             bench_inputs.read_releases(inputs.releases, system) if inputs.releases else (np.empty((0, 3)), [])
         )

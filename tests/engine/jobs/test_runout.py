@@ -34,8 +34,8 @@ def releases(pit, *places):
     return pit.table("releases", "\n".join(["name,x,y,drop", *rows]))
 
 
-def line(pit, name, uphill, **properties):
-    shape = {"type": "LineString", "coordinates": [pit.point(uphill, along) for along in (-60, 60)]}
+def line(pit, name, uphill, ends=(-60, 60), **properties):
+    shape = {"type": "LineString", "coordinates": [pit.point(uphill, along) for along in ends]}
     return write_features(pit.folder / f"{name}.geojson", [shape], [{"name": name, **properties}], pit.crs)
 
 
@@ -179,3 +179,50 @@ def test_the_blocks_of_authume_quarry(runout, is_fitted, inside, hulls, gap):
     assert np.mean([widest.contains(each) for each in MultiPoint(real).geoms]) >= inside
     assert widest.area <= hulls * MultiPoint(real).convex_hull.area
     assert stats.ks_2samp(layers("rock_stops")["distance"], np.hypot(*(real - release).T)).statistic <= gap
+
+
+def retention_of(pit, **more):
+    files = pit.files(line=((-60, 0), (60, 0)), joints=pit.joints((8, 180, 35), columns="friction_angle"))
+    tables = analyse_pit(**files, **{"required_retention": 0.9, "rocks": 500, **more})
+    return next(row["verdict"] for row in tables["checks"] if row["mode"] == "rockfall")
+
+
+def test_a_stand_off_waives_retention_only_where_nothing_stands_in_it(tmp_path):
+    pit, tall = Pit(tmp_path, benched(2, 15, 75, 3), 40, cell=1), {"kind": "fence", "height": 20, "capacity": 5000}
+    assert retention_of(pit, stand_off=25) == "no_mechanism"
+    assert retention_of(pit, stand_off=25, structures=pit.areas("hut", (-8, -4, {}, 5, 9))) == "fail"
+    assert retention_of(pit, stand_off=25, roads=line(pit, "haul", -7, (3, 40), width=4)) == "fail"
+    assert retention_of(pit, stand_off=5, barriers=line(pit, "fence", -4, **tall)) == "no_mechanism"
+    assert retention_of(pit, stand_off=5, barriers=line(pit, "post", -4, (-1, 1), **tall)) == "fail"
+
+
+def test_retention_is_not_passed_untried(tmp_path):
+    pit = Pit(tmp_path, benched(2, 15, 75, 3), 40, cell=1)
+    assert retention_of(pit, rocks=3, stand_off=25) == "not_assessed"
+    assert retention_of(pit, releases=releases(pit, (pit.corners[-1][0] + 6, 0, 0))) == "not_assessed"
+
+
+def test_under_one_face_the_floor_that_is_kept_clear_is_the_catch(tmp_path):
+    pit = Pit(tmp_path, face(30, 75), 40, cell=1)
+    assert [retention_of(pit, stand_off=each) for each in (2, 40)] == ["fail", "pass"]
+
+
+def test_a_road_off_the_dem_and_a_fence_that_a_block_rolls_over_are_named(tmp_path, runout):
+    pit = Pit(tmp_path, face(12, 80), radius=6, cell=0.25)
+    content, _ = runout(
+        dem=pit.dem(),
+        releases=releases(pit, (2, 0, 1)),
+        roads=line(pit, "haul", -9, width=2),
+        barriers=line(pit, "kerb", -4, kind="fence", height=0.05, capacity=500),
+        rocks=300,
+    )
+    assert [(row["name"], row["rocks"], row["is_open"]) for row in content["reach"]] == [("haul", 0, True)]
+    assert any("kerb is under half as high" in each for each in content["notes"])
+
+
+def test_a_poor_fit_is_no_calibration(tmp_path, runout):
+    """No rock from a 10 m face runs 50 m over level ground."""
+    pit = Pit(tmp_path, face(10, 80), cell=1)
+    stops = pit.table("stops", "\n".join(["x,y", *("{},{}".format(*pit.point(-50 - n, n - 6)) for n in range(12))]))
+    content, layers = runout(dem=pit.dem(), releases=releases(pit, (1.5, 0, 1)), observed=stops, rocks=300)
+    assert (content["calibrated"], layers("surfaces")["calibration"].isna().all()) == (False, True)
