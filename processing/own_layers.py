@@ -23,7 +23,12 @@ _ZONE = ("supports", "loads", "surfaces", "domains")
 _LIMIT = ("barriers", "structures", "roads")
 _HEIGHTS = ("dem", "water", "contacts")
 #: A user's own data in another form.
-_IMPORTED = {"joints": ("joints", "design_sets", "faults"), "samples": ("samples", "lab"), "grid": _HEIGHTS}
+_IMPORTED = {
+    "joints": ("joints", "design_sets", "faults"),
+    "samples": ("samples", "lab"),
+    "grid": _HEIGHTS,
+    "surfaces": ("surfaces",),
+}
 #: Outputs that are made to be given to another algorithm.
 _HANDED_ON = {
     **_IMPORTED,
@@ -43,6 +48,7 @@ _USES = {
     "joint_sets": ("joints", "design_sets"),
     "fault_traces": ("faults",),
     "hazards": ("roads", "releases"),
+    **dict.fromkeys(("rock_stops", "observed_stops"), ("observed",)),
     "lab_tests": ("samples", "lab"),
     "used_samples": ("samples", "lab"),
     "used_stations": ("stations",),

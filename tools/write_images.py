@@ -16,7 +16,9 @@ from desktop import in_desktop
 
 def keep(picture: Path) -> None:
     """In 256 colours, since the manual goes into the plugin's zip."""
-    Image.open(picture).convert("RGB").quantize(256, dither=0).save(ROOT / "docs/images" / picture.name, optimize=True)
+    Image.open(picture).convert("RGB").quantize(256, method=Image.FASTOCTREE).save(
+        ROOT / "docs/images" / picture.name, optimize=True
+    )
 
 
 def keep_page(pdf: str | Path, page: int, dots: int, stem: Path) -> None:

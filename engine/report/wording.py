@@ -118,10 +118,13 @@ def rockfall_in_words(section: Row, hazards: list[Row], run: Row) -> str:
     return " ".join([*parts, *(f"Hazard: {hazard_in_words(row)}." for row in hazards)])
 
 
-def calibration_in_words(sections: list[Row]) -> str:
+def is_calibrated(sections: list[Row]) -> bool:
     """Whether all the rockfall of some sections rests on real falls."""
-    fitted = {bool(row["rockfall_calibrated"]) for row in sections if row["standoff"] is not None}
-    return CALIBRATED if fitted == {True} else UNCALIBRATED
+    return {bool(row["rockfall_calibrated"]) for row in sections if row["standoff"] is not None} == {True}
+
+
+def calibration_in_words(sections: list[Row]) -> str:
+    return CALIBRATED if is_calibrated(sections) else UNCALIBRATED
 
 
 def hazard_in_words(row: Row) -> str:

@@ -14,7 +14,7 @@ _NAMES = {
         allowed_probability_bench allowed_probability_inter_ramp allowed_probability_overall allowed_probability
         required_retention required_reliability least_joints structures structure_criteria structure_reach
     """,
-    "Rockfall": "roads barriers surfaces releases rocks block_size release_speed face_surface bench_surface "
+    "Rockfall": "roads barriers surfaces releases observed rocks block_size release_speed face_surface bench_surface "
     "standoff_share stand_off runout",
     "Benches and design": """
         wall design_height design_angle design_width height_tolerance angle_tolerance width_tolerance

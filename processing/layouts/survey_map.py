@@ -36,7 +36,7 @@ from ...engine.document.basis import criteria_of
 from ...engine.document.exhibit import PAPERS, TITLE_FIELDS, Exhibit
 from ...engine.files import replacing
 from ...engine.report.terrain_sheet import TerrainSheet, round_scale, round_up
-from ...engine.report.wording import earlier_checks
+from ...engine.report.wording import earlier_checks, is_calibrated
 from ...engine.units import length_unit_name
 from ...engine.whole_files import require_whole
 from .fonts import font
@@ -208,6 +208,9 @@ class SurveyMap:
             + "".join(f", or {each:.2f} near structures" for each in near)
             + ".",
             f"Seismic case: {exhibit.settings.kh:g} g." if exhibit.settings.kh else "No seismic case.",
+            f"Rockfall is {'calibrated' if is_calibrated(exhibit.sections) else 'uncalibrated'}."
+            if exhibit.runout_zones or exhibit.tables["standoffs"]
+            else "",
             f"Uncoloured walls were not checked. Highwall {VERSION}.",
             exhibit.dem_warning,
             earlier_checks(exhibit.sections),

@@ -39,6 +39,7 @@ OPENS_ON = {
     "benches": only("DEM", "BOUNDARY"),
     "rockfall": only("DEM", "BOUNDARY"),
     "hazardrating": only("DEM", "BOUNDARY", ROADS="Haul road"),
+    "runout": only("DEM", "BOUNDARY", ROADS="Haul road"),
     "designwall": PIT,
     "labresults": {"INPUT": "samples.csv"},
     "rockstrength": only("MATERIALS", "SAMPLES", "STATIONS", LAB="Triaxial tests"),
@@ -58,6 +59,7 @@ HANDED_ON = {
 }
 #: Unless WHOLE_SAMPLE is set, one line through the east wall stands in for the 23 that take minutes in all.
 EAST_WALL = [[3150200, 1280060], [3150600, 1280060]]
+CREST = {"type": "Point", "coordinates": [3150330, 1280060]}
 
 
 @pytest.fixture
@@ -153,6 +155,11 @@ def test_every_dialog_opens_on_the_sample_and_runs(project, window, sample, tmp_
         changes = {} if os.environ.get("WHOLE_SAMPLE") or name == "extractprofiles" else {"SECTIONS": str(line)}
         if name == "analysepit":
             changes["OUTPUT"] = str(tmp_path / "results.gpkg")
+        if name == "runout" and not os.environ.get("WHOLE_SAMPLE"):
+            changes = {
+                "RELEASES": str(write_features(tmp_path / "crest.geojson", [CREST], crs="EPSG:6428")),
+                "ROCKS": 300,
+            }
         dialog.setParameters(changes)
         before = chosen(dialog, project)
         logs[name] = press_run(dialog)

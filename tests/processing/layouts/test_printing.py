@@ -191,7 +191,7 @@ def test_strength_sources_benches_rockfall_and_hazard_are_printed(run, tmp_path)
     for words in (
         "fit to 5 triaxial tests, r² 0.997", "median of 1 attached station (9 ln Q' + 44)", "apparent dip of S1",
         "must hold 95%", "Narrower than Ritchie", "Haul <1> rates at least", "uncalibrated",
-        "Rockfall stand-off (uncalibrated)", "Narrow or off-design bench", "Rockfall hazard rating", "Residual: FS",
+        "Rockfall is uncalibrated", "Narrow or off-design bench", "Rockfall hazard rating", "Residual: FS",
     ):  # fmt: skip
         assert words in text
     template = {"design_height": 10, "design_angle": 60, "design_width": 9}
