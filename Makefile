@@ -3,7 +3,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 TWO_WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: setup demo test fuzz sweep test-other test-newest lint zip bench bench-growth stability docs images
+.PHONY: setup demo test test-all fuzz sweep test-other test-newest lint zip bench bench-growth stability docs images
 
 setup:
 	@sh tools/setup.sh
@@ -12,6 +12,10 @@ demo: setup
 	$(BIN)/python tools/demo.py build/demo
 
 test: setup
+	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS) -m "not slow"
+
+# With the long walks through the desktop program too. Run it after any change to the dock or the dialogs.
+test-all: setup
 	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS)
 
 # Damaged inputs for every parser. Another FUZZ_SEED gives other inputs.

@@ -23,6 +23,7 @@ def assert_same_checks(results, tables):
     assert keyed(read_rows(results, "checks")) == pytest.approx(keyed(tables["checks"]), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_first_use_of_the_sample(tmp_path):
     assert in_desktop(HERE / "desktop_sample.py", tmp_path) == 13
     files = copy_sample(tmp_path / "batch")
@@ -71,9 +72,11 @@ def test_layers_are_guessed_and_the_rock_needs_no_table(tmp_path):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_a_click_on_the_real_quarry(tmp_path):
     own_data(tmp_path, real_quarry(tmp_path), [[494915, 5420596]])
 
 
+@pytest.mark.slow
 def test_sources_benches_and_a_design_in_the_dock(tmp_path):
     assert in_desktop(HERE / "desktop_benches.py", tmp_path, point=[3149570, 1280040]).startswith("Fails")

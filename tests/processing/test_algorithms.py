@@ -60,7 +60,7 @@ def test_the_toolbox_and_the_command_agree(run, files, tmp_path, placed):
 
 
 @needs_shared
-@pytest.mark.parametrize("lines", ["sections.geojson", None])
+@pytest.mark.parametrize("lines", ["sections.geojson", pytest.param(None, marks=pytest.mark.slow)])
 def test_they_agree_on_the_real_quarry(run, tmp_path, lines):
     files = {**real_quarry(tmp_path), "sections": lines and tmp_path / "quarry" / lines}
     run("analysepit", **files, spacing=200, output=tmp_path / "qgis.gpkg")

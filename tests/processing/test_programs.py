@@ -17,6 +17,7 @@ def files(tmp_path):
     return pit.files(joints=pit.joints((40, 0)))
 
 
+@pytest.mark.slow
 def test_the_dialog_twice_and_then_in_batch(files, tmp_path):
     assert in_desktop(Path(__file__).with_name("desktop_toolbox.py"), tmp_path, files=files) == [8, 16]
     for method in ("bishop", "spencer"):

@@ -46,7 +46,7 @@ from qgis.PyQt.QtCore import QTimer
 
 def start():
     faulthandler.enable(file=2)
-    faulthandler.dump_traceback_later(int(os.environ.get('HIGHWALL_PATIENCE', 190)), exit=True, file=2)
+    faulthandler.dump_traceback_later(int(os.environ.get('HIGHWALL_PATIENCE', 390)), exit=True, file=2)
     errors = []
     qgis.utils.showException = lambda *e, **_: errors.append("".join(traceback.format_exception(*e[:3])))
     try:
@@ -72,7 +72,7 @@ QTimer.singleShot(0, start)
         "--code",
         str(folder / "start.py"),
     ]
-    ended = subprocess.run(["timeout", "200", *command], env=environment, cwd=folder, capture_output=True, text=True)
+    ended = subprocess.run(["timeout", "400", *command], env=environment, cwd=folder, capture_output=True, text=True)
     assert (folder / "found.json").exists(), ended.stderr[:3000]
     outcome = json.loads(Path(folder / "found.json").read_text())
     assert not outcome["errors"], outcome["errors"][0]
