@@ -83,8 +83,9 @@ class Trials:
         if len(rows):
             slices = slices if len(rows) == len(fos) else slices[rows]
             solution = solve(slices, self.frame.strength, method)
-            solution.rejection[self._borne_by_a_seam(slices, solution)] = Rejection.IN_A_SEAM
-            if not isinstance(surfaces, Arcs):
+            if isinstance(surfaces, Arcs):
+                solution.rejection[self._borne_by_a_seam(slices, solution)] = Rejection.IN_A_SEAM
+            else:
                 # On a circle both roots give much the same FS; a search of polylines would home in on the false one.
                 false_root = solution.false_root | (solution.side_ratio < LEAST_SIDE_RATIO)
                 solution.rejection[false_root] = Rejection.FALSE_ROOT
@@ -115,13 +116,15 @@ class Trials:
         return (length * self.frame.is_seam[slices.material]).sum(axis=1) > _ALONG_A_SEAM * length.sum(axis=1)
 
     def _borne_by_a_seam(self, slices: Slices, solution: Solution) -> Array:
-        """Base in tension is in effect a crack, so what counts is where the rest of it lies."""
+        """A circle's base in tension is in effect a crack, so what counts is where the rest of it lies."""
         return self._along_a_seam(slices, slices.length * (solution.normal_force > 0))
 
     def _rank_unsolved(self, surfaces: Surfaces, slices: Slices) -> None:
         solution = solve(slices, self.frame.strength, simpler_method(surfaces), most_passes=_RANKING_PASSES)
-        counted = (solution.rejection == Rejection.NONE) & ~self._borne_by_a_seam(slices, solution)
-        if self.frame.anchors is not None and isinstance(surfaces, Arcs):
+        counted = solution.rejection == Rejection.NONE
+        if isinstance(surfaces, Arcs):
+            counted &= ~self._borne_by_a_seam(slices, solution)
+        if isinstance(surfaces, Arcs) and self.frame.anchors:
             # Bishop's moments miss a pull through the centre, so the balance of forces must also let the mass move.
             by_forces = solve(slices, self.frame.strength, Method.JANBU_CORRECTED)
             counted &= by_forces.rejection != Rejection.NO_DRIVE
