@@ -87,8 +87,8 @@ ROCKFALL = Mode(
     method="Rockfall: point masses are released from each crest, or from chosen points, and fly, bounce and roll over "
     "the section, or over the terrain in three dimensions where zones are mapped. A bounce is on rough ground, "
     "scatters to the side, and keeps less of a faster impact (Pfeiffer and Bowen 1989). Shape, spin and breakage are "
-    "not modelled. Bounce heights and energies cover 95% of the rocks. Hazard ratings follow Pierson, Davis and Van "
-    "Vickle (1990).",
+    "not modelled. Bounce heights and energies cover 95% of the rocks. Hazard ratings follow "
+    "Pierson, Davis and Van Vickle (1990).",
     required=_required,
     has_fos=False,
 )

@@ -27,7 +27,7 @@ _LEAST_BEND, _TOE_CELLS, _AS_STEEP = 35.0, 2, 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Lattice:
+class Nodes:
     """``sides`` holds the metres (east, north) of a step in u and of one in v, as columns, from the node ``origin``.
 
     ``shape`` counts its cells along u and v, and ``step`` is how many of the DEM's make one.
@@ -39,7 +39,7 @@ class Lattice:
     step: float
 
     @classmethod
-    def on(cls, corner: Array, cell_sides: Array, size: tuple[int, int], *, has_works: bool) -> Lattice:
+    def on(cls, corner: Array, cell_sides: Array, size: tuple[int, int], *, has_works: bool) -> Nodes:
         """With its nodes on the centres of the DEM's cells, of which there are ``size`` columns and rows."""
         cell = float(np.linalg.norm(cell_sides, axis=0).max())
         step = 1 / math.ceil(cell / _FOR_WORKS - 0.01) if has_works and cell > _FOR_WORKS else max(_FINEST // cell, 1.0)
@@ -113,7 +113,7 @@ class Terrain:
 
     def __init__(
         self,
-        lattice: Lattice,
+        lattice: Nodes,
         heights: Callable[[Array], Array],
         longest_gap: float,
         bench: Surface,

@@ -15,7 +15,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..rockfall import noise
 from ..rockfall.contact import BARE, SURFACES, release_speeds
-from ..rockfall.terrain import TILE, Lattice, Terrain
+from ..rockfall.terrain import TILE, Nodes, Terrain
 from ..site.site import Site
 from ..site.zones import covered_by
 from ..tables.places import lines
@@ -59,7 +59,7 @@ def terrain_of(site: Site) -> Terrain:
         for shape, each in zip(site.barriers.shapes, site.barriers.things)
         for line in lines(shape)
     ]
-    lattice = Lattice.on(
+    lattice = Nodes.on(
         centre.to_ground(grid.outline[0]),
         grid.cell_sides(centre),
         (grid.raster.columns, grid.raster.rows),

@@ -9,7 +9,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Array
-from ..rockfall.terrain import Lattice
+from ..rockfall.terrain import Nodes
 
 #: The most cells along a side of the rasters, and the metres round the sources that they cover.
 _MOST_CELLS, _MARGIN = 2000, 500.0
@@ -32,7 +32,7 @@ class Rasters:
     A cell is ``stride`` of the lattice's a side, and the first has its corner at ``corner``.
     """
 
-    def __init__(self, lattice: Lattice, box: Array) -> None:
+    def __init__(self, lattice: Nodes, box: Array) -> None:
         margin = _MARGIN / lattice.cell
         low, high = np.maximum(box[0] - margin, 0) // 1, np.minimum(box[1] + margin, lattice.shape)
         self.stride = math.ceil((high - low + 1).max() / _MOST_CELLS)

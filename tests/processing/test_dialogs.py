@@ -39,7 +39,7 @@ OPENS_ON = {
     "benches": only("DEM", "BOUNDARY"),
     "rockfall": only("DEM", "BOUNDARY"),
     "hazardrating": only("DEM", "BOUNDARY", ROADS="Haul road"),
-    "runout": only("DEM", "BOUNDARY", ROADS="Haul road"),
+    "runout": only("DEM", "BOUNDARY"),
     "designwall": PIT,
     "labresults": {"INPUT": "samples.csv"},
     "rockstrength": only("MATERIALS", "SAMPLES", "STATIONS", LAB="Triaxial tests"),
@@ -56,6 +56,7 @@ HANDED_ON = {
     "DEM": {"Designed DEM"},
     "SECTIONS": {"Section lines", "Measured sections", "Sections with their data"},
     "BENCH_LINES": {"Toes and crests"},
+    "SURFACES": {"Calibrated surfaces"},
 }
 #: Unless WHOLE_SAMPLE is set, one line through the east wall stands in for the 23 that take minutes in all.
 EAST_WALL = [[3150200, 1280060], [3150600, 1280060]]

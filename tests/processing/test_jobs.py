@@ -24,6 +24,11 @@ def arguments(pit):
         "post-peak": {"sigma_ci": 80, "mi": 12, "gsi": 50, "base_friction": 33, "modulus": 50},
         "benches": {**wall, **TEMPLATE},
         "rockfall": {**wall, "rocks": 300, "face_surface": "clean_rock"},
+        "runout": {
+            "dem": wall["dem"],
+            "releases": pit.table("releases", "x,y,drop\n{},{},1".format(*pit.point(14))),
+            "rocks": 300,
+        },
         "hazard": {**wall, "roads": write_features(pit.folder / "roads.geojson", [road], [{"width": 9}])},
         "cut": {"dem": wall["dem"], "floor": floor, "floor_level": 92, **TEMPLATE},
         "design": {**wall, "materials": materials, "joints": joints, "design_height": 8},
@@ -55,6 +60,6 @@ def test_the_algorithm_and_the_command_agree(run, command, tmp_path, job):
         assert rows == [pytest.approx(row, rel=1e-5, abs=1e-6) for row in written]
         assert rows or layer is not job.layers[0]
     assert (tmp_path / "qgis.png").exists() == bool(job.figure)
-    if job.command in ("cut", "grid", "kinematic-map"):
+    if job.command in ("cut", "grid", "kinematic-map", "runout"):
         with rasterio.open(tmp_path / "command.tif") as ours, rasterio.open(tmp_path / "qgis.tif") as theirs:
             assert ours.read() == pytest.approx(theirs.read())

@@ -10,7 +10,7 @@ from highwall.engine.rockfall.contact import SETTLES, SURFACES, Surface
 from highwall.engine.rockfall.course import Barrier
 from highwall.engine.rockfall.flights import HELD, LEFT, RESTS, fall
 from highwall.engine.rockfall.noise import keys_of, normal
-from highwall.engine.rockfall.terrain import Lattice, Terrain
+from highwall.engine.rockfall.terrain import Nodes, Terrain
 
 G = 9.80665
 #: Cells that are neither square nor along north.
@@ -22,7 +22,7 @@ def plain(normal, tangential, friction=30):
 
 
 def terrain(heights, surface, barriers=(), cells=400, sides=SIDES):
-    lattice = Lattice(-sides.sum(axis=1) * cells / 2, sides, (cells, cells), 1)
+    lattice = Nodes(-sides.sum(axis=1) * cells / 2, sides, (cells, cells), 1)
     return Terrain(
         lattice, lambda points: heights(points[..., 0], points[..., 1]), 5, surface, surface, barriers=barriers
     )
