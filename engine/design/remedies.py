@@ -52,7 +52,7 @@ def _all_round(wall: Wall) -> Polygon:
 
 
 def _behind(wall: Wall, area: BaseGeometry, distance: float) -> BaseGeometry:
-    """An area moved square to a wall, until all of it is so many metres behind the top crest. One on the floor stays."""
+    """An area moved square to a wall, until it is all so many metres behind the top crest. One on the floor stays."""
     locality, uphill = wall.path.locality, -heading(wall.direction)
     toe, crest = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]]))) @ uphill
     depths = locality.to_ground(np.array(area.convex_hull.exterior.coords)) @ uphill

@@ -115,7 +115,7 @@ def bounce(closing: Array, along: Array, ground: Contacts, noise: Array) -> tupl
 
 
 def rolling_friction(angle: Array, scatter: Array, grip: Array) -> Array:
-    """Its coefficient. ``grip`` is a normal deviate of each rock's own, since its shape rolls well or badly everywhere."""
+    """Its coefficient. ``grip`` is a normal deviate of each rock's own, since its shape always rolls alike."""
     return np.tan(np.radians(clamp(angle + scatter * grip, 0, _GREATEST_FRICTION)))
 
 

@@ -1,4 +1,4 @@
-"""Fences in the way of rocks in 3D. One stops a rock that is under its top and within its capacity, and slows no other."""
+"""Fences in 3D. One stops a rock that is under its top and within its capacity, and slows no other."""
 
 from __future__ import annotations
 

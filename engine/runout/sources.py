@@ -34,7 +34,7 @@ _REACHES, _LEVEL = (1.5, 5.0, 15.0), 0.1
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Sources whose rocks are zoned together. ``points`` has the rows u, v and drop, and ``first`` numbers its rocks."""
+    """Sources whose rocks are zoned together. ``points`` has the rows u, v and drop; ``first`` numbers its rocks."""
 
     name: str
     points: Array
@@ -44,7 +44,7 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """``groups`` makes them again each time, so that none need be kept. ``box`` holds their least and greatest u and v."""
+    """``groups`` makes them again each time, so that none is kept. ``box`` holds their least and greatest u and v."""
 
     groups: Callable[[], Iterator[Group]]
     count: int

@@ -1,4 +1,4 @@
-"""What many rocks add up to, in a memory that does not grow with their number: rasters, and what reaches each target."""
+"""What many rocks add up to, in a memory that does not grow: rasters, and what reaches each target."""
 
 from __future__ import annotations
 

@@ -258,7 +258,7 @@ def test_a_circle_that_bears_only_on_a_seam_does_not_undercut_it(tmp_path):
 
 
 def test_bolts_hold_the_slivers_of_a_soil_face(tmp_path):
-    """Rankine: 6 m of this till needs 0.36 x 20 x 6 = 43 kPa at its foot behind an upright face, and half on average."""
+    """Rankine: 6 m of this till needs 0.36 x 20 x 6 = 43 kPa at the foot of an upright face, and half on average."""
     pit = Pit(tmp_path, face(20, 70))
     materials = (
         "name,model,unit_weight,cohesion,friction_angle,bottom,joint_friction_angle\n"
