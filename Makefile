@@ -14,7 +14,7 @@ demo: setup
 test: setup
 	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS) -m "not slow"
 
-# With the long walks through the desktop program too. Run it after any change to the dock or the dialogs.
+# With the slowest too, such as the long walks through the desktop program. Run it after any change to the dock or the dialogs.
 test-all: setup
 	$(ONE_THREAD) $(BIN)/pytest $(TWO_WORKERS)
 

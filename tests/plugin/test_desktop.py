@@ -58,6 +58,7 @@ def own_data(tmp_path, files, line, **more):
     assert found["verdict"] == f"Fails. {found['summary']}"
 
 
+@pytest.mark.slow
 def test_layers_are_guessed_and_the_rock_needs_no_table(tmp_path):
     pit = Pit(tmp_path, benched(2, 10, 70, 6), 115, cell=1)
     materials = pit.table(

@@ -26,7 +26,9 @@ LACKING_LAYER, LACKING_FIELDS = "fences", {"sections": "n_gaps", "checks": "reta
 #: Each part of these lines depends on its neighbours, so they are drawn again when any section changes.
 REDRAWN = ("setbacks", "standoffs")
 
-on_both_files = pytest.mark.parametrize("folder", ["whole", "lacking"], indirect=True)
+on_both_files = pytest.mark.parametrize(
+    "folder", ["whole", pytest.param("lacking", marks=pytest.mark.slow)], indirect=True
+)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)

@@ -143,7 +143,7 @@ def test_a_pass_needs_enough_readings(tmp_path, count, more, expected):
     assert verdict(analyse_pit(**pit.files(HARD_ROCK, joints=joints), rocks=0, **more))[0] == expected
 
 
-@pytest.mark.parametrize("height", [5, 15])
+@pytest.mark.parametrize("height", [5, pytest.param(15, marks=pytest.mark.slow)])
 def test_a_tip_needs_a_material_of_its_own(tmp_path, height):
     pit = Pit(tmp_path, [*face(30, 70), (16, 30), (16 + height / math.tan(math.radians(37)), 30 + height)], radius=110)
     (row,) = run(pit)["sections"]

@@ -141,7 +141,9 @@ def test_traced_lines_fed_back_change_nothing_and_corrected_ones_rule(tmp_path, 
 
 
 @needs_shared
-@pytest.mark.parametrize("dem", ["quarry/dem.asc", "data/dems/s2p_quarry_dsm_utm31n.tif"])
+@pytest.mark.parametrize(
+    "dem", ["quarry/dem.asc", pytest.param("data/dems/s2p_quarry_dsm_utm31n.tif", marks=pytest.mark.slow)]
+)
 def test_lines_on_the_real_quarries_have_a_steep_drop_beside_them(tmp_path, files_job, dem):
     import rasterio
     from scipy import ndimage

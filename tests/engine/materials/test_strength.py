@@ -169,7 +169,7 @@ def test_a_base_along_the_foliation_has_its_strength_and_one_across_it_the_rocks
 
 
 @pytest.mark.parametrize("search", ["circular", "noncircular"])
-@pytest.mark.parametrize("crack", ["worst", "none"])
+@pytest.mark.parametrize("crack", ["worst", pytest.param("none", marks=pytest.mark.slow)])
 def test_a_search_finds_the_foliation_at_its_apparent_dip(tmp_path, search, crack):
     pit = Pit(tmp_path, face(30, 70), 250, cell=1)
     materials = table(model="hoek_brown", ucs=100, mi=25, gsi=70, joint_cohesion=20, weak_sets="S1", weak_tolerance=1)
