@@ -51,10 +51,8 @@ def retention(fallen: Catchment | None) -> Finding:
         return Finding(METHOD, State.NOT_ASSESSED, reason="no rocks were dropped; set their number")
     if fallen.worst is None:
         return Finding(METHOD, State.NO_MECHANISM, reason="no catch bench lies under a release point")
-    face, cautions = (
-        fallen.worst.bench - 1,
-        () if fallen.is_calibrated else (Caution(Concern.UNCALIBRATED, UNCALIBRATED),),
-    )
+    face = fallen.worst.bench - 1
+    cautions = () if fallen.is_calibrated else (Caution(Concern.UNCALIBRATED, UNCALIBRATED),)
     return Finding(METHOD, retained=fallen.worst.retained, faces=(face, face), cautions=cautions)
 
 

@@ -115,7 +115,7 @@ def _cut_back(workings: Workings, template: Template) -> Section:
 def _plan_of(wall: Wall, width: float) -> Polygon:
     """On the map, from its toe to its crest."""
     locality = wall.path.locality
-    ends = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]])))
+    ends = wall.toe_and_crest()
     return Polygon(locality.to_map(np.array(LineString(ends).buffer(width / 2, cap_style=2).exterior.coords)))
 
 

@@ -54,7 +54,7 @@ def _all_round(wall: Wall) -> Polygon:
 def _behind(wall: Wall, area: BaseGeometry, distance: float) -> BaseGeometry:
     """An area moved square to a wall, until it is all so many metres behind the top crest. One on the floor stays."""
     locality, uphill = wall.path.locality, -heading(wall.direction)
-    toe, crest = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]]))) @ uphill
+    toe, crest = wall.toe_and_crest() @ uphill
     depths = locality.to_ground(np.array(area.convex_hull.exterior.coords)) @ uphill
     shift = max(crest + distance - depths.min(), 0.0) if depths.max() > toe else 0.0
     return translate(area, *(locality.to_map(shift * uphill) - locality.origin))

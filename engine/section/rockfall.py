@@ -132,13 +132,10 @@ class Rockfall:
         return found
 
 
-def _on_ground(wall: Wall, x: float) -> Array:
-    return wall.path.locality.to_ground(wall.map_points(np.array([x])))[0]
-
-
 def _runs_on(site: Site, wall: Wall, barrier: Barrier) -> bool:
     """One barrier may be drawn in several pieces."""
-    near, locality = Point(_on_ground(wall, barrier.x)).buffer(_BARRIER_REACH), wall.path.locality
+    locality = wall.path.locality
+    near = Point(locality.to_ground(wall.map_points(np.array(barrier.x)))).buffer(_BARRIER_REACH)
     pieces = (shape for shape, each in zip(site.barriers.shapes, site.barriers.things) if each.kind == barrier.kind)
     return sum(locality.shape_on_ground(shape).intersection(near).length for shape in pieces) > 1.9 * _BARRIER_REACH
 
@@ -146,7 +143,7 @@ def _runs_on(site: Site, wall: Wall, barrier: Barrier) -> bool:
 def _room(site: Site, wall: Wall) -> float:
     """Roads and structures are sought from the top crest outwards, and for half a spacing to each side."""
     locality, outwards = wall.path.locality, heading(wall.direction)
-    toe, crest = _on_ground(wall, wall.faces[0].toe[0]), _on_ground(wall, wall.faces[-1].crest[0])
+    toe, crest = wall.toe_and_crest()
     end = toe + max(3 * wall.height, _LEAST_LEAD) * outwards
     stretch = LineString([crest, end]).buffer(site.metres("spacing") / 2, cap_style=2)
     used = [(shape, road.values["width"] or 0) for shape, road in zip(site.road_lines.shapes, site.road_lines.things)]

@@ -200,7 +200,7 @@ def _structure_distance(site: Site, wall: Wall) -> float | None:
     if site.structures is None or site.structures.is_empty:
         return None
     locality = wall.path.locality
-    span = locality.to_ground(wall.map_points(np.array([wall.faces[0].toe[0], wall.faces[-1].crest[0]])))
+    span = wall.toe_and_crest()
     return float(LineString(span).distance(locality.shape_on_ground(site.structures)))
 
 

@@ -106,6 +106,10 @@ class Wall:
         """The height of the ground at each x."""
         return np.interp(x, self.ground[:, 0], self.ground[:, 1])
 
+    def toe_and_crest(self) -> Array:
+        """The lowest toe and the top crest in plan, as rows of metres on the ground of the path's locality."""
+        return self.path.locality.to_ground(self.map_points(np.array([self.faces[0].toe[0], self.faces[-1].crest[0]])))
+
     def map_points(self, x: Array) -> Array:
         """The map point on the line at each x."""
         return self.path.map_points(np.interp(x, self.knots[:, KNOT_X], self.knots[:, KNOT_DISTANCE]))
