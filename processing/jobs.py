@@ -54,6 +54,9 @@ class JobAlgorithm(Algorithm):
                 "FIGURE", tr(job.figure), FIGURE_FILTER, optional=True, createByDefault=False
             )
             self.add(figure, "A figure.")
+        if job.cloud:
+            cloud = QgsProcessingParameterFileDestination("COLOURED", tr(job.cloud), "LAS (*.las)", optional=True)
+            self.add(cloud, "A point cloud, for the 3D view.")
         for name, label in job.numbers.items():
             self.addOutput(QgsProcessingOutputNumber(name.upper(), tr(label)))
 
@@ -91,6 +94,10 @@ class JobAlgorithm(Algorithm):
 
             save_figure(outcome.figure(), figure)
             outputs["FIGURE"] = figure
+        cloud = job.cloud and self.parameterAsFileOutput(parameters, "COLOURED", context)
+        if cloud and outcome.cloud is not None:
+            outcome.cloud(cloud)
+            outputs["COLOURED"] = cloud
         for line in filter(None, outcome.lines):
             feedback.pushInfo(line)
         return {**outputs, **self._tables_and_numbers(outcome)}

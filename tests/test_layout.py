@@ -23,10 +23,10 @@ ORDER = """
     engine/checks
     engine/section
     engine/site
-    engine/settings engine/materials
+    engine/settings engine/materials engine/scans
     engine/tables engine/figures
     engine/section_file
-    engine/blocks
+    engine/blocks engine/facets
     engine/slices engine/rockfall engine/terrain
     engine/joints engine/rock
     engine

@@ -66,7 +66,7 @@ class Outcome:
     """``tables`` holds rows by layer, with no field that the layer lacks, and ``lines`` what to tell the user.
 
     An ``image`` is written before the tables and lines are read, so its windows may add to them.
-    ``content`` is what ``--json`` prints, where that is not the tables and the lines.
+    ``content`` is what ``--json`` prints, where that is not the tables and the lines. ``cloud`` writes a LAS file.
     """
 
     tables: dict[str, list[Row]]
@@ -75,6 +75,7 @@ class Outcome:
     figure: Callable[[], Figure] | None = None
     image: Image | None = None
     content: dict[str, Any] | None = None
+    cloud: Callable[[str], None] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,15 +85,15 @@ class Subject:
     ``name`` is its key among the inputs, and helps to choose among a file's layers. ``parameters`` holds its labels
     in the toolbox, by name. With more than one, the command takes any number of files and the job gets a tuple.
 
-    ``kind`` is ``layer`` for a sheet from a layer or a file, ``file`` for a sheet from a file alone, and ``path``
-    for a file that the job opens itself.
+    ``kind`` is ``layer`` for a sheet from a layer or a file, ``file`` for a sheet from a file alone, ``path`` for a
+    file that the job opens itself, and ``survey`` for a cloud, a mesh or a sheet, from a layer or a file.
     """
 
     name: str
     argument: str
     parameters: Mapping[str, str]
     help: str
-    kind: Literal["layer", "file", "path"] = "layer"
+    kind: Literal["layer", "file", "path", "survey"] = "layer"
 
     @property
     def is_several(self) -> bool:
@@ -129,8 +130,9 @@ class Job:
     """All that a command and an algorithm are made from.
 
     ``required`` and ``optional`` name input slots. ``settings`` names settings, or holds them ``reworded``.
-    ``figure`` is the title of a figure, if there is one. ``numbers`` labels the keys of the outcome's content that
-    the algorithm also returns. ``summary`` is the line in the list of commands, where the title will not do.
+    ``figure`` and ``cloud`` are the titles of a figure and of a point cloud, if it makes them.
+    ``numbers`` labels the keys of the outcome's content that the algorithm also returns.
+    ``summary`` is the line in the list of commands, where the title will not do.
     ``first`` names the few inputs and options that a dialog shows after the subject; the rest are advanced.
     ``toolbox_names`` gives the parameter of each option or layer that does not go by its own name there.
     """
@@ -149,6 +151,7 @@ class Job:
     options: tuple[JobOption, ...] = ()
     first: tuple[str, ...] = ()
     figure: str = ""
+    cloud: str = ""
     raster: RasterOutput | None = None
     numbers: Mapping[str, str] = field(default_factory=dict)
     summary: str = ""

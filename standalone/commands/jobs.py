@@ -55,6 +55,8 @@ def _add_outputs(parser: argparse.ArgumentParser, job: Job) -> None:
         parser.add_argument(f"--{job.raster_name}", required=not job.layers, metavar="FILE.tif", help=text)
     if job.figure:
         parser.add_argument("--figure", metavar="FILE", help=f"{job.figure}, as .png, .pdf or .svg.")
+    if job.cloud:
+        parser.add_argument("--coloured", metavar="FILE.las", help=f"{job.cloud}.")
     if job.layers:
         parser.add_argument("--json", action="store_true", help="Print the results as one JSON object.")
 
@@ -67,10 +69,10 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
     sources = {name: given[name] for name in (*job.required, *job.optional) if given[name]}
     subject_paths = _listed(given[job.subject.argument]) if job.subject else []
     output = given["output"] if job.layers else None
-    raster, figure = given.get(job.raster_name), given.get("figure")
+    raster, figure, cloud = given.get(job.raster_name), given.get("figure"), given.get("coloured")
 
     paths = [*subject_paths, *(path for source in sources.values() for path in _listed(source))]
-    for each in filter(None, (output, figure)):
+    for each in filter(None, (output, figure, cloud)):
         refuse_overwriting(each, paths)
     if output and not _is_csv(output):
         check_package(output, job.layers)
@@ -95,6 +97,8 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
         from ...engine.figures.canvas import save_figure
 
         save_figure(drawn, figure)
+    if cloud and outcome.cloud is not None:
+        outcome.cloud(cloud)
     if given.get("json"):
         print(json.dumps(_content(outcome, tables)))
     else:

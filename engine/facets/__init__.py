@@ -1,0 +1,1 @@
+"""Joints measured from the points of a rock face, on arrays."""

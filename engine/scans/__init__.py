@@ -1,0 +1,1 @@
+"""Point clouds and meshes: their files, and the ground that they show."""
