@@ -115,8 +115,10 @@ def _is_csv(path: str) -> bool:
 
 def _opened(subject: Subject, paths: list[str]) -> object:
     from ..files import read_sheet
+    from ..scans import read_survey
 
-    files = tuple(path if subject.kind == "path" else read_sheet(path, subject.name) for path in paths)
+    read = read_survey if subject.kind == "survey" else read_sheet
+    files = tuple(path if subject.kind == "path" else read(path, subject.name) for path in paths)
     return files if subject.is_several else files[0]
 
 
