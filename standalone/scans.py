@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..engine.errors import InputError
-from ..engine.scans.las import Header
+from ..engine.scans.las import LasHeader
 from ..engine.scans.opening import open_survey
 from ..engine.scans.reading import damaged
 from ..engine.scans.scan import Scan
@@ -18,7 +18,7 @@ def read_survey(source: str, role: str = "") -> Scan | Sheet:
     return open_survey(source, decompressed) or read_sheet(source, role)
 
 
-def decompressed(header: Header) -> Iterator[bytes]:
+def decompressed(header: LasHeader) -> Iterator[bytes]:
     """The records of a LAZ file."""
     try:
         import laspy

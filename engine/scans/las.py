@@ -26,7 +26,7 @@ WKT_BIT = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Header:
+class LasHeader:
     """``start`` and ``end`` bound the points in the file, and ``size`` is the bytes in the record of one."""
 
     path: str
@@ -50,7 +50,7 @@ class Header:
 
 
 #: Gives a file's records, uncompressed, a batch at a time.
-Records = Callable[[Header], Iterator[Any]]
+Records = Callable[[LasHeader], Iterator[Any]]
 
 
 def read_las(path: str, decompress: Records) -> Cloud:
@@ -60,7 +60,7 @@ def read_las(path: str, decompress: Records) -> Cloud:
     return Cloud(path, chunks, count=header.count, **header.stated._asdict())
 
 
-def read_header(path: str) -> Header:
+def read_header(path: str) -> LasHeader:
     with opened(path) as file:
         top, length = file.read(375), os.fstat(file.fileno()).st_size
         if len(top) < 227:
@@ -92,7 +92,7 @@ def read_header(path: str) -> Header:
     if (np.abs(scale) < 1e-20).any():
         raise damaged(path, "its scale is zero")
     stated = _stated(path, found, bool(encoding & WKT_BIT))
-    return Header(path, minor, form, is_compressed, start, min(ends), size, count, scale, offset, low, high, stated)
+    return LasHeader(path, minor, form, is_compressed, start, min(ends), size, count, scale, offset, low, high, stated)
 
 
 def _check_count(path: str, count: int, room: int, size: int) -> None:
@@ -146,7 +146,7 @@ def _keys(records: dict[int, bytes]) -> dict[int, Any]:
     return keys
 
 
-def plain_records(header: Header) -> Iterator[bytes]:
+def plain_records(header: LasHeader) -> Iterator[bytes]:
     """Those of a file that is not compressed."""
     with opened(header.path) as file:
         file.seek(header.start)
@@ -154,7 +154,7 @@ def plain_records(header: Header) -> Iterator[bytes]:
             yield file.read(min(header.batch, header.count - done) * header.size)
 
 
-def _chunks(header: Header, records: Records) -> Iterator[Chunk]:
+def _chunks(header: LasHeader, records: Records) -> Iterator[Chunk]:
     done = 0
     for batch in records(header):
         data = np.frombuffer(batch, np.uint8)
@@ -166,7 +166,7 @@ def _chunks(header: Header, records: Records) -> Iterator[Chunk]:
         raise cut_short(header.path, f"it holds {done:,} of its {header.count:,} points")
 
 
-def _chunk(header: Header, rows: Array) -> Chunk:
+def _chunk(header: LasHeader, rows: Array) -> Chunk:
     points = np.ndarray((len(rows), 3), "<i4", rows, strides=(header.size, 4)) * header.scale
     points += header.offset
     refuse_far(header.path, points)
