@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -44,6 +44,13 @@ def _net_vectors() -> tuple[Array, Array]:
 def _great_circle(dip: float, dip_direction: float) -> Array:
     turn = np.linspace(0, np.pi, 91)[:, None]
     return project(np.cos(turn) * line(0.0, dip_direction - 90) + np.sin(turn) * line(dip, dip_direction))
+
+
+def shade_poles(axes: Axes, level: Callable[[Array], Array], label: str) -> None:
+    """Grey, over the part of the net whose unit vectors have a ``level`` above 0."""
+    levels = np.ma.masked_where(np.hypot(*np.meshgrid(_GRID, _GRID)) > 1, level(_net_vectors()[0]))
+    axes.contourf(_GRID, _GRID, levels, levels=[0, np.inf], colors=["#E2E2E2"], zorder=0)
+    axes.fill([], [], color="#E2E2E2", linewidth=0, label=label)
 
 
 def draw_stereonet(

@@ -25,6 +25,8 @@ class Survey:
     #: As the sheet's ``type`` has it, and whether that names a major structure.
     kind: Array
     is_major: Array
+    #: Measured from a scan, and not yet looked at by an engineer. It can fail a wall, and counts for no pass.
+    is_unreviewed: Array
     friction_angle: Array
     cohesion: Array
     roughness_angle: Array
@@ -46,7 +48,8 @@ class Survey:
         values = {each.name: np.full(count, np.nan) for each in fields(cls)}
         values.update({name: np.full(count, "", dtype=object) for name in ("station", "set_name", "kind")})
         values.update(dip=np.asarray(dip, dtype=float), dip_direction=np.asarray(dip_direction, dtype=float))
-        return cls(**{**values, "position": np.full((count, 2), np.nan), "is_major": np.zeros(count, dtype=bool)})
+        values.update({name: np.zeros(count, dtype=bool) for name in ("is_major", "is_unreviewed")})
+        return cls(**{**values, "position": np.full((count, 2), np.nan)})
 
     def __len__(self) -> int:
         return len(self.dip)

@@ -40,6 +40,7 @@ JOINTS = layer_of("joints", "Joints", "Point", "a plane", """
     z_unit text m, or blank where the sheet gives no unit, for which a pit run takes the DEM's height unit
     type text As in the sheet
     count real How many readings the row stands for
+    reviewed integer 0 where the sheet says that nobody has reviewed it, and otherwise 1
 """)  # fmt: skip
 
 SAMPLES = layer_of("samples", "Samples", "Point", "a sample", """
@@ -79,6 +80,7 @@ def import_joints(sheet: Sheet, crs: str | None = None, convention: str | None =
         "row": read.rows,
         "set": survey.set_name,
         "type": survey.kind,
+        "reviewed": np.where(survey.is_unreviewed, "0", "1"),
         "jcs": survey.jcs / _KPA_IN_MPA,
         # The DEM is not known here, so an elevation with no unit stays as typed.
         "elevation": read.elevations.values,

@@ -87,6 +87,7 @@ def arrowhead(colour: str, size: float) -> str:
 def marker(
     shape: str,
     size: float,
+    /,
     colour: str = "#000000",
     stroke: float = 0.2,
     fixed: dict[str, object] | None = None,

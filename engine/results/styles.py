@@ -11,7 +11,7 @@ from typing import Any
 from ..checks.block import BLOCK
 from ..checks.modes import MODES
 from ..checks.rockfall import ROCKFALL
-from ..figures.palette import FAULT, OFF_DESIGN, RUNOUT_COLOURS, STANDOFF, VERDICT_COLOURS
+from ..figures.palette import FAULT, OFF_DESIGN, RUNOUT_COLOURS, SET_COLOURS, STANDOFF, VERDICT_COLOURS
 from .layer import Layer
 from .qml import Rule, arrowhead, dots, fill, hatch, in_3d, labels, line, line_3d, marker, slab_3d, style
 from .schema import LAYERS
@@ -90,6 +90,20 @@ def strike_and_dip(scale: float = 1.0) -> str:
     )
 
 
+def _facets() -> str:
+    """Coloured by set, as on the stereonet, and larger with area. Those that are reviewed are squares."""
+    names = [f"J{number + 1}" for number in range(len(SET_COLOURS))]
+    looks = {
+        "size": 'clamp(1.4, 2 * sqrt(coalesce("area", 1)), 5)',
+        "name": """if("reviewed" = 1, 'square', 'circle')""",
+    }
+    rules: list[Rule] = [
+        (f""""set" = '{name}'""", name, [marker("circle", 2, colour, 0.1, None, **looks)])
+        for name, colour in zip(names, SET_COLOURS)
+    ]
+    return style("marker", [*rules, ("ELSE", "Other joints", [marker("circle", 2, INCOMPLETE, 0.1, None, **looks)])])
+
+
 @cache
 def _styles() -> dict[str, str]:
     along_end: dict[str, Any] = {
@@ -154,6 +168,13 @@ def _styles() -> dict[str, str]:
                 (""""kind" = 'sample'""", "Sample", [line("#CC79A7", 0.25, "dot")]),
             ],
         ),
+        "joints": _facets(),
+        "faults": style(
+            "marker",
+            [("", "Possible fault", [marker("star", 4.5, FAULT)])],
+            labels(_FAULT_LABEL, 7, colour=FAULT, placement=0, dist=2.5),
+        ),
+        "other_facets": style("marker", [("", "Left out", [marker("circle", 0.9, "#B4B4B4", 0.01)])]),
         "joint_sets": strike_and_dip(),
         "setbacks": style(
             "line",

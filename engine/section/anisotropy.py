@@ -87,7 +87,9 @@ def directions(fabric: Fabric, wall_direction: float, lateral_limit: float) -> l
     for outward, along in ((True, gap <= lateral_limit), (False, gap >= 180 - lateral_limit)):
         for number in np.unique(classes[along]):
             rows = np.flatnonzero(along & (classes == number))
-            known = rows[measured[rows]]
+            # Facets that nobody has reviewed lend no rock bridges to joints that were mapped.
+            is_trusted = ~survey.is_unreviewed[rows] | survey.is_unreviewed[rows].all()
+            known = rows[measured[rows] & is_trusted]
             length, spacing = (
                 float(each[known].mean()) if len(known) else None for each in (survey.length, survey.spacing)
             )

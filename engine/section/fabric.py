@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -48,7 +49,11 @@ class Fabric:
         """The first of ``materials`` that has a joint friction angle fills the joints' blanks."""
         material = next((each for each in materials if each.joint_friction_angle is not None), materials[0])
         self.material = material
-        is_major = joints.is_major | outstanding(joints, face_height, material.joint_length)
+        joints, is_major = _named_apart(joints), joints.is_major.copy()
+        for part in (joints.is_unreviewed, ~joints.is_unreviewed):
+            is_major[part] |= outstanding(joints[part], face_height, material.joint_length)
+        #: The readings that count towards a pass: of the fabric, and of major structures.
+        self.reviewed_count = float(joints.readings[~joints.is_unreviewed].sum())
         self.survey = survey = _filled(joints[~is_major], material, settings)
         self._settings = settings
         self._draws: dict[tuple[Family, int], Draws] = {}
@@ -75,11 +80,15 @@ class Fabric:
             words = "Joints of unknown length are assumed to persist through the wall."
             self.cautions.append(Caution(Concern.ASSUMED_VALUE, words))
         self.readings = _readings(survey, float(np.nanmin(survey.friction_angle)))
-        sets = self._sets(np.arange(len(survey)), survey.set_name)
-        self.named_sets = list(sets)
-        self.families = (
-            self._as_distributions(sets) if settings.is_statistical else [*self.named_sets, *self._weakest_alone()]
-        )
+        # Apart, so that many facets that nobody has reviewed cannot thin out an adverse set that was mapped.
+        for rows in filter(len, (np.flatnonzero(~survey.is_unreviewed), np.flatnonzero(survey.is_unreviewed))):
+            sets = self._sets(rows, survey.set_name[rows])
+            self.named_sets += sets
+            self.families += (
+                self._as_distributions(rows, sets)
+                if settings.is_statistical
+                else [*sets, *self._weakest_alone(rows, sets)]
+            )
 
     @cached_property
     def kinematics(self) -> Kinematics:
@@ -142,35 +151,44 @@ class Fabric:
         spacing = None if np.isnan(self.survey.spacing[row]) else float(self.survey.spacing[row])
         return Family.alone(self.label(row), self.readings[[row]], spacing, self.survey.set_name[row])
 
-    def _as_distributions(self, sets: dict[Family, Array]) -> list[Family]:
+    def _as_distributions(self, among: Array, sets: dict[Family, Array]) -> list[Family]:
         """A few rows with no position are design sets, each its own. Otherwise strays join the nearest set."""
         survey = self.survey
-        if len(survey) <= _FEW:
+        if len(among) <= _FEW:
             typed = {each.name for each in sets if each.cone and np.isnan(each.readings.position).all()}
-            alone = [row for row, name in enumerate(survey.set_name) if not name or name in typed]
+            alone = [row for row in among if not survey.set_name[row] or survey.set_name[row] in typed]
             return [*(each for each in sets if each.name not in typed), *map(self._alone, alone)]
-        least, is_designed = min(_LEAST_READINGS, _LEAST_SHARE * survey.readings.sum()), _design_rows(survey)
+        least, is_designed = min(_LEAST_READINGS, _LEAST_SHARE * survey.readings[among].sum()), _design_rows(survey)
         parts = {part: own for each, rows in sets.items() for part, own in self._parts(each, rows).items()}
         kept = [
             each for each, rows in parts.items() if each.readings.count.sum() >= least and not is_designed[rows].all()
         ]
         if not kept:
-            return [*sets, *self._weakest_alone()]
-        strays = np.setdiff1d(np.flatnonzero(~is_designed), np.concatenate([parts[each] for each in kept]))
+            return [*sets, *self._weakest_alone(among, sets)]
+        strays = np.setdiff1d(among[~is_designed[among]], np.concatenate([parts[each] for each in kept]))
         means = np.array([normal(each.dip, each.dip_direction) for each in kept])
         nearest = np.abs(survey.normals[strays] @ means.T).argmax(axis=1)
         joined = [replace(each, strays=self.readings[strays[nearest == n]]) for n, each in enumerate(kept)]
-        return [*joined, *map(self._alone, np.flatnonzero(is_designed))]
+        return [*joined, *map(self._alone, among[is_designed[among]])]
 
-    def _weakest_alone(self) -> list[Family]:
+    def _weakest_alone(self, among: Array, sets: Iterable[Family]) -> list[Family]:
         """The joints of no set, and among few the members of every set that scatters."""
-        scattered = {each.name for each in self.named_sets if each.cone} if len(self.survey) <= _FEW else set()
-        alone = [row for row, name in enumerate(self.survey.set_name) if not name or name in scattered]
+        scattered = {each.name for each in sets if each.cone} if len(among) <= _FEW else set()
+        alone = [row for row, name in zip(among, self.survey.set_name[among]) if not name or name in scattered]
         if len(alone) > _FEW:
             words = f"{len(alone)} joints belong to no set; wedges and toppling were tried on the {_FEW} weakest."
             self.cautions.append(Caution(Concern.DATA_LEFT_OUT, words))
         strengths = self.readings.strength.shear_strength(RANKING_STRESS)
         return [self._alone(row) for row in sorted(alone, key=strengths.__getitem__)[:_FEW]]
+
+
+def _named_apart(joints: Survey) -> Survey:
+    """Where only part of a set is reviewed, the rest is a set of its own."""
+    reviewed = set(joints.set_name[~joints.is_unreviewed]) - {""}
+    names = joints.set_name.copy()
+    for name in reviewed & set(names[joints.is_unreviewed]):
+        names[joints.is_unreviewed & (names == name)] = f"{name} (not reviewed)"
+    return replace(joints, set_name=names)
 
 
 def _design_rows(survey: Survey) -> Array:

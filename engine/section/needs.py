@@ -33,8 +33,7 @@ _SHALLOW_STRESS, _STRONGEST_LOOSE = np.array(50.0), 100.0
 
 def lacks(site: Site, wall: Wall, geology: Geology, fabric: Fabric, is_surveyed: bool, slack: float = 0.0) -> list[str]:
     """What a pass needs and it has not. With ``slack`` each need is stricter by that share, or if negative laxer."""
-    count = fabric.survey.readings.sum() + sum(each.readings.count.sum() for each in fabric.majors)
-    found = too_few_joints(site, fabric.survey, count, slack)
+    found = too_few_joints(site, fabric.survey, fabric.reviewed_count, slack)
     return (
         [*found, *unseen_wall(wall, slack), *tips_with_no_material(site, wall, geology, slack)]
         if is_surveyed
@@ -46,17 +45,25 @@ def without_materials(site: Site, wall: Wall) -> list[str]:
     """All that a verdict needs, where the rock is not yet described."""
     joints = attach(site, wall).joints
     found = ["the rock is not described; give its unit weight, UCS, mi and GSI, or its cohesion and friction angle"]
-    found += too_few_joints(site, joints, float(joints.readings.sum()), 0.0) if len(joints) else [NO_JOINTS]
+    count = float(joints.readings[~joints.is_unreviewed].sum())
+    found += too_few_joints(site, joints, count, 0.0) if len(joints) else [NO_JOINTS]
     if not np.isfinite(joints.friction_angle).any():
         found.append(NO_FRICTION)
     return [*found, *unseen_wall(wall, 0.0)]
 
 
 def too_few_joints(site: Site, survey: Survey, count: float, slack: float) -> list[str]:
-    """``count`` takes in the major structures. Rows with no position are the engineer's design sets, and suffice."""
-    least = site.settings.least_joints
-    if not len(survey) or np.isnan(survey.position).any() or count >= least * (1 + slack):
+    """``count`` is of those that are reviewed, with the major structures. Rows with no position are the engineer's
+    design sets, and suffice.
+    """
+    least, reviewed = site.settings.least_joints, survey[~survey.is_unreviewed]
+    if not len(survey) or np.isnan(reviewed.position).any() or (len(reviewed) and count >= least * (1 + slack)):
         return []
+    if survey.is_unreviewed.any():
+        return [
+            f"{survey.is_unreviewed.sum()} of its joints are facets that nobody has reviewed, and a pass needs "
+            f"{max(least, 1)} reviewed; review the facets, and add any set that the face could hide"
+        ]
     return [f"only {count:g} joint reading(s) are attached, and a pass needs {least}; map more, or give design sets"]
 
 

@@ -247,8 +247,9 @@ def domain_numbers(domains: list[zones.Domain], points: Array) -> Array:
 
 
 def sets_by_domain(survey: Survey, domains: Array, count: int | None) -> Survey:
-    """Each domain has its own sets, numbered on from the last domain's."""
+    """Each domain has its own sets, numbered on from the last domain's. So have its facets that are not reviewed."""
     names = survey.set_name.copy()
+    domains = domains + survey.is_unreviewed * (domains.max(initial=0) + 2)
     for domain in np.unique(domains):
         rows = domains == domain
         names[rows] = with_sets(survey[rows], count, taken=set(names[domains < domain if count else ~rows])).set_name

@@ -121,6 +121,7 @@ JOINT_COLUMNS = {
         "hole holeid borehole drillhole bhid"
     ),
     "set": Column("jointset setname setid setno setnumber family familia famille famiglia kluftschar schar"),
+    "reviewed": Column("isreviewed"),
     "basic_friction_angle": Column("phib", "angle", "deg", 0, 60),
     "rebound": Column("weatheredrebound schmidt", "number", low=1, high=100),
     "fresh_rebound": Column("reboundfresh", "number", low=1, high=100),

@@ -34,6 +34,7 @@ _PLANE = re.compile(
 )
 _INDUCED = re.compile(r"induced|mechanical|drill(ing|ers?)? ?break|handling|breakout")
 _YES, _NO = {"1", "y", "yes", "true", "x", "si", "oui", "ja", "sim"}, {"0", "n", "no", "false", "non", "nein", "nao"}
+_NOT_YET = re.compile(r"0*|f|(not|un|to|pend|await|non|null|falso|falsch|faux).*|na|nan|tb[cd]|open|later|maybe")
 #: Headings of a column of yes and no, and the answers that leave a row out.
 _SWITCHES = {
     **dict.fromkeys(("exclude", "excluded", "ignore", "omit", "rejected", "deleted", "disabled", "induced"), _YES),
@@ -85,6 +86,12 @@ def _kind_and_reason(texts: tuple[str, ...]) -> tuple[str, str]:
         return kind, "a break made by drilling"
     is_called_plane = any(_BARE_PLANE.fullmatch(_words(text)) for text in texts)
     return kind, "a lineation, not a plane" if any(map(_is_line, named)) and not is_called_plane else ""
+
+
+def unreviewed(table: Table) -> Array:
+    """Where there is a column ``reviewed``, the rows in which it is blank or says no. Initials or a date say yes."""
+    answers = [plain(text) for text in table.texts("reviewed")]
+    return np.array(["reviewed" in table and bool(each in _NO or _NOT_YET.fullmatch(each)) for each in answers], bool)
 
 
 def _set_key(name: str) -> str:

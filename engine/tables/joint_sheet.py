@@ -18,7 +18,7 @@ from . import notation
 from .angles import refuse_another_north
 from .joint_columns import JOINT_COLUMNS, MEASURES, table_of_joints
 from .joint_exports import as_plain_sheet
-from .joint_rows import kinds_and_reasons, row_units, set_names
+from .joint_rows import kinds_and_reasons, row_units, set_names, unreviewed
 from .orientations import plane_reader, with_header
 from .places import Elevations, elevations, positions
 from .sheet import Sheet
@@ -91,6 +91,12 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
     if major_kinds:
         listed = ", ".join(major_kinds)[:200]
         notes.append(f"{sheet.source}: {is_major.sum()} of the planes are major structures, by their type ({listed}).")
+    is_unreviewed = unreviewed(table)[rows]
+    if is_unreviewed.any():
+        notes.append(
+            f"{sheet.source}: {is_unreviewed.sum()} of the planes are not reviewed, so they can fail a wall "
+            "but do not count towards a pass."
+        )
     survey = Survey(
         dip=dip,
         dip_direction=dip_direction,
@@ -100,6 +106,7 @@ def read_joint_sheet(sheet: Sheet, system: MapSystem | None = None, convention: 
         set_name=sets,
         kind=kinds,
         is_major=is_major,
+        is_unreviewed=is_unreviewed,
         count=table.numbers("count")[rows],
         **measures,
     )
