@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..engine.errors import InputError
-from ..engine.scans.las import LasHeader
+from ..engine.scans.las import LasHeader, chunks_of
 from ..engine.scans.opening import open_survey
 from ..engine.scans.reading import damaged
 from ..engine.scans.scan import Scan
@@ -13,13 +13,15 @@ from ..engine.tables.sheet import Sheet
 from .files import read_sheet
 
 
-def read_survey(source: str, role: str = "") -> Scan | Sheet:
+def read_survey(source: str, role: str = "", prefers_table: bool = False) -> Scan | Sheet:
     """``role``, the input's name, helps to choose a layer."""
-    return open_survey(source, decompressed) or read_sheet(source, role)
+    return open_survey(source, lambda header: chunks_of(header, _records(header)), prefers_table) or read_sheet(
+        source, role
+    )
 
 
-def decompressed(header: LasHeader) -> Iterator[bytes]:
-    """The records of a LAZ file."""
+def _records(header: LasHeader) -> Iterator[bytes]:
+    """Those of a LAZ file, uncompressed."""
     try:
         import laspy
         import lazrs  # noqa: F401

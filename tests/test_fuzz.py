@@ -4,11 +4,14 @@ import copy
 import json
 import os
 import re
+import shutil
 from contextlib import suppress
 
 import numpy as np
+import pyproj
 import pytest
 from saved_files import PIECES, ags_text
+from scan_files import CORNERS, FACES, FILES, POINTS, key_records, las_file, ply_bytes
 from shapely.geometry import Point
 from walls import Pit, face
 
@@ -28,6 +31,7 @@ from highwall.engine.tables.sample_sheet import read_samples
 from highwall.engine.tables.sheet import read_text_sheet
 from highwall.engine.tables.station_sheet import read_stations
 from highwall.standalone.files import open_inputs
+from highwall.standalone.scans import read_survey
 
 CASES = int(os.environ.get("FUZZ_CASES", "30"))
 SEED = int(os.environ.get("FUZZ_SEED", "0"))
@@ -173,6 +177,48 @@ def test_sheets(name, tmp_path):
     read, text = SHEETS[name]
     path = tmp_path / ("sheet.ags" if text is AGS else "sheet.csv")
     fuzz(lambda rng: damaged_text(text, rng), lambda data: read(read_text_sheet(saved(path, data))))
+
+
+def damaged_bytes(data, rng):
+    """A few bytes changed, lost or added, most often near the top, and now and then the end cut off."""
+    data = bytearray(data)
+    for _ in range(rng.integers(1, 4)):
+        at = rng.integers(min(len(data), pick(rng, [400, len(data)])))
+        new = pick(rng, [b"\xff", b"\0", bytes([rng.integers(256)]), b"9", b"-", pick(rng, CELLS).encode()[:20]])
+        data[at : at + pick(rng, [len(new), len(new), 0, 3])] = new
+    return bytes(data[: rng.integers(len(data))] if rng.random() < 0.1 else data)
+
+
+KEYS = {3072: 32767, 2048: 4326, 3075: 1, 3076: 9003, 3080: 15.0, 3082: 5e5, 4096: 6360}
+SURVEYS = {
+    "keys.las": lambda path: las_file(path, "1.2", 1, records=key_records(KEYS)).read_bytes(),
+    "wkt.las": lambda path: las_file(path, crs=pyproj.CRS(32633)).read_bytes(),
+    "cloud.laz": lambda path: las_file(path).read_bytes(),
+    "cloud.ply": lambda _: ply_bytes("binary_big_endian", POINTS, comment="crs EPSG:32633", kind="float"),
+    "binary.ply": lambda _: ply_bytes("binary_little_endian", CORNERS, FACES),
+    "text.ply": lambda _: ply_bytes("ascii", CORNERS, FACES),
+    "cloud.pts": lambda _: b"//X Y Z(ft) Classification\n3\n1.5 2 3 2\n4.5 5 6 2\n7.5 8 9 1\n",
+    "cloud.asc": lambda _: b"1,5;2;3;9\n4,5;5;6;9\n7,5;8;9;9\n",
+    **dict.fromkeys(
+        ("mesh.obj", "mesh_text.stl", "mesh_binary.stl", "tin_feet.xml", "strings.str", "surface.dtm"),
+        lambda path: (FILES / path.name).read_bytes(),
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:laspy")
+@pytest.mark.parametrize("name", SURVEYS)
+def test_surveys(name, tmp_path):
+    whole = SURVEYS[name](tmp_path / name)
+    shutil.copy(FILES / "surface.str", tmp_path)
+
+    def read(data):
+        survey = read_survey(str(saved(tmp_path / name, data)))
+        parts = [each.points for each in survey.chunks()] if hasattr(survey, "chunks") else []
+        assert all(np.isfinite(each).all() for each in (*parts, getattr(survey, "vertices", 0)))
+
+    read(whole)
+    fuzz(lambda rng: damaged_bytes(whole, rng), read)
 
 
 def test_faults(site, tmp_path):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, BinaryIO
@@ -20,21 +20,20 @@ from .stated_crs import Stated, known, not_understood, of_keys
 _RECORD_BYTES = (20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67)
 _HEADER_BYTES = (227, 227, 227, 235, 375)
 _MOST_BYTES = 40_000_000
-_WKT, _KEYS, _DOUBLES, _TEXTS = 2112, 34735, 34736, 34737
+_COMPRESSION, _WKT, _KEYS, _DOUBLES, _TEXTS = 22204, 2112, 34735, 34736, 34737
 #: The bit of the global encoding that says that the CRS is WKT.
 WKT_BIT = 16
 
 
 @dataclass(frozen=True, eq=False)
 class LasHeader:
-    """``start`` and ``end`` bound the points in the file, and ``size`` is the bytes in the record of one."""
+    """The points begin at the byte ``start``, and ``size`` is the bytes in the record of one."""
 
     path: str
     minor: int
     point_format: int
     is_compressed: bool
     start: int
-    end: int
     size: int
     count: int
     scale: Array
@@ -49,14 +48,14 @@ class LasHeader:
         return min(CHUNK, _MOST_BYTES // self.size)
 
 
-#: Gives a file's records, uncompressed, a batch at a time.
-Records = Callable[[LasHeader], Iterator[Any]]
+#: Gives the points of a LAZ file, which takes a library or a program that the engine lacks.
+Decompress = Callable[[LasHeader], Iterator[Chunk]]
 
 
-def read_las(path: str, decompress: Records) -> Cloud:
+def read_las(path: str, decompress: Decompress) -> Cloud:
     """Points that are marked as withheld are left out."""
     header = read_header(path)
-    chunks = partial(_chunks, header, decompress if header.is_compressed else plain_records)
+    chunks = partial(decompress if header.is_compressed else plain_chunks, header)
     return Cloud(path, chunks, count=header.count, **header.stated._asdict())
 
 
@@ -84,15 +83,17 @@ def read_header(path: str) -> LasHeader:
             _check_count(path, count, min(ends) - start, size)
         elif not count:
             raise no_points(path)
-        found = _projection_records(path, file, header_size, records, start, "<2x16sHH32x")
-        found.update(_projection_records(path, file, later, later_records, length, "<2x16sHQ32x"))
+        found = _records(path, file, header_size, records, start, "<2x16sHH32x")
+        found.update(_records(path, file, later, later_records, length, "<2x16sHQ32x"))
+        if is_compressed:
+            _check_chunks(path, file, found.get(_COMPRESSION, b""), start, length, count)
     numbers = np.frombuffer(top, "<f8", 12, 131)
     refuse_far(path, numbers[:6])
     scale, offset, high, low = numbers[:3], numbers[3:6], numbers[6::2], numbers[7::2]
     if (np.abs(scale) < 1e-20).any():
         raise damaged(path, "its scale is zero")
     stated = _stated(path, found, bool(encoding & WKT_BIT))
-    return LasHeader(path, minor, form, is_compressed, start, min(ends), size, count, scale, offset, low, high, stated)
+    return LasHeader(path, minor, form, is_compressed, start, size, count, scale, offset, low, high, stated)
 
 
 def _check_count(path: str, count: int, room: int, size: int) -> None:
@@ -105,7 +106,29 @@ def _check_count(path: str, count: int, room: int, size: int) -> None:
         raise no_points(path)
 
 
-def _projection_records(path: str, file: BinaryIO, at: int, count: int, end: int, form: str) -> dict[int, bytes]:
+def _check_chunks(path: str, file: BinaryIO, compression: bytes, start: int, length: int, count: int) -> None:
+    """The table that follows a LAZ file's points, which a decompressor would trust."""
+    if len(compression) < 16:
+        raise damaged(path, "it does not say how it was compressed")
+    method, points_in_chunk = struct.unpack_from("<H10xI", compression)
+    if method < 2:  # the oldest has no chunks
+        return
+    file.seek(start)
+    table = int.from_bytes(file.read(8), "little", signed=True)
+    if table == -1:  # it was written as a stream, and gives the place at its end
+        file.seek(length - 8)
+        table = int.from_bytes(file.read(8), "little", signed=True)
+    if not start < table <= length - 8:
+        raise cut_short(path, "it ends before its points do")
+    file.seek(table + 4)
+    chunks = int.from_bytes(file.read(4), "little")
+    is_fixed = 0 < points_in_chunk < 2**32 - 1
+    if chunks > table - start or (is_fixed and not (chunks - 2) * points_in_chunk < count <= chunks * points_in_chunk):
+        raise damaged(path, f"its header counts {count:,} points, which is not what it holds")
+
+
+def _records(path: str, file: BinaryIO, at: int, count: int, end: int, form: str) -> dict[int, bytes]:
+    """Those that give its CRS and its compression, by number."""
     found, size = {}, struct.calcsize(form)
     for _ in range(count):
         if at + size > end:
@@ -115,7 +138,7 @@ def _projection_records(path: str, file: BinaryIO, at: int, count: int, end: int
         at += size + length
         if at > end:
             raise cut_short(path, "some of the records that describe it are missing")
-        if owner.split(b"\0")[0] == b"LASF_Projection":
+        if owner.split(b"\0")[0] in (b"LASF_Projection", b"laszip encoded"):
             found[number] = file.read(min(length, _MOST_BYTES))
     return found
 
@@ -146,17 +169,18 @@ def _keys(records: dict[int, bytes]) -> dict[int, Any]:
     return keys
 
 
-def plain_records(header: LasHeader) -> Iterator[bytes]:
+def plain_chunks(header: LasHeader) -> Iterator[Chunk]:
     """Those of a file that is not compressed."""
     with opened(header.path) as file:
         file.seek(header.start)
-        for done in range(0, header.count, header.batch):
-            yield file.read(min(header.batch, header.count - done) * header.size)
+        counts = (min(header.batch, header.count - done) for done in range(0, header.count, header.batch))
+        yield from chunks_of(header, (file.read(count * header.size) for count in counts))
 
 
-def _chunks(header: LasHeader, records: Records) -> Iterator[Chunk]:
+def chunks_of(header: LasHeader, records: Iterable[bytes]) -> Iterator[Chunk]:
+    """From a file's records, uncompressed, a batch at a time."""
     done = 0
-    for batch in records(header):
+    for batch in records:
         data = np.frombuffer(batch, np.uint8)
         rows = data[: len(data) // header.size * header.size].reshape(-1, header.size)
         done += len(rows)

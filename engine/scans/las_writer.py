@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..files import replacing
+from ..files import refuse_overwriting, replacing
 from ..terrain.coordinates import parse_crs
 from .las import WKT_BIT
 
@@ -25,6 +25,13 @@ _RECORD = np.dtype(
     }
 )
 _ONLY_RETURN = 0x11
+
+
+def check_las(path: str, inputs: Iterable[str]) -> None:
+    """Refuse, before the work starts, a name that ``write_las`` should not be given."""
+    if not path.lower().endswith(".las"):
+        raise InputError(f"{path}: the cloud is written as LAS; give a name that ends in .las.")
+    refuse_overwriting(path, inputs)
 
 
 def write_las(path: str, chunks: Iterable[tuple[Array, Array, Array]], crs: str | None) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from .polygons import mesh_of
-from .reading import cut_short, damaged, finite_chunk, no_points, opened, rounding_notes
+from .reading import cut_short, damaged, ending_notes, finite_chunk, no_points, opened, rounding_notes
 from .scan import CHUNK, Chunk, Cloud, Scan
 from .stated_crs import known, not_understood
 
@@ -96,6 +96,7 @@ def read_ply(path: str) -> Scan:
     crs, notes = _commented(path, comments)
     if order and any(vertex.properties[at].kind == "f" for at in axes):
         notes += rounding_notes(path, next(chunks()).points)
+    notes += () if order else ending_notes(path)
     if corners is None:
         return Cloud(path, chunks, crs, count=vertex.count, notes=notes)
     vertices, faces = [], []

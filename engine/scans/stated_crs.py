@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyproj
-from pyproj.crs import CoordinateOperation, Datum, GeographicCRS, ProjectedCRS
+from pyproj.crs import CoordinateOperation, Datum, ProjectedCRS
 from pyproj.database import get_units_map
 
 from ..errors import InputError
@@ -99,7 +99,7 @@ def of_keys(path: str, keys: Mapping[int, Any]) -> Stated:
     is_projected = keys.get(_MODEL) == 1 or any(keys.get(key) for key in (_PROJECTED, _PROJECTION, _METHOD))
     crs = _coded(keys.get(_PROJECTED if is_projected else _GEOGRAPHIC))
     if is_projected and not crs:
-        with suppress(pyproj.exceptions.CRSError, TypeError, ValueError):
+        with suppress(pyproj.exceptions.CRSError, AttributeError, TypeError, ValueError):
             crs = _cited(keys) or _built(keys, unit or 1.0)
     if not crs and any(keys.get(key) for key in (_PROJECTED, _PROJECTION, _METHOD, _GEOGRAPHIC)):
         return Stated(None, unit, height_unit, not_understood(path))
@@ -123,8 +123,10 @@ def _cited(keys: Mapping[int, Any]) -> str | None:
 
 def _built(keys: Mapping[int, Any], unit: float) -> str | None:
     base = parse_crs(_coded(keys.get(_GEOGRAPHIC)))
-    if base is None:
-        base = GeographicCRS(datum=Datum.from_epsg(keys.get(_DATUM, 0)))
+    if base is None:  # EPSG numbers most datums 2000 above their geographic CRS
+        base = parse_crs(_coded(keys.get(_DATUM, 0) - 2000))
+        if base is None or base.datum.name != Datum.from_epsg(keys[_DATUM]).name:
+            return None
     if keys.get(_PROJECTION, _USER_DEFINED) not in (0, _USER_DEFINED):
         conversion = CoordinateOperation.from_epsg(keys[_PROJECTION])
     elif keys.get(_METHOD) in _METHODS and keys.get(_ANGLE_UNIT, 9102) == 9102:  # in degrees

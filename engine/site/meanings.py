@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from ..errors import InputError
+from ..scans.scan import Scan
 from ..settings import criteria
 from ..tables import joint_sheet, lab_sheet, material_sheet, road_sheet, station_sheet, survey_sheet
 from ..tables.corrected_sheet import corrected_sheet
@@ -100,7 +101,10 @@ def corrected_inputs(inputs: Mapping[str, Any], text: str | None) -> tuple[dict[
     return corrected, notes
 
 
-def _corrected(name: str, sheet: Sheet, corrections: Sequence[Correction], notes: list[str]) -> Sheet:
+def _corrected(name: str, sheet: Sheet | Scan, corrections: Sequence[Correction], notes: list[str]) -> Sheet | Scan:
+    if not isinstance(sheet, Sheet):
+        notes.append(f"{sheet.source}: is a cloud or a mesh, so the columns set for {name} were not used on it.")
+        return sheet
     if _is_rewritten(sheet):
         notes.append(f"{sheet.source}: was written by Highwall, so the columns set for {name} were not used on it.")
         return sheet
