@@ -6,7 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsMapLayer, QgsMeshLayer, QgsPointCloudLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from ..engine.errors import InputError
 from ..engine.tables.table import plain
@@ -68,6 +68,14 @@ def opening_layer(project: QgsProject, role: str, opens: str) -> str | None:
     if guessed is None and opens == ON_SIGHT and role in _SIGNS:
         return next((key for key, layer in own.items() if _fits(layer, role)), None)
     return guessed
+
+
+def opening_scan(project: QgsProject) -> str | None:
+    """The id of the user's own point cloud or mesh that is highest in the legend."""
+    scans = [node.layer() for node in project.layerTreeRoot().findLayers()]
+    scans = [each for each in scans if isinstance(each, (QgsPointCloudLayer, QgsMeshLayer)) and each.isValid()]
+    made = made_by_highwall(scans)
+    return next((each.id() for each in scans if each.id() not in made), None)
 
 
 def opening_file(project: QgsProject, role: str, opens: str) -> str | None:

@@ -8,14 +8,21 @@ from __future__ import annotations
 import html
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingParameterDefinition, QgsProject
+from qgis.core import (
+    Qgis,
+    QgsMapLayer,
+    QgsMapLayerProxyModel,
+    QgsProcessingContext,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
 from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QWidget
 
 from ..processing.own_layers import made_by_highwall
-from .toolbox_inputs import opening_file, opening_layer
+from .toolbox_inputs import opening_file, opening_layer, opening_scan
 
 
 class Widget:
@@ -32,13 +39,18 @@ class Widget:
         inner.kept_parameter = plain  # QGIS holds only a pointer to it
         if not isinstance(inner, QgsAbstractProcessingParameterWidgetWrapper):
             return inner
-        return _Wrapper(parameter, inner, how.get("role", ""), how.get("opens", ""), how.get("heading", ""))
+        return _Wrapper(parameter, inner, *(how.get(key, "") for key in ("role", "opens", "heading", "takes")))
 
 
 def layer_box(widget: QWidget) -> QgsMapLayerComboBox | None:
     """The list of layers in a picker. Python sees one that QGIS made only as a plain combo box."""
     box = widget.findChild(QComboBox)
     return sip.cast(box, QgsMapLayerComboBox) if box is not None and box.inherits("QgsMapLayerComboBox") else None
+
+
+def _list_scans(box: QgsMapLayerComboBox) -> None:
+    kinds = getattr(Qgis, "LayerFilter", None) or QgsMapLayerProxyModel.Filter
+    box.setFilters(box.filters() | kinds.MeshLayer | kinds.PointCloudLayer)
 
 
 class _Offered(QObject):
@@ -71,13 +83,17 @@ class _Offered(QObject):
 
 
 class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
-    """``role`` is the input that it picks, if any. ``opens`` is for ``opening_layer``, or empty to open on none."""
+    """``role`` is the input that it picks, if any. ``opens`` is for ``opening_layer``, or empty to open on none.
+
+    Where it ``takes`` scans, it lists point clouds and meshes too.
+    """
 
     def __init__(
-        self, parameter: QgsProcessingParameterDefinition, inner: Any, role: str, opens: str, heading: str
+        self, parameter: QgsProcessingParameterDefinition, inner: Any, role: str, opens: str, heading: str, takes: str
     ) -> None:
         super().__init__(parameter, inner.type())
         self._inner, self._role, self._opens, self._heading = inner, role, opens, heading
+        self._takes = takes
         self._context = QgsProcessingContext()
         self._context.setProject(QgsProject.instance())
         self._box: Any = None
@@ -100,6 +116,8 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self._box = layer_box(widget) if self._role else None
         if self._box is not None:
             self._box.setAllowEmptyLayer(True)
+            if self._takes:
+                _list_scans(self._box)
             self._offered = _Offered(self._box, self._role)
         return widget
 
@@ -118,6 +136,8 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
         project, is_new, self._is_new = QgsProject.instance(), self._is_new, False
         if is_new and self._opens and not value:
             value = (opening_file if self._box is None else opening_layer)(project, self._role, self._opens)
+        if is_new and self._opens and self._takes and not value:
+            value = opening_scan(project)
         if self._box is not None:
             self._box.setCurrentIndex(0)
             self._show(value, project)

@@ -141,12 +141,15 @@ class Algorithm(QgsProcessingAlgorithm):
                 named[each.name()] = each.options()[int(value)]
         return named
 
+    def is_own_value(self, name: str, value: Any, context: QgsProcessingContext) -> bool:
+        """Whether our own readers take it, as they do text tables and names of layers that OGR cannot open."""
+        return sources.is_sheet_file(value)
+
     def checkParameterValues(self, parameters: Parameters, context: QgsProcessingContext) -> tuple[bool, str]:
         parameters = self._named_choices(parameters)
         for each in self.parameterDefinitions():
             value = parameters.get(each.name(), each.defaultValue())
-            # Our own reader takes text tables, and names of layers, that OGR cannot open.
-            if not sources.is_sheet_file(value) and not each.checkValueIsAcceptable(value, context):
+            if not self.is_own_value(each.name(), value, context) and not each.checkValueIsAcceptable(value, context):
                 return False, tr("{name}: choose a valid value for “{label}”.").format(
                     name=each.name(), label=each.description()
                 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from qgis.core import (
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingUtils,
     QgsRasterLayer,
 )
 
@@ -19,6 +21,7 @@ from ..engine.jobs.job import Job, Outcome, Request
 from ..engine.results.geotiff import check_geotiff
 from ..engine.results.styles import has_style
 from .algorithm import Algorithm, Parameters, Sink, checkpoint_of, progress_of
+from .coloured_cloud import load_cloud
 from .labels import tr
 from .loading import after_loading, colour_shares
 from .ogr_files import sheet_of_file
@@ -68,9 +71,29 @@ class JobAlgorithm(Algorithm):
             given = [name for name in subject.parameters if self.is_given(parameters, name)]
             sheets = tuple(self.sheet(name, subject.name, parameters, context) for name in given)
             layers[subject.name] = sheets if subject.is_several else sheets[0]
+        elif subject and subject.kind == "survey":
+            from .surveys import survey_of_parameter
+
+            given = [name for name in subject.parameters if self.is_given(parameters, name)]
+            layers[subject.name] = tuple(survey_of_parameter(self, name, parameters, context) for name in given)
         return layers
 
+    def is_own_value(self, name: str, value: Any, context: QgsProcessingContext) -> bool:
+        subject = self.JOB.subject
+        if subject and subject.kind == "survey" and name in subject.parameters:
+            from .surveys import is_scan
+
+            if is_scan(value, context):
+                return True
+        return super().is_own_value(name, value, context)
+
     def work(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        with TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as self._folder:
+            return self._outputs(parameters, context, feedback)
+
+    def _outputs(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         job = self.JOB
@@ -79,6 +102,11 @@ class JobAlgorithm(Algorithm):
         path = "" if job.layers else raster()
         if not job.layers:  # its only output, so a bad name is refused before the work
             check_geotiff(path, self.layer_sources())
+        cloud = job.cloud and self.parameterAsFileOutput(parameters, "COLOURED", context)
+        if cloud:
+            from ..engine.scans.las_writer import check_las
+
+            check_las(cloud, self.layer_sources())
         outcome = job.outcome(self._request(parameters, context, feedback))
 
         outputs: Parameters = {}
@@ -94,9 +122,9 @@ class JobAlgorithm(Algorithm):
 
             save_figure(outcome.figure(), figure)
             outputs["FIGURE"] = figure
-        cloud = job.cloud and self.parameterAsFileOutput(parameters, "COLOURED", context)
         if cloud and outcome.cloud is not None:
             outcome.cloud(cloud)
+            load_cloud(context, feedback, cloud, tr(job.cloud))
             outputs["COLOURED"] = cloud
         for line in filter(None, outcome.lines):
             feedback.pushInfo(line)
@@ -108,13 +136,27 @@ class JobAlgorithm(Algorithm):
         job, subject = self.JOB, self.JOB.subject
         given = {each.name: self.value_of(each, parameters, context, job.parameter_of(each)) for each in job.options}
         inputs = dict(self.layers)
-        if subject and subject.kind != "layer":
+        options = job.values(given)
+        if subject and subject.kind == "survey":
+            surveys = self._surveys(subject.name, options, feedback)
+            inputs[subject.name] = surveys if subject.is_several else surveys[0]
+        elif subject and subject.kind != "layer":
             names = [name for name in subject.parameters if self.is_given(parameters, name)]
             paths = [self.parameterAsFile(parameters, name, context) for name in names]
             files = tuple(path if subject.kind == "path" else sheet_of_file(path, subject.name) for path in paths)
             inputs[subject.name] = files if subject.is_several else files[0]
-        options = job.values(given)
         return Request(inputs, self.settings, options, checkpoint_of(feedback), progress_of(feedback), self._map_crs)
+
+    def _surveys(self, role: str, options: Parameters, feedback: QgsProcessingFeedback) -> tuple[Any, ...]:
+        from ..engine.scans.opening import names_columns
+        from .pdal import Converter
+        from .surveys import SurveyFile
+
+        converter = Converter(self._folder, checkpoint_of(feedback))
+        prefers_table = names_columns(options, self.settings.columns)
+        return tuple(
+            each.read(converter, prefers_table) if isinstance(each, SurveyFile) else each for each in self.layers[role]
+        )
 
     def _tables_and_numbers(self, outcome: Outcome) -> Parameters:
         job, content = self.JOB, outcome.content or {}

@@ -125,10 +125,12 @@ def subject_parameters(subject: Subject) -> list[Parameter]:
     """Pickers for what a job is about. All but the first are optional."""
     parameters = []
     for place, (name, label) in enumerate(subject.parameters.items()):
-        if subject.kind == "layer":
+        if subject.kind in ("layer", "survey"):
             picker = QgsProcessingParameterFeatureSource(name, tr(label), _SOURCE_TYPES["table"], optional=place > 0)
         else:
             picker = QgsProcessingParameterFile(name, tr(label), optional=place > 0)
+        if subject.kind == "survey":
+            _shown(picker, takes="scans")
         parameters.append(picking(with_help(picker, subject.help), subject.name, "" if place else ON_SIGHT))
     return parameters
 
