@@ -20,6 +20,7 @@ class Concern(Enum):
     STEEP_PART = auto()
     ENDS_ON_A_FACE = auto()
     BENCH_LINES_MISS = auto()
+    OVERHANG = auto()
 
     # The inputs
     UNKNOWN_KEY = auto()

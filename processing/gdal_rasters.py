@@ -53,6 +53,9 @@ def raster_of_file(
             )
         )
 
+    def overhang(row: int, column: int, rows: int, columns: int) -> Array:
+        return _window(dataset.GetRasterBand(chosen.overhang), (column, row, columns, rows), ())
+
     band = dataset.GetRasterBand(chosen.number)
     return Raster(
         f"{label}|band={asked}" if asked else label,
@@ -65,6 +68,7 @@ def raster_of_file(
         band.GetScale() or 1.0,
         band.GetOffset() or 0.0,
         chosen.notes,
+        overhang if chosen.overhang else None,
     )
 
 

@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -52,14 +53,15 @@ def open_raster(source: str | os.PathLike[str]) -> Iterator[Raster]:
             raise InputError(f"{path}: is not a raster in that file; give the file alone to list them.") from error
         raise InputError(f"{path}: is not a raster that GDAL can read; give a GeoTIFF or an ASCII grid.") from error
 
-    def read(row: int, column: int, rows: int, columns: int) -> Array:
-        window = Window(column, row, columns, rows)
+    def window(number: int, row: int, column: int, rows: int, columns: int) -> Array:
         try:
-            return band.values(
-                lambda number: np.ma.filled(dataset.read(number, window=window, masked=True).astype(float), np.nan)
-            )
+            values = dataset.read(number, window=Window(column, row, columns, rows), masked=True)
         except (OSError, rasterio.errors.RasterioError) as error:
             raise OSError(str(error.__cause__ or error)) from error
+        return np.ma.filled(values.astype(float), np.nan)
+
+    def read(row: int, column: int, rows: int, columns: int) -> Array:
+        return band.values(lambda number: window(number, row, column, rows, columns))
 
     # GDAL would otherwise keep blocks up to a twentieth of the machine's memory.
     with dataset, rasterio.Env(**({} if "GDAL_CACHEMAX" in os.environ else {"GDAL_CACHEMAX": CACHE_BYTES})):
@@ -80,6 +82,7 @@ def open_raster(source: str | os.PathLike[str]) -> Iterator[Raster]:
             dataset.scales[band.number - 1],
             dataset.offsets[band.number - 1],
             band.notes,
+            partial(window, band.overhang) if band.overhang else None,
         )
 
 

@@ -66,7 +66,7 @@ class Journal:
         rasters = [
             (
                 os.path.isfile(file := raster_file(grid.raster.source)) and os.stat(file).st_mtime_ns,
-                [value for name, value in vars(grid.raster).items() if name not in ("read", "source")],
+                [value for name, value in vars(grid.raster).items() if name not in ("read", "overhang", "source")],
             )
             for grid in (site.grid, *self._others)
         ]

@@ -16,6 +16,7 @@ from ..joints.orientation import bearing_gap
 from ..tables import places
 from ..tables.sheet import Sheet
 from ..tables.table import Column, Table
+from ..terrain.overhang import NEAR, with_overhang
 from ..terrain.placement import MOST_SECTIONS, WallFinder, section_name
 from ..terrain.profile import Profile, cut_profile
 from ..terrain.template import Template
@@ -148,6 +149,9 @@ def cut_line(site: Site, line: Line, *, whole: bool = False) -> list[Cut]:
         profile, walls = _walls_under(site, line.points)
         if whole:
             walls = _whole_walls(site, line.points, profile, walls)
+        # A placed section stands for the wall half way to the next, so that no overhang falls between two.
+        reach = max(site.metres("spacing") / 2, NEAR) if line.origin == "placed" else NEAR
+        walls = [with_overhang(site.grid, wall, reach) for wall in walls]
     except InputError as error:
         return [Cut(line.name, line.points, line.origin, status=str(error))]
     if len(walls) == 1:

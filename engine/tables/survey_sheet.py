@@ -43,6 +43,8 @@ def read_heights(
     """In ``crs``, or else the first that a sheet states. ``field`` names the column of heights."""
     notes: list[str] = []
     tables = [_table(sheet, field, notes) for sheet in sheets]
+    if plain(field or "") == "y":
+        tables = [_with_y_up(sheet, table, notes) for sheet, table in zip(sheets, tables)]
     if field and not any("z" in table for table in tables):
         found = ", ".join(filter(None, tables[0].headings))[:200]
         raise InputError(f"{tables[0].source}: has no field {field!r} (it has: {found}).")
@@ -83,6 +85,18 @@ def _table(sheet: Sheet, field: str | None, notes: list[str]) -> Table:
     return Table(sheet, columns)
 
 
+def _with_y_up(sheet: Sheet, table: Table, notes: list[str]) -> Table:
+    """A table of bare x, y and z is turned about x, as a model with y up is. Any other stays as ``table`` has it."""
+    if sheet.geometries is not None or "y" in table:
+        return table
+    bare = _table(sheet, None, [])
+    if not all(name in bare and plain(bare.heading(name)) == name for name in "xyz"):
+        return table
+    notes.append(f"{sheet.source}: y was taken as up, and -z as north.")
+    rows = np.column_stack([bare.numbers("x"), -bare.numbers("z"), bare.numbers("y")])
+    return _table(replace(sheet, cells=[["x", "y", "z"], *rows[np.isfinite(rows).all(axis=1)].tolist()]), None, [])
+
+
 def _marked(cell: object, field: str) -> object:
     name, unit = re.split(r"(?=[(\[])|$", cell_text(cell), maxsplit=1)
     if plain(field) in (plain(name), plain(name + unit)):
@@ -118,7 +132,7 @@ def _refuse_other_axis(table: Table, vertices: Array) -> None:
         raise InputError(
             f"{table.source}: its z makes no ground, and the {which} column of the three ({'xy'[column]}) is the "
             f"likely height. Head the columns {('z, x, y', 'x, z, y')[column]} if so, and check that the plan is not "
-            "mirrored; if z is the height, say so with --field z."
+            f"mirrored{('', ', or turn it with --field y')[column]}; if z is the height, say so with --field z."
         )
 
 

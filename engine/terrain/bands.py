@@ -21,7 +21,7 @@ _COLOUR = re.compile(r"\b(red|green|blue|nir|rouge|vert|bleu|rot|grun|blau|rojo|
 #: Words that make a band something other than the ground, even beside a word for height.
 _OTHER = re.compile(
     r"\b(aspect|count|density|intensity|std\w*|sigma|variance|err\w*|rmse?|uncertainty|accuracy|confidence|quality"
-    r"|diff\w*|change|canopy|vegetation|above ground|mask|class\w*)\b"
+    r"|diff\w*|change|canopy|vegetation|above ground|overhang|mask|class\w*)\b"
 )
 _MASK = re.compile(r"alpha( band| channel)?|alfa|(data ?|valid )?mask|valid(ity)?|masque|maske|mascara")
 #: Of the heights that a gridder of point clouds writes for a cell, those that stand for its middle, best first.
@@ -55,6 +55,8 @@ class HeightBand:
     masks: tuple[int, ...]
     nodata: float | None
     notes: tuple[str, ...]
+    #: The band of overhangs' depths, as a DEM made from a cloud or a mesh may have.
+    overhang: int | None = None
 
     def values(self, read: Callable[[int], Array]) -> Array:
         """``read(number)`` gives a window of one band, with NaN where GDAL masks it.
@@ -109,7 +111,9 @@ def height_band(source: str, bands: Sequence[Band], asked: str | None = None) ->
     masks = tuple(at for at, band in enumerate(bands, 1) if band.is_mask and at != number)
     name = bands[number - 1].name
     note = f"{source}: heights are from band {number}{f' ({name})' if name else ''} of {len(bands)}."
-    return HeightBand(number, masks, bands[number - 1].nodata, (note,) if len(bands) - len(masks) > 1 else ())
+    overhang = next((at for at, band in enumerate(bands, 1) if band.words == "overhang" and at != number), None)
+    was_chosen = len(bands) - len(masks) - bool(overhang) > 1
+    return HeightBand(number, masks, bands[number - 1].nodata, (note,) if was_chosen else (), overhang)
 
 
 def _asked_band(bands: Sequence[Band], asked: str) -> int | None:

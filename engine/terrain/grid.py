@@ -31,6 +31,7 @@ class Raster:
     ``transform`` is GDAL's six numbers. ``read(row, column, rows, columns)`` gives the stored values,
     with NaN where they are masked; heights are those times ``scale`` plus ``offset``.
     ``source`` opens the same band again, and ``notes`` say how that was chosen.
+    ``overhang`` reads the band of overhangs' depths, in the unit of the heights, where there is one.
     """
 
     source: str
@@ -43,6 +44,7 @@ class Raster:
     scale: float = 1.0
     offset: float = 0.0
     notes: tuple[str, ...] = ()
+    overhang: Callable[[int, int, int, int], Array] | None = None
 
 
 def _no_heights(_row: int, _column: int, rows: int, columns: int) -> Array:
@@ -156,6 +158,20 @@ class Grid:
         heights[inside] = found
         return heights.reshape(points.shape[:-1])
 
+    def overhangs(self, points: Array) -> Array:
+        """The metres by which the face overhangs in the cell of each of (..., 2) points; 0 where none is mapped."""
+        cells, inside = self._positions(points)
+        depths = np.zeros(len(inside))
+        if self.raster.overhang is not None and inside.any():
+            cells = np.minimum(cells[inside].astype(np.intp), [self.raster.columns - 1, self.raster.rows - 1])
+            (column, row), (columns, rows) = cells.min(axis=0).tolist(), (np.ptp(cells, axis=0) + 1).tolist()
+            try:
+                values = self.raster.overhang(row, column, rows, columns)[cells[:, 1] - row, cells[:, 0] - column]
+            except OSError as error:
+                raise InputError(f"{self.raster.source}: is damaged or cut short ({error})") from error
+            depths[inside] = np.where(values > 0, values, 0) * self._height
+        return depths.reshape(points.shape[:-1])
+
     def held(self, points: Array) -> Grid:
         """A copy with no file behind it, which any process can use. It has heights only in a box round some points."""
         cells, kept = self._positions(points)[0], copy(self)
@@ -163,7 +179,7 @@ class Grid:
         tiles = np.clip(cells - 0.5, 0, last).astype(int) // _TILE
         ranges = (range(each.min(), each.max() + 1) if len(each) else () for each in tiles.T)
         kept._tiles = OrderedDict(((a, b), self._tile(a, b)) for a, b in itertools.product(*ranges))
-        kept.raster = replace(self.raster, read=_no_heights)
+        kept.raster = replace(self.raster, read=_no_heights, overhang=None)
         kept._window = _no_heights
         return kept
 

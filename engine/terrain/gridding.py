@@ -15,7 +15,24 @@ from .coordinates import MapSystem
 MOST_HEIGHTS = 2_000_000
 MOST_CELLS = 50_000_000
 NODATA = -9999.0
-_BLOCK = 256
+BLOCK = 256
+
+
+def checked_cell(system: MapSystem, cell: float | None, longest_side: float | None) -> float:
+    """The cell's size in the map's unit: as given, else 0.5 m or 2 ft."""
+    cell = (2.0 if abs(system.length - 0.3048) < 1e-3 else 0.5) if cell is None else cell
+    require_range("cell", cell, 1e-3, 1e4)
+    if longest_side is not None:
+        require_range("longest_side", longest_side, cell)
+    return cell
+
+
+def refuse_large_grid(columns: float, rows: float, cell: float, system: MapSystem) -> None:
+    if columns * rows > MOST_CELLS:
+        raise InputError(
+            f"The survey spans {columns * cell:,.0f} by {rows * cell:,.0f} {length_unit_name(system.length)}, which is "
+            f"over {MOST_CELLS:,} cells of {cell:g}; give a larger cell, or remove any stray point."
+        )
 
 
 class Gridding:
@@ -24,6 +41,8 @@ class Gridding:
     ``points`` are (x, y, z) rows; where ``joined`` is set, a line runs on to the next. ``cell`` and
     ``longest_side`` are in the map's unit. A triangle with a longer side is left as a hole.
     """
+
+    bands = ("height",)
 
     def __init__(
         self,
@@ -37,22 +56,15 @@ class Gridding:
             raise InputError(f"The survey has {len(points):,} heights; a DEM needs from 3 to {MOST_HEIGHTS:,}.")
         if np.ptp(points[:, 2]) == 0:
             raise InputError(f"Every height in the survey is {points[0, 2]:g}; name the field that holds them.")
-        self.cell = cell = (2.0 if abs(system.length - 0.3048) < 1e-3 else 0.5) if cell is None else cell
-        require_range("cell", cell, 1e-3, 1e4)
-        if longest_side is not None:
-            require_range("longest_side", longest_side, cell)
+        self.cell = cell = checked_cell(system, cell, longest_side)
         low, high = np.floor(points[:, :2].min(axis=0) / cell), np.ceil(points[:, :2].max(axis=0) / cell)
         unit, (across, down) = length_unit_name(system.length), np.maximum(high - low, 2).tolist()
-        if across * down > MOST_CELLS:
-            raise InputError(
-                f"The survey spans {across * cell:,.0f} by {down * cell:,.0f} {unit}, which is over {MOST_CELLS:,} "
-                f"cells of {cell:g}; give a larger cell, or remove any stray point."
-            )
+        refuse_large_grid(across, down, cell, system)
         self.columns, self.rows = int(across), int(down)
         self.transform = (float(low[0] * cell), cell, 0.0, float(high[1] * cell), 0.0, -cell)
         # From the corner, since triangulation loses digits in coordinates of millions.
         points = points - [self.transform[0], self.transform[3], 0]
-        points, clashes = _highest(np.concatenate([points, _along_lines(points, joined, cell)]), 0.1 / system.height)
+        points, clashes = _highest(np.concatenate([points, along_lines(points, joined, cell)]), 0.1 / system.height)
         try:
             self._triangles = Delaunay(points[:, :2])
         except RuntimeError as error:  # Qhull's own class is public only from SciPy 1.8
@@ -68,14 +80,14 @@ class Gridding:
         self._widest = 0.0
 
     def __len__(self) -> int:
-        return -(-self.rows // _BLOCK) * -(-self.columns // _BLOCK)
+        return -(-self.rows // BLOCK) * -(-self.columns // BLOCK)
 
     def __iter__(self) -> Iterator[tuple[int, int, Array]]:
         filled = 0
-        for row in range(0, self.rows, _BLOCK):
-            for column in range(0, self.columns, _BLOCK):
-                x = np.arange(column, min(column + _BLOCK, self.columns)) + 0.5
-                y = np.arange(row, min(row + _BLOCK, self.rows)) + 0.5
+        for row in range(0, self.rows, BLOCK):
+            for column in range(0, self.columns, BLOCK):
+                x = np.arange(column, min(column + BLOCK, self.columns)) + 0.5
+                y = np.arange(row, min(row + BLOCK, self.rows)) + 0.5
                 heights = self._at(np.stack(np.meshgrid(x, -y), axis=-1).reshape(-1, 2) * self.cell)
                 filled += int((heights != NODATA).sum())
                 yield row, column, heights.reshape(1, len(y), len(x)).astype(np.float32)
@@ -97,7 +109,7 @@ class Gridding:
         return heights
 
 
-def _along_lines(points: Array, joined: Array, cell: float) -> Array:
+def along_lines(points: Array, joined: Array, cell: float) -> Array:
     """Points half a cell apart on each line, so that no triangle cuts across a crest or a toe."""
     starts = np.flatnonzero(joined)
     runs = points[starts + 1] - points[starts]

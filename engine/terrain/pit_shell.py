@@ -169,4 +169,4 @@ class LocalDem:
         def read(row: int, column: int, rows: int, columns: int) -> Array:
             return (self.window(shell, row, column, rows, columns)[2] / self.grid.system.height).astype(np.float32)
 
-        return replace(self.grid.raster, read=read, scale=1.0, offset=0.0)
+        return replace(self.grid.raster, read=read, scale=1.0, offset=0.0, overhang=None)

@@ -79,6 +79,7 @@ class Wall:
     ``knots`` holds (x, distance along ``path``) at the ends and bends of the line, and round any face that is
     turned from the wall. ``direction`` is the dip direction and ``skew`` the line's angle from square, in degrees.
     ``cell`` is the DEM's, in metres, and ``gaps`` counts the holes that were bridged.
+    ``overhang`` is the depth in metres of the deepest that the DEM maps there.
     """
 
     path: Path
@@ -90,6 +91,7 @@ class Wall:
     cell: float
     gaps: int
     cautions: tuple[Caution, ...]
+    overhang: float = 0.0
 
     @property
     def height(self) -> float:
