@@ -116,7 +116,7 @@ GRID = Job(
         _length(
             "longest_side",
             "Longest side of a triangle",
-            "A triangle with a longer side is left as a hole. Default: no limit, but 10 m in a cloud, or 4 m on its faces.",
+            "A triangle with a longer side is left as a hole. Default: no limit; in a cloud 10 m, or 4 m on a face.",
         ),
         option(
             "zero_heights",

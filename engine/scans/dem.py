@@ -106,7 +106,8 @@ class ScanDem:
             self._asked.progress(self._percent, 100)
 
     def _length(self, metres: float) -> str:
-        return f"{metres / self._system.length:.3g} {length_unit_name(self._system.length)}"
+        length = metres / self._system.length
+        return f"{length:{'.2g' if length < 10 else ',.0f'}} {length_unit_name(self._system.length)}"
 
     def _area(self, cells: int) -> str:
         return f"{cells * self.cell**2:,.0f} square {length_unit_name(self._system.length)}"
@@ -151,9 +152,10 @@ class ScanDem:
         lattice = Lattice.round(low, high, self.cell * self._system.length)
         if self._asked.cell is None and sieve and lattice.rows * lattice.columns > MOST_CELLS:
             # A cell of up to an eighth of the points' spacing loses nothing.
-            doublings = int(np.log2(max(sieve.spacing / _CHANCE_GAP / lattice.size, 1)))
-            self.cell *= 2**doublings
-            lattice = Lattice.round(low, high, self.cell * self._system.length)
+            while lattice.rows * lattice.columns > MOST_CELLS / 10 and 2 * lattice.size < sieve.spacing / _CHANCE_GAP:
+                self.cell *= 2
+                lattice = Lattice.round(low, high, self.cell * self._system.length)
+            self.notes.append("The cloud is so wide and sparse that a larger cell than usual was taken.")
         refuse_large_grid(lattice.columns, lattice.rows, self.cell, self._system)
         return lattice
 
@@ -275,7 +277,8 @@ class ScanDem:
         low, high = np.nanmin(self._heights) / system.height, np.nanmax(self._heights) / system.height
         self.notes.append(
             f"The DEM has {lattice.columns} by {lattice.rows} cells of {self.cell:g} "
-            f"{length_unit_name(system.length)}, and heights from {low:g} to {high:g} {length_unit_name(system.height)}."
+            f"{length_unit_name(system.length)}, and heights from {low:g} to {high:g} "
+            f"{length_unit_name(system.height)}."
         )
         if self._overhang.any():
             deepest = np.flatnonzero(self._overhang == self._overhang.max())
@@ -299,4 +302,4 @@ def _refuse_many(count: int) -> None:
 
 
 def _objects_note(count: int) -> str:
-    return f"{count:,} object(s) shaped like plant or bushes were taken off. Any that lean on a face may remain."
+    return f"{count:,} object(s) that hide the ground, like plant or bushes, were taken off. Any that lean on a face may remain."

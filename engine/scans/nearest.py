@@ -7,6 +7,8 @@ That is exact on any plane however the points crowd, and a crest is as sharp as 
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -22,6 +24,9 @@ _NEAR_BITS, _PLAN_BITS, _HEIGHT_BITS = 13, 13, 24
 _PLAN, _HEIGHT = (1 << _PLAN_BITS) - 1, (1 << _HEIGHT_BITS) - 1
 #: Cells in the side of a tile, and in the margin that is triangulated with it.
 _TILE, _MARGIN = 256, 16
+#: Cells within which the nearest points are sought, and the quarters of cells in one quadrant, from the nearest.
+_REACH = 6
+_OUTWARDS = sorted(itertools.product(range(2 * _REACH), repeat=2), key=lambda step: math.hypot(*step))
 #: So few points are triangulated all at once.
 _FEW = 50_000
 
@@ -96,26 +101,36 @@ class NearestPoints:
         return x, y, z
 
     def _between_nearest(self, tile: tuple[slice, slice], longest: float) -> Array:
-        """Heights where there is a point in each quarter round the centre, in this cell or those next to it."""
-        window = widened(tile, 1)
-        pads = [(int(each.start == 0), int(each.stop == count)) for each, count in zip(tile, self._lattice.shape)]
-        x, y, z = self._unpacked(np.pad(self._packed[window], [*pads, (0, 0)]))
-        rows, columns = x.shape[0] - 2, x.shape[1] - 2
+        """Heights where there is a point within ``_REACH`` in each quarter round the centre."""
+        window = widened(tile, _REACH)
+        pads = [
+            (_REACH - (own.start - wide.start), max(wide.stop - count, 0))
+            for own, wide, count in zip(tile, window, self._lattice.shape)
+        ]
+        packed = np.pad(self._packed[window], [*pads, (0, 0)])
+        x, y, z = (each.ravel() for each in self._unpacked(packed))
+        is_near = grown(packed.any(axis=2), _REACH // 2)[_REACH:-_REACH, _REACH:-_REACH]
+        rows, columns = np.nonzero(is_near)
+        own = 4 * ((rows + _REACH) * packed.shape[1] + columns + _REACH)
         corners = []
         for east, north in ((0, 0), (1, 0), (1, 1), (0, 1)):
-            # The quarters of cells, three by three, that lie this way from the centre.
-            best, nearest = np.full((3, rows, columns), np.nan), np.full((rows, columns), 1e3, dtype=np.float32)
-            for across in (1, 2, 3) if east else (0, -1, -2):
-                for up in (1, 2, 3) if north else (0, -1, -2):
-                    (column, right), (row, upper) = divmod(across, 2), divmod(up, 2)
-                    at = np.s_[1 + row : 1 + row + rows, 1 + column : 1 + column + columns, right + 2 * upper]
-                    point = x[at] + column, y[at] + row, z[at]
-                    squared = point[0] ** 2 + point[1] ** 2
-                    is_nearer = squared < nearest
-                    for held, value in zip((*best, nearest), (*point, squared)):
-                        np.copyto(held, value, where=is_nearer)
+            best, nearest = np.full((3, len(own)), np.nan), np.full(len(own), float(_REACH**2))
+            seeking = np.arange(len(own))
+            for across, up in _OUTWARDS:
+                seeking = seeking[nearest[seeking] > (across**2 + up**2) / 4]
+                if not len(seeking):
+                    break
+                column, right = divmod(1 + across if east else -across, 2)
+                row, upper = divmod(1 + up if north else -up, 2)
+                at = own[seeking] + (4 * (row * packed.shape[1] + column) + right + 2 * upper)
+                squared = (x[at] + column) ** 2 + (y[at] + row) ** 2
+                is_nearer = np.flatnonzero(squared < nearest[seeking])
+                found, at = seeking[is_nearer], at[is_nearer]
+                nearest[found], best[:, found] = squared[is_nearer], (x[at] + column, y[at] + row, z[at])
             corners.append(best)
-        return _in_quadrilateral(corners, longest)
+        heights = np.full(is_near.shape, np.nan)
+        heights[rows, columns] = _in_quadrilateral(corners, longest)
+        return heights
 
     def _triangulate(self, heights: Array, window: tuple[slice, slice], wanted: Array, near: Array, gaps: Gaps) -> None:
         """Fill the ``wanted`` cells of a window from the points in those ``near``."""

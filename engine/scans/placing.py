@@ -118,14 +118,14 @@ def _surface_sample(scan: Scan) -> tuple[Array, Array, Array]:
     """Places spread over it, with the unit normal and the area that each stands for."""
     from .strays import local_planes  # late, since SciPy is slow to load
 
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(_SAMPLE)
     if isinstance(scan, Mesh):
         corners = scan.vertices[scan.triangles[random.permutation(len(scan.triangles))[:_SAMPLE]]]
         if len(scan.triangles) <= _SAMPLE:
             normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
             areas = np.linalg.norm(normals, axis=1)
             kept = areas > 0
-            return corners[kept, 0], normals[kept] / areas[kept, None], areas[kept]
+            return corners[kept].reshape(-1, 3), (normals[kept] / areas[kept, None]).repeat(3, 0), areas[kept].repeat(3)
         points = corners.mean(axis=1)  # small triangles follow the noise, so planes are fitted
     else:
         points, lots = np.empty((0, 3)), np.empty(0)

@@ -16,10 +16,10 @@ from .lattice import grown, highest_near, length_of, lowest_near, patches
 WIDEST, HIGHEST, LONGEST = 10.0, 10.0, 30.0
 #: Metres. Less is the roughness of a quarry floor. An object's skirt is followed down to the second.
 _LOWEST, _SKIRT = 0.4, 0.1
-#: Rise over run of an object's sides: 39 degrees, more than a stockpile or a windrow stands at.
-_STEEP_SIDES = 0.8
-#: Metres between neighbouring cells that make a side steep, however coarse the cells.
-_STEEP_STEP = 2.0
+#: Rise over run of an object's sides: 45 degrees, more than a stockpile or a windrow stands at.
+_STEEP_SIDES = 1.0
+#: Metres in the first two cells that make a side steep, where the cells are too coarse to show its slope.
+_STEEP_STEP = 2.5
 #: An object stands on something: this share of the ground within these metres is at its foot's level, to within the
 #: third figure. Round the top of a pinnacle or a ridge the ground goes on falling.
 _FOOTING_SHARE, _FOOTING_REACH, _FOOTING_DROP = 1 / 3, 2.0, 0.75
@@ -40,7 +40,9 @@ def prominence(heights: Array, cell: float) -> Array:
     """
     is_seen, shadow, reach = ~np.isnan(heights), int(np.ceil(_SHADOW / cell)), int(np.ceil(WIDEST / 2 / cell))
     is_beyond = grown(~grown(np.pad(is_seen, shadow + 1), shadow), shadow)[shadow:-shadow, shadow:-shadow]
-    surface = np.pad(np.where(is_seen, heights, lowest_near(heights, shadow)), 1)
+    # A shadow is filled from its high side, or the bench that a scanner missed would leave its crest standing alone.
+    surface = np.where(is_seen, heights, highest_near(heights))
+    surface = np.pad(np.where(np.isnan(surface), highest_near(heights, shadow), surface), 1)
     surface[is_beyond] = np.inf
     level = highest_near(lowest_near(surface, reach), reach)
     level[is_beyond] = np.inf
@@ -70,15 +72,22 @@ def objects_in(heights: Array, cell: float) -> tuple[Array, int]:
         ground, rise = heights[window], above[window]
         if rise[own].max() > HIGHEST or length_of(own) * cell > LONGEST:
             continue
-        rim, side = own & grown(~own), max(round(0.5 / cell), 1)
-        steps = (highest_near(ground, side) - lowest_near(ground, side))[rim]
         ring = ground[grown(own, reach) & ~grown(own, reach // 2) & ~np.isnan(ground)]
-        is_steep = steps.mean() >= min(_STEEP_SIDES * 2 * side * cell, _STEEP_STEP)
         foot = np.median((ground - rise)[own])
-        if is_steep and len(ring) and (ring > foot - _FOOTING_DROP).mean() >= _FOOTING_SHARE:
-            found[window] |= grown(own, side) & (rise > _SKIRT)
+        if _has_steep_sides(own, rise, cell) and len(ring) and (ring > foot - _FOOTING_DROP).mean() >= _FOOTING_SHARE:
+            found[window] |= grown(own, reach // 4 or 1) & (rise > _SKIRT)
             count += 1
     return found, count
+
+
+def _has_steep_sides(own: Array, rise: Array, cell: float) -> bool:
+    """Judged over the first metre in from the rim, or the first two cells."""
+    inwards = ndimage.distance_transform_edt(np.pad(ndimage.binary_fill_holes(own), 1))[1:-1, 1:-1] * cell
+    band = own & (inwards <= max(1.0, 2 * cell))
+    run = inwards[band].mean()
+    # The rim's first cell is on average half a cell inside the line at which the object stands ``_LOWEST`` high.
+    slope = (rise[band].mean() - _LOWEST) / (run - cell / 2)
+    return bool(slope >= _STEEP_SIDES or rise[band].mean() >= _STEEP_STEP)
 
 
 def bridge(heights: Array, hidden: Array, cell: float, longest: float = LONGEST) -> None:

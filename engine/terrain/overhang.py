@@ -34,8 +34,8 @@ def with_overhang(grid: Grid, wall: Wall, reach: float = NEAR) -> Wall:
     aside, unit = np.abs(sideways[depths > 0]).min(), length_unit_name(grid.system.length)
     place = "on this line" if aside < wall.cell else f"{max(aside / grid.system.length, 1):.0f} {unit} from this line"
     words = (
-        f"The face overhangs {place}, by up to about {depth / grid.system.length:.1f} {unit}. The DEM holds it as solid "
-        "rock down to the ground, so no check covers its fall; inspect it."
+        f"The face overhangs {place}, by up to about {depth / grid.system.length:.1f} {unit}. The DEM holds it as "
+        "solid rock down to the ground, so no check covers its fall; inspect it."
     )
     return replace(wall, overhang=depth, cautions=(*wall.cautions, Caution(Concern.OVERHANG, words)))
 
