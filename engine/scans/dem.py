@@ -302,4 +302,4 @@ def _refuse_many(count: int) -> None:
 
 
 def _objects_note(count: int) -> str:
-    return f"{count:,} object(s) that hide the ground, like plant or bushes, were taken off. Any that lean on a face may remain."
+    return f"{count:,} object(s) like plant or bushes hid the ground and were removed. Any against a face may remain."

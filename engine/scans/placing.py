@@ -54,11 +54,20 @@ def placed(scan: Scan, system: MapSystem, z_unit: str | None = None) -> Scan:
     """The same scan, with its coordinates in ``system``."""
     transformer = system.transformer(scan.crs, scan.source)
     upwards = (height_unit(scan, z_unit) or system.height) / system.height
+    across = scan.unit / system.length if scan.unit and not parse_crs(scan.crs) else 1.0
+    if system.crs is not None:
+        # The two feet are alike, since CAD seldom parts them.
+        if abs(across - 1) > 1e-4 and not z_unit:
+            raise InputError(
+                f"{scan.source}: is in {length_unit_name(across * system.length)}, but the CRS is not. If its x and y "
+                "are in that CRS, give the unit of its heights (--z-unit); otherwise give its own CRS, or none."
+            )
+        across = 1.0
 
     def moved(points: Array) -> Array:
-        if transformer is None and upwards == 1:
+        if transformer is None and upwards == across == 1:
             return points
-        plan = transformer.transform(points[:, 0], points[:, 1]) if transformer else points[:, :2].T
+        plan = transformer.transform(points[:, 0], points[:, 1]) if transformer else points[:, :2].T * across
         return np.column_stack([*plan, points[:, 2] * upwards])
 
     return _moved(scan, moved, crs=system.wkt, unit=system.length, height_unit=system.height)
