@@ -143,17 +143,25 @@ class NearestPoints:
             triangles = Delaunay(points[:, :2]).simplices
         except RuntimeError:  # they lie on one line
             return
-        sides, rises = np.zeros(len(triangles)), np.ptp(points[triangles, 2], axis=1)
-        for first, second in ((0, 1), (1, 2), (2, 0)):
-            run = points[triangles[:, first], :2] - points[triangles[:, second], :2]
-            sides = np.maximum(sides, np.hypot(*run.T) * self._lattice.size)
+        sides, radii = (each * self._lattice.size for each in _sides_and_radii(points, triangles))
+        rises = np.ptp(points[triangles, 2], axis=1)
         is_short = sides <= np.where(rises > gaps.step, gaps.steep, gaps.gentle)
+        # A sliver along the survey's edge would cut across the crests and toes that end there.
+        is_short &= (radii <= gaps.gentle) | (rises <= gaps.step / 4)
         for cells, found, own in crossings(points, triangles, wanted.shape):
             is_wanted = wanted.ravel()[cells]
             filled, left = is_wanted & is_short[own], is_wanted & ~is_short[own]
             heights[window][np.divmod(cells[filled], wanted.shape[1])] = found[filled]
             self.unfilled[window][np.divmod(cells[left], wanted.shape[1])] = True
             self.widest = max(self.widest, float(sides[own[filled]].max(initial=0)))
+
+
+def _sides_and_radii(points: Array, triangles: Array) -> tuple[Array, Array]:
+    """In plan, each triangle's longest side, and the radius of the circle through its corners: abc / (4 area)."""
+    runs = [points[triangles[:, at], :2] - points[triangles[:, at - 1], :2] for at in range(3)]
+    a, b, c = (np.hypot(*run.T) for run in runs)
+    doubled_area = np.abs(runs[0][:, 0] * runs[1][:, 1] - runs[0][:, 1] * runs[1][:, 0])
+    return np.maximum.reduce([a, b, c]), a * b * c / (2 * doubled_area + 1e-12)
 
 
 def _in_quadrilateral(corners: list[Array], longest: float) -> Array:

@@ -17,8 +17,10 @@ _FRINGE = 12
 #: An island is a clump of strays if it has fewer double cubes than this (about 5 m square), and is under this share
 #: of the largest.
 _LEAST_ISLAND, _ISLAND_SHARE = 30, 0.1
-#: Islands under this share of the survey are far off if they lie beyond its own width, and these metres, from the rest.
-_FAR_SHARE, _FAR = 0.02, 100.0
+#: An island under this share of the survey, or these double cubes (about 20 m square), may be a slip of the position.
+_FAR_SHARE, _FAR_ISLAND = 0.02, 400
+#: It is one if it lies beyond the survey's own width, and these metres, from the rest.
+_FAR = 100.0
 #: The neighbours from which a point's scatter is judged.
 _NEIGHBOURS = 16
 #: A surface, even a rough one, scatters less than this. Foliage and strays scatter 0.15 or more.
@@ -87,7 +89,7 @@ def _on_the_mainland(voxels: Voxels) -> Array:
         islands = connected_components(links, directed=False)[1][islands]
     sizes = np.bincount(islands)[islands]
     kept = sizes >= min(_LEAST_ISLAND, _ISLAND_SHARE * sizes.max())
-    minor = sizes < min(_FAR_SHARE * len(sizes), sizes.max())
+    minor = sizes < min(max(_FAR_SHARE * len(sizes), _FAR_ISLAND), sizes.max())
     kept[minor] &= ~_far_off(coarse.only(minor).places, coarse.only(~minor), (minor & kept).mean())
     return kept[voxels.within(coarse)]
 

@@ -54,7 +54,7 @@ def test_strays_bushes_and_trucks_go(classed):
     is_classed = {"none": False, "floors": is_floor, "one tile": ground[:, 0] < 2}.get(classed, True)
     classes[: len(ground)] = np.where(is_classed, 2, 1)
     made = Made(cloud_of(points, classes))
-    assert made.heights.shape < (66, 110)
+    assert made.heights.size < 66 * 110
     assert np.isfinite(made.heights).sum() == pytest.approx(4 * 52 * 30, rel=0.01)
     assert np.nanmax(made.off(WALL)) < 0.7
     assert np.nanquantile(made.off(WALL), 0.99) < 0.15
