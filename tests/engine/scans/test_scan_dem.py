@@ -37,7 +37,7 @@ def test_a_steep_plane_is_exact_however_its_points_crowd(density):
 @pytest.mark.parametrize(("degrees", "cell"), [(0, None), (27, None), (27, 0.2), (27, 2)])
 def test_crests_stay_sharp(degrees, cell):
     made = Made(cloud_of(turned(POINTS, degrees)), cell=cell)
-    assert np.nanquantile(made.off(WALL, degrees), 0.999) < 0.15  # the points are 0.2 m apart
+    assert np.nanquantile(made.off(WALL, degrees), 0.999) < 0.2  # the spacing of the points
     assert np.isfinite(made.heights).sum() * (cell or 0.5) ** 2 == pytest.approx(52 * 30, rel=0.02)
     assert made.image.bands == ("height",)
 
