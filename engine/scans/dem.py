@@ -15,7 +15,7 @@ from ..tables.survey_sheet import Heights
 from ..terrain.coordinates import MapSystem
 from ..terrain.grid import HOLE_VALUES
 from ..terrain.gridding import BLOCK, MOST_CELLS, NODATA, along_lines, checked_cell, refuse_large_grid
-from ..terrain.lattice import Lattice, grown
+from ..terrain.lattice import PlanLattice, grown
 from ..terrain.objects import LONGEST, bridge, objects_in
 from ..units import length_unit_name
 from .ground import COARSEST, COVER, GROUND, KINDS, NOISE, UNCLASSED, Sieve, sieve_of
@@ -148,13 +148,13 @@ class ScanDem:
         passed = (points[sieve.passes(points, kinds)] for points, kinds in self._read())
         return _box(np.concatenate([_box(each) for each in passed if len(each)] or [np.array(sieve.box)]))
 
-    def _lattice_round(self, low: Array, high: Array, sieve: Sieve | None) -> Lattice:
-        lattice = Lattice.round(low, high, self.cell * self._system.length)
+    def _lattice_round(self, low: Array, high: Array, sieve: Sieve | None) -> PlanLattice:
+        lattice = PlanLattice.round(low, high, self.cell * self._system.length)
         if self._asked.cell is None and sieve and lattice.rows * lattice.columns > MOST_CELLS:
             # A cell of up to an eighth of the points' spacing loses nothing.
             while lattice.rows * lattice.columns > MOST_CELLS / 10 and 2 * lattice.size < sieve.spacing / _CHANCE_GAP:
                 self.cell *= 2
-                lattice = Lattice.round(low, high, self.cell * self._system.length)
+                lattice = PlanLattice.round(low, high, self.cell * self._system.length)
             self.notes.append("The cloud is so wide and sparse that a larger cell than usual was taken.")
         refuse_large_grid(lattice.columns, lattice.rows, self.cell, self._system)
         return lattice
@@ -186,7 +186,7 @@ class ScanDem:
         lattice = self._lattice
         top = top_of(mesh, lattice, self._progress)
         low, high = _box(mesh.vertices)
-        fine = Lattice.round(low, high, max(size, float(np.prod((high - low)[:2]) / (MOST_CELLS / 4)) ** 0.5))
+        fine = PlanLattice.round(low, high, max(size, float(np.prod((high - low)[:2]) / (MOST_CELLS / 4)) ** 0.5))
         fine_top = top if fine == lattice else top_of(mesh, fine, self._progress)
         overhang = overhang_of(mesh, fine, fine_top, self._progress)
         if overhang.any():

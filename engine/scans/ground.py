@@ -15,7 +15,7 @@ from scipy import ndimage
 
 from ..arrays import Array
 from ..errors import InputError
-from ..terrain.lattice import Lattice, grown, highest_near, lowest_near, patches
+from ..terrain.lattice import PlanLattice, grown, highest_near, lowest_near, patches
 from ..terrain.objects import LONGEST, objects_in, without_pits
 from .overhangs import LEAST_HEADROOM, depths, overhanging
 from .strays import SURFACE_SCATTER, box_of, local_planes, on_a_surface
@@ -57,7 +57,7 @@ class Sieve:
     ``spacing`` is the usual metres between the points in plan, and ``box`` holds all that passes.
     """
 
-    lattice: Lattice
+    lattice: PlanLattice
     floor: Array
     ceiling: Array
     is_open: Array
@@ -95,7 +95,7 @@ def sieve_of(read: Reader, size: float, source: str, checkpoint: Callable[[], No
         ground, unclassed, cover = ground.coarser(), unclassed.coarser(), cover.coarser()
     size = voxels.size
     columns, rows = np.round((box[1] - box[0])[:2] / size).astype(int).tolist()
-    lattice = Lattice(box[0][0] - size, box[0][1] - size, size, rows + 2, columns + 2)
+    lattice = PlanLattice(box[0][0] - size, box[0][1] - size, size, rows + 2, columns + 2)
     stacks, classed = _stacks(voxels, lattice), _stacks(ground, lattice)
     is_covered = ~np.isnan(_stacks(cover, lattice).low)
     spacing = size / (ground if len(ground) and size > COARSEST else voxels).usual_count ** 0.5
@@ -120,6 +120,9 @@ def sieve_of(read: Reader, size: float, source: str, checkpoint: Callable[[], No
     if size <= COARSEST:
         is_layered = ~np.isnan(stacks.roof) & grown(stacks.high > ceiling, _TIP) | _is_brow(low, stacks)
         found = _of_rock(overhanging(is_layered, stacks.high, stacks.low, size), stacks, lattice, read)
+        if found.any():  # in a thin cloud, chance hides the gap in some stacks
+            is_under = stacks.high > highest_near(low) + LEAST_HEADROOM
+            found = ndimage.binary_dilation(found, iterations=_TIP, mask=is_under)
         # The DEM is to hold the top, so that the crest lies at the lip.
         floor[found] = np.fmax(stacks.roof, lowest_near(np.where(found, stacks.high, np.nan)) - size)[found]
         ceiling[found], is_open[found], hidden[found] = stacks.high[found] + size, True, False
@@ -150,7 +153,7 @@ def _in_cubes(read: Reader, size: float, source: str) -> list[Voxels]:
     return cubes
 
 
-def _stacks(voxels: Voxels, lattice: Lattice) -> _Stacks:
+def _stacks(voxels: Voxels, lattice: PlanLattice) -> _Stacks:
     stacks = _Stacks(*(np.full(lattice.shape, np.nan, dtype=np.float32) for _ in range(3)))
     if not len(voxels):
         return stacks
@@ -211,7 +214,7 @@ def _open_cells(low: Array, has_ground: Array, size: float) -> Array:
     return unworked | (is_steep & (low <= highest_near(np.where(has_ground, low, np.nan), reach) + size))
 
 
-def _of_rock(found: Array, stacks: _Stacks, lattice: Lattice, read: Reader) -> Array:
+def _of_rock(found: Array, stacks: _Stacks, lattice: PlanLattice, read: Reader) -> Array:
     """Those patches whose upper points lie on a surface. Foliage is scattered through a volume."""
     if not found.any():
         return found
@@ -229,6 +232,6 @@ def _of_rock(found: Array, stacks: _Stacks, lattice: Lattice, read: Reader) -> A
     return found & (np.bincount(own, votes, count + 1) > 0)[labels]
 
 
-def _thinned(points: Array, lattice: Lattice) -> Array:
+def _thinned(points: Array, lattice: PlanLattice) -> Array:
     x, y, z = np.floor((points - [lattice.west, lattice.south, 0]) / _THINNED).astype(np.int64).T
     return points[np.unique((x << 42) + (y << 21) + z, return_index=True)[1]]

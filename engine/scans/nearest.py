@@ -16,7 +16,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from ..arrays import Array
-from ..terrain.lattice import Lattice, grown, widened
+from ..terrain.lattice import PlanLattice, grown, widened
 from ..terrain.triangles import crossings, keep_greatest
 
 #: A point is packed in 63 bits: its nearness to the centre, its x and y in the cell, and its height.
@@ -42,7 +42,7 @@ class Gaps(NamedTuple):
 class NearestPoints:
     """``add`` all the points, in metres and with heights from ``low`` to ``high``, and then ask for ``heights``."""
 
-    def __init__(self, lattice: Lattice, low: float, high: float) -> None:
+    def __init__(self, lattice: PlanLattice, low: float, high: float) -> None:
         self._lattice, self._low, self._step = lattice, low, max(high - low, 1.0) / _HEIGHT
         self._packed = np.zeros((*lattice.shape, 4), dtype=np.int64)
         self._is_held = np.zeros(lattice.shape, dtype=bool)

@@ -12,7 +12,7 @@ from ..arrays import Array
 
 
 @dataclass(frozen=True)
-class Lattice:
+class PlanLattice:
     """Cells ``size`` metres wide. Row 0 is the southmost, and its first cell's corner is at (``west``, ``south``)."""
 
     west: float
@@ -22,7 +22,7 @@ class Lattice:
     columns: int
 
     @classmethod
-    def round(cls, low: Array, high: Array, size: float) -> Lattice:
+    def round(cls, low: Array, high: Array, size: float) -> PlanLattice:
         """Over a box, with its lines at whole multiples of ``size``."""
         first = np.floor(low[:2] / size + 1e-6)
         columns, rows = np.maximum(np.ceil(high[:2] / size - 1e-6) - first, 2)
@@ -46,7 +46,7 @@ class Lattice:
         rows, columns = np.divmod(numbers, self.columns)
         return np.column_stack([self.west + (columns + 0.5) * self.size, self.south + (rows + 0.5) * self.size])
 
-    def taken_from(self, other: Lattice, values: Array) -> Array:
+    def taken_from(self, other: PlanLattice, values: Array) -> Array:
         """Values of 0 or more on another lattice, as the greatest in each cell of this one."""
         rows = np.floor((self.south - other.south + (np.arange(self.rows) + 0.5) * self.size) / other.size)
         columns = np.floor((self.west - other.west + (np.arange(self.columns) + 0.5) * self.size) / other.size)

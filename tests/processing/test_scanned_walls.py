@@ -7,7 +7,7 @@ import pytest
 import rasterio
 from scan_files import FILES
 from scanned_walls import bush, strays, swept, swept_mesh, with_box
-from walls import ROOT, SHARED, UTM, Pit, benched, needs_shared, read_rows
+from walls import ROCK, ROOT, SHARED, UTM, Pit, benched, needs_shared, read_rows
 
 from highwall.api import analyse_pit
 from highwall.engine.terrain.bands import Band, height_band
@@ -121,6 +121,17 @@ def test_only_the_section_under_an_overhang_is_warned(run, tmp_path):
         depth = under["warnings"].partition("The face overhangs on this line, by up to about ")[2]
         assert float(depth.split()[0]) == pytest.approx(2, abs=0.5)
         assert "overhang" not in (clear["warnings"] or "")
+
+
+def test_placed_sections_miss_no_overhang_between_them(grid, tmp_path):
+    pit = Pit(tmp_path, CORNERS, 180)
+    plain, jutting = [(-25, 0), (0, 0), (1, 15), (40, 15)], [(-25, 0), (0, 0), (-2, 15), (40, 15)]
+    parts = [swept_mesh(plain, 35), swept_mesh(jutting, 6), swept_mesh(plain, 79)]
+    vertices = np.vstack([each + np.array([0, y, 0]) for (each, _), y in zip(parts, (0, 35, 41))])
+    triangles = np.vstack([each + 8 * number for number, (_, each) in enumerate(parts)])
+    dem = grid(mesh_file(tmp_path / "wall.obj", on_map(pit, vertices), triangles), crs=UTM)
+    rows = analyse_pit(dem=dem, materials=pit.table("materials", ROCK), spacing=50)["sections"]
+    assert {"The face overhangs" in row["warnings"] for row in rows} == {True, False}
 
 
 def test_the_band_of_overhangs_is_never_the_heights_and_needs_no_note():

@@ -139,6 +139,11 @@ def test_an_overhang_is_mapped_and_its_top_kept(form, face, cell):
     assert "The face overhangs" in made.notes
 
 
+@pytest.mark.parametrize("corners", [[(-15, 5), (0, 5), (-3, 20)], [(0, 5), (-3, 20), (15, 20)]])
+def test_a_mesh_that_lacks_the_top_or_the_floor_still_overhangs(corners):
+    assert Made(mesh_of(*swept_mesh(corners, 20))).overhang.max() == pytest.approx(3, abs=0.5)
+
+
 def test_what_is_no_overhang():
     vertices, triangles = swept_mesh(SHEER, 20, 0.25)
     vertices += np.random.default_rng(5).normal([0.25, 0, 0], 0.04, vertices.shape)
