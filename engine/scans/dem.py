@@ -215,14 +215,13 @@ class ScanDem:
         if sieve and not len(spots) and self._asked.longest_side is None:
             chance = _CHANCE_GAP * sieve.spacing
             gaps = Gaps(max(_GAPS.gentle, chance), max(_GAPS.steep, chance), _GAPS.step)
-        heights = nearest.heights(gaps, on_mesh | hidden, self._progress)
-        heights[on_mesh] = self._heights[on_mesh]
+        heights = self._heights
+        nearest.fill(heights, gaps, np.logical_or(on_mesh, hidden, out=on_mesh), self._progress)
         if sieve and np.isnan(heights).all() and self._asked.longest_side is None:
-            heights = nearest.highest().astype(np.float32)
+            heights[:] = nearest.highest()
             self.notes.append("No cell's centre lies on so narrow a survey, so each holds the height of a point in it.")
         if hidden.any():
             bridge(heights, hidden, lattice.size, min(longest, LONGEST))
-        self._heights = heights
         if nearest.widest:
             self.notes.append(
                 f"The ground is taken as flat between points, up to {self._length(nearest.widest)} apart."

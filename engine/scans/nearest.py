@@ -40,7 +40,7 @@ class Gaps(NamedTuple):
 
 
 class NearestPoints:
-    """``add`` all the points, in metres and with heights from ``low`` to ``high``, and then ask for ``heights``."""
+    """``add`` all the points, in metres and with heights from ``low`` to ``high``, and then ``fill`` a grid."""
 
     def __init__(self, lattice: PlanLattice, low: float, high: float) -> None:
         self._lattice, self._low, self._step = lattice, low, max(high - low, 1.0) / _HEIGHT
@@ -62,19 +62,19 @@ class NearestPoints:
         self._is_held.reshape(-1)[cells] = True
         keep_greatest(self._packed.reshape(-1), 4 * cells + (x >= 0.5) + 2 * (y >= 0.5), packed)
 
-    def heights(self, gaps: Gaps, is_left: Array, progress: Callable[[int, int], None]) -> Array:
-        """NaN outside the points, in their wider gaps, and in the cells that are marked as left."""
+    def fill(self, heights: Array, gaps: Gaps, is_left: Array, progress: Callable[[int, int], None]) -> None:
+        """Give heights to the cells between the points, but not in their wider gaps, nor to those marked as left."""
         lattice = self._lattice
-        heights = np.full(lattice.shape, np.nan, dtype=np.float32)
         whole = (slice(0, lattice.rows), slice(0, lattice.columns))
         if self._is_held.sum() <= _FEW / 4:
             self._triangulate(heights, whole, ~is_left, self._is_held, gaps)
-            return heights
+            return
         tiles = [tile for tile in lattice.tiles(_TILE) if self._is_held[tile].any()]
         # The circle through a small triangle lies within the margin, so the next tile would draw it alike.
         short = min(_MARGIN / 2 * lattice.size, gaps.gentle)
         for done, tile in enumerate(tiles, 1):
-            heights[tile] = self._between_nearest(tile, min(gaps.gentle, gaps.steep) / lattice.size)
+            found = self._between_nearest(tile, min(gaps.gentle, gaps.steep) / lattice.size)
+            heights[tile] = np.where(is_left[tile], heights[tile], found)
             window = widened(tile, _MARGIN)
             wanted = np.zeros(heights[window].shape, dtype=bool)
             inner = tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(tile, window))
@@ -86,8 +86,6 @@ class NearestPoints:
         wanted = np.isnan(heights) & ~is_left
         self.unfilled[:] = False
         self._triangulate(heights, whole, wanted, grown(wanted, 2), gaps)
-        heights[is_left] = np.nan
-        return heights
 
     def highest(self) -> Array:
         """The highest of the points kept in each cell, for a face so sheer that no centre lies on it."""
@@ -147,13 +145,14 @@ class NearestPoints:
         rises = np.ptp(points[triangles, 2], axis=1)
         is_short = sides <= np.where(rises > gaps.step, gaps.steep, gaps.gentle)
         # A sliver along the survey's edge would cut across the crests and toes that end there.
-        is_short &= (radii <= gaps.gentle) | (rises <= gaps.step / 4)
+        is_sliver = radii > gaps.gentle
+        is_short &= ~is_sliver | (rises <= gaps.step / 4)
         for cells, found, own in crossings(points, triangles, wanted.shape):
             is_wanted = wanted.ravel()[cells]
             filled, left = is_wanted & is_short[own], is_wanted & ~is_short[own]
             heights[window][np.divmod(cells[filled], wanted.shape[1])] = found[filled]
             self.unfilled[window][np.divmod(cells[left], wanted.shape[1])] = True
-            self.widest = max(self.widest, float(sides[own[filled]].max(initial=0)))
+            self.widest = max(self.widest, float(sides[own[filled & ~is_sliver[own]]].max(initial=0)))
 
 
 def _sides_and_radii(points: Array, triangles: Array) -> tuple[Array, Array]:
