@@ -187,6 +187,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def read_layers(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
         """The inputs that were given, as the engine's sheets and rasters. It is called on the main thread."""
         given = [slot for slot in ALL_SLOTS if self.is_given(parameters, slot.name.upper())]
+        given = [slot for slot in given if not self.parameterDefinition(slot.name.upper()).isDestination()]
         return {slot.name: self._input(slot, parameters, context) for slot in given}
 
     def layer_sources(self) -> list[str]:
