@@ -24,7 +24,12 @@ SAMPLE_FILES = {
     "roads": "haul_road.geojson",
 }
 #: Those that no pit run takes, by the input of the smaller job that each is for.
-JOB_FILES = {"lab": "triaxial.csv", "floor": "next_floor.geojson", "survey": "wall_survey.csv"}
+JOB_FILES = {
+    "lab": "triaxial.csv",
+    "floor": "next_floor.geojson",
+    "survey": "wall_survey.csv",
+    "cloud": "face_scan.las",
+}
 
 
 def copy_sample(folder: str | Path) -> Path:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from shapely.ops import transform
 from highwall.engine.arrays import Array
 from highwall.engine.files import write_text
 from highwall.engine.joints.orientation import normal, plane_of, scattered
+from highwall.engine.scans.las_writer import write_las
+from highwall.engine.terrain.coordinates import MapSystem
 
 FOLDER = Path(__file__).resolve().parent.parent / "resources" / "sample_quarry"
 CRS = "EPSG:6428"  # NAD83(2011) / Colorado Central, in US survey feet like every length here
@@ -280,7 +283,25 @@ def write_layers() -> None:
     write_shapes("next_floor", [(Polygon(FLOOR_CORNERS), {"name": "Next floor", "level": FLOOR - BENCH_HEIGHT})])
 
 
+def write_scan() -> None:
+    """A blocky patch of the south wall's lowest face, cut by the three sets of the fabric."""
+    sys.path.append(str(FOLDER.parents[1] / "tests" / "support"))
+    from rock_faces import blocky_face
+
+    start, end = FLOOR_CORNERS[4:]
+    along = (end - start) / np.linalg.norm(end - start)
+    outward, system = np.array([-along[1], along[0]]), MapSystem(CRS)
+    locality = system.around(*(CENTRE + (start + end) / 2 + (FLOOR_ROUNDING + FACE_WIDTH / 2) * outward))
+    face = np.degrees([np.arctan2(BENCH_HEIGHT, FACE_WIDTH), np.arctan2(*-outward)])
+    sets = [(each.dip, each.dip_direction, each.spacing * system.length) for each in FABRIC]
+    points = blocky_face(sets, face, (18, 11), 0.105, 0.01, uneven=0.5, ragged=0.4)
+    points = np.column_stack([locality.to_map(points[:, :2]), FLOOR + BENCH_HEIGHT / 2 + points[:, 2] / system.length])
+    grey = np.full((len(points), 3), 150, np.uint8)
+    write_las(str(FOLDER / "face_scan.las"), [(points, grey, grey[:, 0] * 0)], CRS)
+
+
 if __name__ == "__main__":
     write_dem(np.random.default_rng(2015))
     write_tables(np.random.default_rng(2015))
     write_layers()
+    write_scan()

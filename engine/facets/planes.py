@@ -74,7 +74,7 @@ def gaps_to_the_next(facets: Patches, normal: Array) -> Array:
 
 
 def true_spacing(facets: Patches, normal: Array) -> float | None:
-    """The mean gap between a set's planes, square to them (ISRM 1978). Each plane counts once, whatever its size."""
+    """The mean gap between a set's planes, square to them (Priest 1993). Each plane counts once, whatever its size."""
     gaps = gaps_to_the_next(facets, normal)
     gaps = gaps[np.isfinite(gaps)]
     return float(gaps[gaps < _WIDEST_GAP * np.median(gaps)].mean()) if len(gaps) >= 2 * _FEWEST_GAPS else None

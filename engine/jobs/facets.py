@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..joints.orientation import plane_of
 from ..joints.survey import Survey
 from ..results.facet_rows import FACET_FAULTS, FACET_JOINTS, OTHER_FACETS, POSSIBLE_FAULT, facet_rows
+from ..results.reviews import refuse_to_replace_joints
 from ..scans.scan import Chunk, Cloud, Scan
 from ..tables.sheet import Sheet
 from ..terrain.coordinates import MapSystem
@@ -145,4 +146,5 @@ FACETS = Job(
     figure="Stereonet",
     cloud="The cloud coloured by set",
     numbers={"joint_count": "Joints", "set_count": "Sets"},
+    check_output=refuse_to_replace_joints,
 )

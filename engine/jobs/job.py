@@ -156,6 +156,8 @@ class Job:
     numbers: Mapping[str, str] = field(default_factory=dict)
     summary: str = ""
     toolbox_names: Mapping[str, str] = field(default_factory=dict)
+    #: Given each file that its layers would replace, before the work. It raises InputError to keep one.
+    check_output: Callable[[str], None] = lambda path: None
 
     @property
     def raster_name(self) -> str:

@@ -34,7 +34,9 @@ _PLANE = re.compile(
 )
 _INDUCED = re.compile(r"induced|mechanical|drill(ing|ers?)? ?break|handling|breakout")
 _YES, _NO = {"1", "y", "yes", "true", "x", "si", "oui", "ja", "sim"}, {"0", "n", "no", "false", "non", "nein", "nao"}
-_NOT_YET = re.compile(r"0*|f|(not|un|to|pend|await|non|null|falso|falsch|faux).*|na|nan|tb[cd]|open|later|maybe")
+_NOT_YET = re.compile(
+    r"0*|f|na|nan|null|none|tb[cd]|open|later|maybe|fals[oc]h?|faux|todo|(not|unrev|unch|tobe|torev|toch|pend|await).*"
+)
 #: Headings of a column of yes and no, and the answers that leave a row out.
 _SWITCHES = {
     **dict.fromkeys(("exclude", "excluded", "ignore", "omit", "rejected", "deleted", "disabled", "induced"), _YES),

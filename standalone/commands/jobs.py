@@ -74,6 +74,8 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
     paths = [*subject_paths, *(path for source in sources.values() for path in _listed(source))]
     for each in filter(None, (output, figure, cloud)):
         refuse_overwriting(each, paths)
+    if output:
+        job.check_output(output)
     if output and not _is_csv(output):
         check_package(output, job.layers)
     if raster or not job.layers:

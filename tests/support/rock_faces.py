@@ -2,7 +2,6 @@
 
 import numpy as np
 
-MAP_ORIGIN = np.array([512_345.678, 4_123_456.789, 400.0])
 THREE_SETS = [(50, 200, 0.6), (80, 100, 0.9), (35, 20, 1.2)]
 
 
@@ -100,3 +99,18 @@ def with_floors(points, face, width=5.0, step=0.04, grade=0.5):
         edge = [0, 0, height] - level * height * out[2] / (level @ out)
         parts.append(floor + edge + way * level * width / 2)
     return np.concatenate(parts)
+
+
+def write_cloud(path, points, crs):
+    """By laspy, to the millimetre."""
+    import laspy
+    import pyproj
+
+    header = laspy.LasHeader(version="1.4", point_format=6)
+    header.scales, header.offsets = [0.001] * 3, points[0].round()
+    if crs:
+        header.add_crs(pyproj.CRS(crs))
+    cloud = laspy.LasData(header)
+    cloud.x, cloud.y, cloud.z = points.T
+    cloud.write(path)
+    return path
