@@ -82,11 +82,15 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
         check_geotiff(given[job.raster_name], paths)
     elif job.raster and set(job.raster.needed_by) & set(sources):
         raise InputError(f"{job.raster.needed_since}; name it with --raster.")
+    if cloud:
+        from ...engine.scans.las_writer import check_las
+
+        check_las(cloud, paths)
 
     settings = Settings.of({each.name: given[each.name] for each in job.shown_settings()})
     with open_inputs(sources) as inputs:
         if job.subject:
-            inputs[job.subject.name] = _opened(job.subject, subject_paths)
+            inputs[job.subject.name] = _opened(job.subject, subject_paths, given)
         outcome = job.outcome(Request(inputs, settings, job.values(given), progress=show_progress))
         if raster and outcome.image is not None:
             write_geotiff(raster, outcome.image, show_progress)
@@ -115,12 +119,17 @@ def _is_csv(path: str) -> bool:
     return Path(path).suffix.lower() == ".csv"
 
 
-def _opened(subject: Subject, paths: list[str]) -> object:
+def _opened(subject: Subject, paths: list[str], given: dict[str, Any]) -> object:
     from ..files import read_sheet
-    from ..scans import read_survey
 
-    read = read_survey if subject.kind == "survey" else read_sheet
-    files = tuple(path if subject.kind == "path" else read(path, subject.name) for path in paths)
+    files: tuple[object, ...]
+    if subject.kind == "survey":
+        from ...engine.scans.opening import names_columns
+        from ..scans import read_survey
+
+        files = tuple(read_survey(path, subject.name, names_columns(given, given.get("columns"))) for path in paths)
+    else:
+        files = tuple(path if subject.kind == "path" else read_sheet(path, subject.name) for path in paths)
     return files if subject.is_several else files[0]
 
 
