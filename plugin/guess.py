@@ -35,7 +35,7 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
         for each in layers
         if isinstance(each, QgsRasterLayer)
         and each.providerType() == "gdal"
-        and each.bandCount() == 1
+        and (each.bandCount() == 1 or (each.bandCount() == 2 and "overhang" in each.bandName(2)))
         and not _named(each, "shade|slope|aspect|water|ortho")
     ]
     vectors = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsMeshLayer, QgsPointCloudLayer, QgsProject, QgsVectorLayer, QgsWkbTypes
 
@@ -71,11 +72,14 @@ def opening_layer(project: QgsProject, role: str, opens: str) -> str | None:
 
 
 def opening_scan(project: QgsProject) -> str | None:
-    """The id of the user's own point cloud or mesh that is highest in the legend."""
+    """The id of the user's own point cloud or mesh that is highest in the legend; else the only LAS file by the DEM."""
     scans = [node.layer() for node in project.layerTreeRoot().findLayers()]
     scans = [each for each in scans if isinstance(each, (QgsPointCloudLayer, QgsMeshLayer)) and each.isValid()]
     made = made_by_highwall(scans)
-    return next((each.id() for each in scans if each.id() not in made), None)
+    own = [each.id() for each in scans if each.id() not in made]
+    dem = opening_file(project, "dem", "")
+    beside = [str(each) for each in Path(dem).parent.glob("*.la[sz]")] if dem else []
+    return own[0] if own else beside[0] if len(beside) == 1 else None
 
 
 def opening_file(project: QgsProject, role: str, opens: str) -> str | None:

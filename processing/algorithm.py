@@ -78,6 +78,9 @@ class Algorithm(QgsProcessingAlgorithm):
         """Return the outputs by name, with a ``Sink`` for each layer."""
         raise NotImplementedError
 
+    def check_output(self, path: str) -> None:
+        """Raise InputError to keep a file that one of its layers would be written to."""
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 

@@ -57,6 +57,8 @@ def check_destinations(algorithm: Algorithm, parameters: dict[str, Any], context
         if any(is_same_file(path, other) and (None in (table, name) or table == name) for other, name in taken):
             raise InputError(f"{path}: is given for two outputs; choose another name for one.")
         taken.append((path, table))
+        if isinstance(each, QgsProcessingParameterFeatureSink):
+            algorithm.check_output(path)
         names = table_names(path) if is_package else []
         # An input that names no layer is the file's only or first one.
         harmed = [

@@ -78,6 +78,9 @@ class JobAlgorithm(Algorithm):
             layers[subject.name] = tuple(survey_of_parameter(self, name, parameters, context) for name in given)
         return layers
 
+    def check_output(self, path: str) -> None:
+        self.JOB.check_output(path)
+
     def is_own_value(self, name: str, value: Any, context: QgsProcessingContext) -> bool:
         subject = self.JOB.subject
         if subject and subject.kind == "survey" and name in subject.parameters:

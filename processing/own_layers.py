@@ -28,6 +28,7 @@ _IMPORTED = {
     "samples": ("samples", "lab"),
     "grid": _HEIGHTS,
     "surfaces": ("surfaces",),
+    "faults": ("faults",),
 }
 #: Outputs that are made to be given to another algorithm.
 _HANDED_ON = {

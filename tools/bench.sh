@@ -16,3 +16,4 @@ taskset -c 0 .venv-bench/bin/python tools/bench_peers.py
 .venv/bin/python tools/bench_blocks.py
 taskset -c 0 .venv/bin/python tools/bench_runout.py
 .venv/bin/python tools/bench_click.py
+taskset -c 0 .venv/bin/python tools/bench_scans.py

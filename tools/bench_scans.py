@@ -1,4 +1,4 @@
-"""Time `highwall grid` on a drone's survey of a pit, with its peak memory."""
+"""Time `highwall grid` on a drone's survey of a pit, and `highwall facets` on a blocky face, with their peak memory."""
 
 from __future__ import annotations
 
@@ -52,5 +52,21 @@ def bench_grid(counts: tuple[int, ...] = (2_000_000, 20_000_000)) -> None:
             print(f"highwall grid, {count:,} points: {seconds:.1f} s, {megabytes:.0f} MB")
 
 
+def bench_facets(counts: tuple[int, ...] = (100_000, 1_000_000, 10_000_000)) -> None:
+    """Copies of one face side by side, with points 4 cm apart and 5 mm of noise."""
+    sys.path.append(str(Path(__file__).resolve().parent.parent / "tests" / "support"))
+    from rock_faces import THREE_SETS, blocky_face, face_axes
+
+    face, along = blocky_face(THREE_SETS, size=(12, 8))[:100_000], face_axes((70, 160))[0]
+    with tempfile.TemporaryDirectory() as folder:
+        cloud = Path(folder, "face.las")
+        for count in counts:
+            parts = (face + 12 * copy * along + [500_000, 5_000_000, 300] for copy in range(count // len(face)))
+            write_las(str(cloud), ((each, 0 * face, 0 * face[:, 0]) for each in parts), "EPSG:32632")
+            seconds, megabytes = timed("facets", cloud, "--output", Path(folder, f"{count}.gpkg"))
+            print(f"highwall facets, {count:,} points: {seconds:.1f} s, {megabytes:.0f} MB")
+
+
 if __name__ == "__main__":
+    bench_facets()
     bench_grid()

@@ -10,6 +10,9 @@ from pathlib import Path
 from pages import ROOT
 from PIL import Image
 
+from highwall.engine.sample import SAMPLE_FOLDER
+from highwall.standalone.commands.main import main
+
 sys.path.append(str(ROOT / "tests" / "support"))
 from desktop import in_desktop
 
@@ -35,4 +38,6 @@ if __name__ == "__main__":
         text = subprocess.run(["pdftotext", report, "-"], capture_output=True, text=True, check=True).stdout
         page = next(number for number, each in enumerate(text.split("\f"), 1) if "What governs" in each)
         keep_page(report, page, 80, folder / "tutorial_report")
+        main(["facets", str(SAMPLE_FOLDER / "face_scan.las"), f"--figure={folder / 'facets.png'}"])
+        keep(folder / "facets.png")
         keep_page(ROOT / "build/demo/survey_map.pdf", 1, 90, folder / "survey_map")

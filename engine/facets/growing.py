@@ -1,4 +1,4 @@
-"""Grow facets from flat points: small patches first, joined for as long as they stay one plane (Feng and others 2014)."""
+"""Grow facets from flat points: small patches, joined while they stay one plane (Feng et al. 2014)."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, batches
 from .patches import Patches, cos, cosines
-from .surface import Surface
+from .surface import PointSurface
 
 #: Degrees between the normals of two points, or of two patches, that can be one facet. Natural joints wave this much.
 _BEND = 12.0
@@ -32,7 +32,7 @@ class Grown:
     borders: Array
 
 
-def grow_facets(surface: Surface, checkpoint: Callable[[], None]) -> Grown:
+def grow_facets(surface: PointSurface, checkpoint: Callable[[], None]) -> Grown:
     """Each plane is fitted to its flat points alone, since those at an edge belong partly to the next facet."""
     labels = _seeds(surface)
     flat = np.flatnonzero(labels >= 0)
@@ -55,7 +55,7 @@ def renumbered(labels: Array, is_kept: Array) -> Array:
     return np.append(np.where(is_kept, np.cumsum(is_kept) - 1, -1), -1).astype(np.int32)[labels]
 
 
-def _seeds(surface: Surface) -> Array:
+def _seeds(surface: PointSurface) -> Array:
     """Each flat point follows its flattest like neighbour. Those that end at the same point are one patch."""
     leader = np.arange(len(surface.points), dtype=np.int32)
     for rows in batches(np.flatnonzero(surface.is_flat), _BATCH):
@@ -67,12 +67,12 @@ def _seeds(surface: Surface) -> Array:
     return renumbered(leader, surface.is_flat & (leader == np.arange(len(leader))))
 
 
-def _fitted(surface: Surface, labels: Array) -> Patches:
+def _fitted(surface: PointSurface, labels: Array) -> Patches:
     rows = np.flatnonzero(labels >= 0)
     return Patches.of_points(surface.points[rows], labels[rows], labels.max() + 1)
 
 
-def _patches(surface: Surface, labels: Array) -> Patches:
+def _patches(surface: PointSurface, labels: Array) -> Patches:
     """A patch of a few points fixes no plane alone, so the discs round its points are added to its spread."""
     patches = _fitted(surface, labels)
     for rows in batches(np.flatnonzero(labels >= 0), _BATCH):
@@ -90,7 +90,7 @@ def distinct_pairs(first: Array, second: Array) -> Array:
     return np.column_stack([keys >> 32, keys & (2**32 - 1)])
 
 
-def touching(surface: Surface, labels: Array) -> Array:
+def touching(surface: PointSurface, labels: Array) -> Array:
     """The pairs of labels that linked points have."""
     pairs = [
         distinct_pairs(np.repeat(labels[rows], surface.links.shape[1]), labels[surface.links[rows]].ravel())
@@ -147,7 +147,7 @@ def _one_plane(patches: Patches, smaller: Array, larger: Array) -> Array:
     return np.maximum(bend, patches[smaller].distance_from(centre, mean) / allowed)
 
 
-def _widen(surface: Surface, labels: Array, facets: Patches) -> None:
+def _widen(surface: PointSurface, labels: Array, facets: Patches) -> None:
     """Each point with no facet takes that of a neighbour, if it lies on that plane."""
     allowed, before = np.maximum(_EDGE_MISFITS * facets.misfit, _CLOSE), labels.copy()
     for rows in batches(np.flatnonzero(labels < 0), _BATCH // 4) if len(facets) else ():

@@ -17,7 +17,7 @@ from .ground import BROAD, FOLLOWS, Ground, cube_side, cut_faces, floors
 from .growing import Grown, grow_facets
 from .patches import Patches, cos, cosines
 from .planes import merged, true_spacing
-from .surface import Surface
+from .surface import PointSurface
 
 #: Degrees. Broken rock stands no steeper.
 _STEEPEST_RUBBLE = 42.0
@@ -79,7 +79,7 @@ class Measured:
         return self.kind == Kind.JOINT
 
 
-def measure(surface: Surface, checkpoint: Callable[[], None]) -> Measured:
+def measure(surface: PointSurface, checkpoint: Callable[[], None]) -> Measured:
     """Floors go first, and the cut face; then the sets are found, and by them the rubble."""
     grown = merged(grow_facets(surface, checkpoint), checkpoint)
     facets, area = grown.facets, grown.area
@@ -117,8 +117,8 @@ def measure(surface: Surface, checkpoint: Callable[[], None]) -> Measured:
     return Measured(facets, area, kind, numbers, _outsized(grown, kind, numbers), sets, grown.labels, walls)
 
 
-def _sorted_by_ground(surface: Surface, grown: Grown) -> tuple[Array, Array, Array]:
-    """Each facet's kind so far, and the normal of the ground there; and the normals of all the ground off the floors."""
+def _sorted_by_ground(surface: PointSurface, grown: Grown) -> tuple[Array, Array, Array]:
+    """Each facet's kind so far, and the normal of the ground there; and the normals of the ground off the floors."""
     facets, kind = grown.facets, np.full(len(grown.facets), Kind.JOINT, dtype=object)
     if not len(facets):
         return kind, np.empty((0, 3)), np.empty((0, 3))
@@ -178,7 +178,7 @@ def _described(facets: Patches, area: Array, numbers: Array) -> tuple[Array, lis
 
 
 def _outsized(grown: Grown, kind: Array, numbers: Array) -> Array:
-    """By the size of its pieces, so that many small ones on one plane do not count. It must stand out in its set too."""
+    """By the size of its pieces, so that many small ones on one plane do not count. It must stand out in its set."""
     is_joint = kind == Kind.JOINT
     size = np.minimum(grown.area, grown.facets.width * grown.facets.extent)
     rest = np.sort(size[is_joint])[:-1]

@@ -24,7 +24,7 @@ _FEWEST_GAPS, _NEXT_AMONG = 2, 20
 
 
 def near_and_alike(facets: Patches) -> Array:
-    """For each facet, those that are nearest in place and orientation together. Ten degrees count as its usual reach."""
+    """For each, those nearest in place and orientation together. Ten degrees count as the usual reach of a join."""
     reach = _FURTHEST * 2 * np.median(facets.extent) / (2**0.5 * np.sin(np.radians(10)))
     either_way = (facets.normal[:, :, None] * facets.normal[:, None, :]).reshape(-1, 9)
     places = np.column_stack([facets.centre, reach * either_way])

@@ -29,7 +29,7 @@ _BATCH, _SAMPLE = 50_000, 5_000
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class PointSurface:
     """For each point: its neighbourhood's normal, misfit and radius, and some of its neighbours."""
 
     points: Array
@@ -90,7 +90,7 @@ def _quiet(points: Array, side: float) -> cKDTree:
         tree = _tree(fewer)
 
 
-def surface_of(points: Array, side: float, step: Callable[[float], None]) -> Surface:
+def surface_of(points: Array, side: float, step: Callable[[float], None]) -> PointSurface:
     """``points`` are one to a cube of this ``side``. ``step`` is told the share of the work that is done."""
     tree = _quiet(points, side)
     count = tree.n
@@ -103,4 +103,4 @@ def surface_of(points: Array, side: float, step: Callable[[float], None]) -> Sur
         is_wide[rows] = patches.width > _NARROWEST * patches.extent
     noise = float(np.quantile(misfit, _NOISE_QUANTILE))
     is_flat = is_wide & (misfit < np.maximum(_FLAT_NOISE * noise, _FLAT_SHARE * radius)) & (radius < 3 * SPARSEST)
-    return Surface(tree.data, normal, misfit, radius, links, is_flat, noise)
+    return PointSurface(tree.data, normal, misfit, radius, links, is_flat, noise)

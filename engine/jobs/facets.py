@@ -15,16 +15,17 @@ from ..joints.survey import Survey
 from ..results.facet_rows import FACET_FAULTS, FACET_JOINTS, OTHER_FACETS, POSSIBLE_FAULT, facet_rows
 from ..results.reviews import refuse_to_replace_joints
 from ..scans.scan import Chunk, Cloud, Scan
+from ..tables.headings import cell_text
 from ..tables.sheet import Sheet
 from ..terrain.coordinates import MapSystem
 from ..units import length_unit_name
-from .job import Job, Outcome, Request, Subject, reworded
+from .job import Job, Outcome, Request, Subject, option, reworded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..facets.measuring import Measured
-    from ..facets.surface import Surface
+    from ..facets.surface import PointSurface
     from ..scans.face_points import FacePoints
 
 #: Metres between points, beyond which the small joints of an ordinary face are lost.
@@ -68,18 +69,27 @@ def _find_facets(request: Request) -> Outcome:
 
 
 def _placed_scan(request: Request) -> tuple[Scan, MapSystem]:
-    from ..scans.placing import placed, system_of
+    from ..scans.placing import placed, system_of, upright
     from ..tables.survey_sheet import read_heights
 
-    given, crs, z_unit = request.inputs["survey"], request.settings.crs, request.settings.z_unit
+    given, crs, z_unit = request.inputs["cloud"], request.settings.crs, request.settings.z_unit
     if isinstance(given, Sheet):
-        heights = read_heights([given], crs, z_unit, zero_heights="keep")
+        # A lone face makes no ground, so a table's z is named, and is not doubted.
+        field = request.options["field"] or ("z" if _is_bare(given) else None)
+        heights = read_heights([given], crs, z_unit, field, "keep")
         return Cloud(given.source, lambda: iter([Chunk(heights.points)]), notes=tuple(heights.notes)), heights.system
-    system = system_of([given], crs, z_unit)
-    return placed(given, system, z_unit), system
+    system, notes = system_of([given], crs, z_unit), list(given.notes)
+    scan = placed(upright(given, request.options["field"], notes), system, z_unit)
+    return replace(scan, notes=tuple(notes)), system
 
 
-def _surface(source: str, face: FacePoints, request: Request) -> tuple[Surface, float]:
+def _is_bare(sheet: Sheet) -> bool:
+    """Whether it is a table whose heights are headed z, or have no heading."""
+    first = [cell_text(cell).lower() for cell in next(filter(any, sheet.cells), [])]
+    return sheet.geometries is None and ("z" in first or not any(each[:1].isalpha() for each in first))
+
+
+def _surface(source: str, face: FacePoints, request: Request) -> tuple[PointSurface, float]:
     """And the metres between its points. Raises InputError if they are too few, or too far apart, to show a joint."""
     from ..facets.surface import SPARSEST, spacing_of, surface_of
 
@@ -97,7 +107,7 @@ def _surface(source: str, face: FacePoints, request: Request) -> tuple[Surface, 
     return surface, spacing
 
 
-def _on_the_survey(system: MapSystem, surface: Surface, spacing: float) -> Iterator[str]:
+def _on_the_survey(system: MapSystem, surface: PointSurface, spacing: float) -> Iterator[str]:
     count, noise = len(surface.points), 1000 * surface.noise
     yield f"{count:,} points were used, {spacing:.2f} m apart, with {noise:.0f} mm of noise."
     if spacing > _COARSE:
@@ -136,10 +146,11 @@ FACETS = Job(
     (FACET_JOINTS, FACET_FAULTS, OTHER_FACETS),
     summary="Measure joints and their sets from a point cloud or a mesh.",
     subject=Subject(
-        "survey", "cloud", {"INPUT": "Point cloud or mesh"}, "LAS, LAZ, COPC, PLY, XYZ, OBJ or STL.", kind="survey"
+        "cloud", "cloud", {"INPUT": "Point cloud or mesh"}, "LAS, LAZ, COPC, PLY, XYZ, OBJ or STL.", kind="survey"
     ),
+    options=(option("field", "Axis that is up", "For a 3D model with no CRS. Default: z.", choices=("z", "y")),),
     settings=(
-        reworded("crs", help="Of the joints, and of a survey that states none. Default: the survey's."),
+        reworded("crs", label="CRS", help="Of the joints, and of a survey that states none. Default: the survey's."),
         reworded("z_unit", help="Of the survey's heights. Default: as its file says."),
     ),
     first=("crs",),

@@ -36,19 +36,15 @@ def _grid(request: Request) -> Outcome:
 
 def _grid_scans(request: Request, scans: list[Scan], sheets: list[Sheet]) -> Outcome:
     from ..scans.dem import Gridded, ScanDem
-    from ..scans.placing import placed, refuse_other_axis, system_of, with_y_up
+    from ..scans.placing import placed, system_of, upright
     from ..tables.survey_sheet import read_heights
 
     settings, options = request.settings, request.options
     field, notes = options["field"], [note for each in scans for note in each.notes]
     up = (field or "").strip().lower()
-    if up == "y":
-        scans = [with_y_up(each) for each in scans]
-        notes.append("y was taken as up, and -z as north.")
-    elif up != "z":
-        if field and not sheets:
-            raise InputError(f"{scans[0].source}: has no field {field!r}; the height of a cloud or a mesh is z, or y.")
-        notes += [note for each in scans for note in refuse_other_axis(each)]
+    if field and up not in ("y", "z") and not sheets:
+        raise InputError(f"{scans[0].source}: has no field {field!r}; the height of a cloud or a mesh is z, or y.")
+    scans = [upright(each, up, notes) for each in scans]
     system, heights = system_of(scans, settings.crs, settings.z_unit), None
     if sheets:
         field = None if up in ("y", "z") else field

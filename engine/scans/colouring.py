@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, batches
 from ..facets.measuring import Measured
-from ..facets.surface import Surface
+from ..facets.surface import PointSurface
 from ..figures.palette import FAULT, SET_COLOURS
 from ..terrain.coordinates import MapSystem
 from .face_points import FacePoints
@@ -19,7 +19,7 @@ _GREY, _LONE = "#B4B4B4", "#F0E442"
 
 
 def coloured(
-    surface: Surface, found: Measured, face: FacePoints, system: MapSystem
+    surface: PointSurface, found: Measured, face: FacePoints, system: MapSystem
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Each point in the colour of its set, as on the stereonet, and with the set's number or 0."""
     numbers = np.append(found.set_number, -1) + 1

@@ -73,6 +73,18 @@ def placed(scan: Scan, system: MapSystem, z_unit: str | None = None) -> Scan:
     return _moved(scan, moved, crs=system.wkt, unit=system.length, height_unit=system.height)
 
 
+def upright(scan: Scan, up: str | None, notes: list[str]) -> Scan:
+    """With z up. ``up`` is y or z where the user has said which is; otherwise a scan that seems to have y up is
+    refused.
+    """
+    if up == "y":
+        notes.append(f"{scan.source}: y was taken as up, and -z as north.")
+        return with_y_up(scan)
+    if up != "z":
+        notes += refuse_other_axis(scan)
+    return scan
+
+
 def with_y_up(scan: Scan) -> Scan:
     """Turned about x, so that its y is the height and its -z is north. The plan is not mirrored."""
     return _moved(scan, lambda points: points[:, [0, 2, 1]] * [1, -1, 1])

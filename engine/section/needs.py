@@ -9,6 +9,7 @@ from ..joints.survey import Survey
 from ..materials.wall_material import WallMaterial
 from ..site.site import Site
 from ..terrain.benches import STEEPEST_LOOSE
+from ..terrain.overhang import unchecked_overhang
 from ..terrain.profile import simplified
 from ..terrain.wall import Wall
 from ..terrain.whole_wall import ends_on_a_bench
@@ -35,7 +36,12 @@ def lacks(site: Site, wall: Wall, geology: Geology, fabric: Fabric, is_surveyed:
     """What a pass needs and it has not. With ``slack`` each need is stricter by that share, or if negative laxer."""
     found = too_few_joints(site, fabric.survey, fabric.reviewed_count, slack)
     return (
-        [*found, *unseen_wall(wall, slack), *tips_with_no_material(site, wall, geology, slack)]
+        [
+            *found,
+            *unseen_wall(wall, slack),
+            *unchecked_overhang(wall, slack),
+            *tips_with_no_material(site, wall, geology, slack),
+        ]
         if is_surveyed
         else found
     )
@@ -49,7 +55,7 @@ def without_materials(site: Site, wall: Wall) -> list[str]:
     found += too_few_joints(site, joints, count, 0.0) if len(joints) else [NO_JOINTS]
     if not np.isfinite(joints.friction_angle).any():
         found.append(NO_FRICTION)
-    return [*found, *unseen_wall(wall, 0.0)]
+    return [*found, *unseen_wall(wall, 0.0), *unchecked_overhang(wall)]
 
 
 def too_few_joints(site: Site, survey: Survey, count: float, slack: float) -> list[str]:

@@ -48,6 +48,7 @@ OPENS_ON = {
     "exportsection": RESULTS,
     "resurvey": only("DEM", **RESULTS),
     "gridsurvey": {"INPUT": "Wall survey"},
+    "facets": {"INPUT": "face_scan.las"},
     "importlab": {"INPUT": "samples.csv"},
     "importjoints": {"INPUT": "joints.csv"},
 }
@@ -57,6 +58,7 @@ HANDED_ON = {
     "SECTIONS": {"Section lines", "Measured sections", "Sections with their data"},
     "BENCH_LINES": {"Toes and crests"},
     "SURFACES": {"Calibrated surfaces"},
+    "FAULTS": {"Possible faults", "Joints"},
 }
 #: Unless WHOLE_SAMPLE is set, one line through the east wall stands in for the 23 that take minutes in all.
 EAST_WALL = [[3150200, 1280060], [3150600, 1280060]]

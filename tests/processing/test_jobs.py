@@ -5,6 +5,7 @@ import rasterio
 from walls import Pit, benched, read_rows, write_features
 
 from highwall.engine.jobs.catalogue import JOBS
+from highwall.engine.sample import SAMPLE_FOLDER
 
 TEMPLATE = {"design_height": 8, "design_angle": 70, "design_width": 6}
 
@@ -19,6 +20,7 @@ def arguments(pit):
         "kinematic-map": {"dem": wall["dem"], "joints": joints, "friction": 30},
         "lab": {"input": pit.table("lab", "sample,ucs\nA,80\nB,120")},
         "grid": {"input": pit.table("points", "x,y,z\n0,0,1\n20,0,2\n0,20,8\n20,20,9"), "crs": "EPSG:32632"},
+        "facets": {"input": SAMPLE_FOLDER / "face_scan.las"},
         "classify": {"stations": pit.table("stations", "x,y,rqd,jn,jr,ja\n1,2,90,4,3,1"), "works": "tunnel"},
         "strength": {"materials": materials, "height": 80},
         "post-peak": {"sigma_ci": 80, "mi": 12, "gsi": 50, "base_friction": 33, "modulus": 50},

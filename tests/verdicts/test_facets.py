@@ -5,6 +5,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+import rasterio
 from rock_faces import blocky_face, write_cloud
 from verdict_walls import HARD_ROCK, mapped, tangents
 from walls import Pit, face
@@ -25,7 +26,7 @@ def pit(tmp_path):
 
 
 def section_of(pit, joints, **more):
-    results = analyse_pit(**pit.files(HARD_ROCK, ((-20, 0), (40, 0)), joints=joints), rocks=0, **more)
+    results = analyse_pit(**pit.files(HARD_ROCK, ((-20, 0), (40, 0)), joints=joints, **more), rocks=0)
     return results["sections"][0]
 
 
@@ -87,3 +88,14 @@ def test_what_says_that_a_row_is_reviewed_and_that_an_import_keeps_it():
     given = Sheet("joints", [["dip", "dip_direction", "Reviewed"], *([50, 180, each] for each in yes + no)])
     assert read_joints(given)[0].is_unreviewed.tolist() == [False] * len(yes) + [True] * len(no)
     assert [int(row["reviewed"]) for row in import_joints(given).rows] == [1] * len(yes) + [0] * len(no)
+
+
+@pytest.mark.parametrize(("depth", "verdict"), [(0.5, "pass"), (2, "incomplete")])
+def test_a_wall_cannot_pass_under_an_overhang(pit, depth, verdict):
+    with rasterio.open(pit.dem()) as plain:
+        heights, profile = plain.read(1), {**plain.profile, "count": 2}
+    with rasterio.open(pit.folder / "two.tif", "w", **profile) as file:
+        file.write(np.stack([heights, depth * ((heights > 101) & (heights < 109))]))
+        file.descriptions = ("height", "overhang")
+    found = section_of(pit, pit.joints((8, 180)), dem=pit.folder / "two.tif")
+    assert (found["verdict"], "The face overhangs" in found["warnings"]) == (verdict, True)

@@ -198,3 +198,10 @@ def test_river_cobbles_give_no_set_whether_level_or_heaped(facets):
     points = np.frombuffer(content, [("xyz", "<f8", 3), ("rest", "<f4", 2)])["xyz"]
     assert facets(CLOUDS / "otira_river_cobbles.ply")["sets"] == []
     assert facets((points - points.mean(axis=0)) @ np.array(face_axes((33, 180))))["sets"] == []
+
+
+@pytest.mark.parametrize("header", ["", "x,y,z\n"])
+def test_a_small_table_of_a_lone_face_is_read_with_z_up(facets, tmp_path, header):
+    rows = "\n".join("{:.3f},{:.3f},{:.3f}".format(*each) for each in small_face(size=(8, 7), step=0.07) + 100)
+    (tmp_path / "face.xyz").write_text(header + rows)
+    assert_sets(facets(tmp_path / "face.xyz"), THREE_SETS)
