@@ -49,7 +49,7 @@ def test_the_zip_is_one_folder_that_qgis_accepts(tmp_path):
     assert all(general[name] for name in ("name", "description", "about", "qgisMinimumVersion", "author", "license"))
     assert {"email", "repository", "tracker"} < set(general)
     assert (tmp_path / "highwall.zip").stat().st_size < 25e6
-    kinds = {"", ".py", ".txt", ".md", ".png", ".svg", ".csv", ".geojson", ".tif"}
+    kinds = {"", ".py", ".txt", ".md", ".png", ".svg", ".csv", ".las", ".geojson", ".tif"}
     assert {os.path.splitext(name)[1] for name in names} <= kinds
     assert not [name for name in names if "/." in name or not name.isascii()]
 
