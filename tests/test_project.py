@@ -85,3 +85,9 @@ def test_the_wheel_gives_the_command_and_the_sample_outside_the_checkout(tmp_pat
 @pytest.mark.parametrize("page", ["verification", "reference", "bibliography"])
 def test_generated_pages_are_current(page, tmp_path):
     subprocess.run([sys.executable, ROOT / f"tools/write_{page}.py", "--check"], check=True, cwd=tmp_path)
+
+
+def test_the_list_of_commands_loads_no_library():
+    script = "import sys; from highwall.standalone.commands.main import main\ntry: main(['--help'])\nfinally: print(*sys.modules)"
+    words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd="/").stdout.split()
+    assert ("facets" in words, "numpy" in words) == (True, False)

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..checks.assessment import Assessment
 from ..checks.check import governing
+from ..checks.modes import MODES
 from ..checks.rock_mass import ROCK_MASS, limits_at
 from ..errors import InputError
 from ..joints.survey import Survey
@@ -32,7 +33,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
     units = IMPERIAL if length_unit_name(site.system.length).startswith("ft") else METRIC
     settings, wall, worst = site.settings, section.wall, governing(found.checks)
     content = section_content(found.cut.name, section.model, section.limits, units)
-    variants = {}
+    variants, worst_of = {}, {mode: governing([c for c in found.checks if c.mode is mode]) for mode in MODES.values()}
     for case in settings.load_cases:
         for scale in dict.fromkeys(check.scale for check in found.checks):
             variant = section_content(
@@ -58,7 +59,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
                 "summary": c.summary,
                 "verdict": c.verdict,
                 "governs": c is worst,
-                "worst_of_mode": c is governing([other for other in found.checks if other.mode == c.mode]),
+                "worst_of_mode": c is worst_of.get(c.mode),
                 "face": c.finding.faces and c.finding.faces[0],
                 "surface": c.finding.surface.round(4).tolist(),
                 "histogram": (c.finding.risk and c.finding.risk.histogram) or None,
@@ -77,10 +78,7 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
         "overall_angle": wall.overall_angle,
         "permit": [x for x in edges if wall.ground[0, 0] + 0.01 < x < wall.ground[-1, 0] - 0.01],
         "samples": [[each.name, each.x] for each in section.data.attachments if each.sample is not None],
-        "planes": [
-            [round(dip, 2), round(direction, 2), name]
-            for dip, direction, name in zip(joints.dip.tolist(), joints.dip_direction.tolist(), joints.set_name)
-        ],
+        "planes": list(zip(joints.dip.round(2).tolist(), joints.dip_direction.round(2).tolist(), joints.set_name)),
         "majors": [[each.name, each.dip, each.dip_direction, []] for each in fabric.majors[:_MOST_MAJORS]]
         + [
             [each.name, each.dip, each.dip_direction, [line.round(3).tolist() for line in each.lines]]

@@ -266,8 +266,11 @@ class _Simulation:
         y = self._y.take(segment) + self._slope.take(segment) * (x - self._x.take(segment))
         seconds = 2 * length / (np.sqrt(squared) + speed + 1e-300)
         aside = np.sign(aside) * np.maximum(np.abs(aside) - GRAVITY * friction * np.sqrt(skew) * seconds, 0) * arrives
-        moved = _Rocks(number, np.where(arrives, beyond, segment), x, y, side * speed * cos, side * speed * sin, aside)
         bend = side * (self._angle.take(beyond) - self._angle.take(segment))
+        lifts = arrives & (speed * np.sin(-np.maximum(bend, -np.pi / 2)) > LIFTS)
+        # One that creeps over a ridge sharper than a right angle has no speed down the far side, and starts from rest.
+        onwards = side * speed * (lifts | (bend > -np.pi / 2))
+        moved = _Rocks(number, np.where(arrives, beyond, segment), x, y, onwards * cos, onwards * sin, aside)
         gone = arrives & (beyond == segment)
         rests = np.where(arrives, (speed < _RESTS) & (side * self._sin.take(beyond) > 0), np.abs(sin) <= friction)
         if self._top.any():
@@ -277,6 +280,5 @@ class _Simulation:
             rests |= met & (energy <= self._holds[vertex])
         self._end(moved.where(rests | gone), ~gone[rests | gone])
         going = ~(rests | gone)
-        lifts = arrives & (speed * np.sin(-np.maximum(bend, -np.pi / 2)) > LIFTS)
         self._flying.append(moved.where(going & lifts))
         return moved.where(going & ~lifts)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +54,16 @@ def nearest(wall: Wall, points: Array) -> tuple[Array, Array]:
     return gaps[rows, leg], along[leg] + share[rows, leg] * np.diff(along)[leg]
 
 
+def _linked(wall: Wall, found: list[Attachment], places: Array) -> list[Attachment]:
+    """Each with its link to the section. One with no place serves the whole site."""
+    distance, along = nearest(wall, places)
+    links = zip(map(tuple, wall.path.map_points(along).tolist()), map(tuple, places.tolist()))
+    return [
+        replace(each, by="site") if math.isnan(gap) else replace(each, distance=gap, link=link, x=x)
+        for each, gap, link, x in zip(found, distance.tolist(), links, wall.x_of(along).tolist())
+    ]
+
+
 def attach(site: Site, wall: Wall) -> FieldData:
     """What lies in the domain of the wall's middle; failing that, what lies within reach."""
     middle = wall.map_points(np.array([(wall.faces[0].toe[0] + wall.faces[-1].crest[0]) / 2]))
@@ -62,6 +73,8 @@ def attach(site: Site, wall: Wall) -> FieldData:
     def chosen(points: Array, domains: Array, what: str) -> tuple[Array, str]:
         if domain >= 0 and (domains == domain).any():
             return domains == domain, "domain"
+        if not len(points):
+            return np.zeros(0, dtype=bool), "reach"
         # Another domain's data say nothing of this one, however near they lie.
         near = (nearest(wall, points)[0] <= site.metres("reach")) & ((domains < 0) | (domain < 0))
         if domain >= 0 and near.any():
@@ -73,25 +86,20 @@ def attach(site: Site, wall: Wall) -> FieldData:
             )
         return near, "reach"
 
-    def attachment(kind: str, name: str, points: Array, by: str, sample: Sample | None = None) -> Attachment:
-        point = points.mean(axis=0, keepdims=True)
-        if np.isnan(point).any():
-            return Attachment(kind, name, len(points), "site", sample=sample)
-        distance, along = nearest(wall, point)
-        link = tuple(wall.path.map_points(along)[0].tolist()), tuple(point[0].tolist())
-        return Attachment(kind, name, len(points), by, float(distance[0]), link, float(wall.x_of(along)[0]), sample)
-
     rows, by = chosen(site.joints.position, site.joint_domains, "joints")
     joints = site.joints[rows | np.isnan(site.joints.position[:, 0])]
     stations: dict[str, list[int]] = {}
     for row, (station, (x, y)) in enumerate(zip(joints.station, joints.position.tolist())):
         stations.setdefault(station or ("whole site" if np.isnan(x) else f"{x:.9g}, {y:.9g}"), []).append(row)
-    attachments = [attachment("joint", name, joints.position[members], by) for name, members in stations.items()]
+    found = [Attachment("joint", name, len(members), by) for name, members in stations.items()]
+    places = [joints.position[members].sum(axis=0) / len(members) for members in stations.values()]
 
     rows, by = chosen(site.sample_positions, site.sample_domains, "samples")
     samples = [site.samples[row] for row in np.flatnonzero(rows)]
-    attachments += [attachment("sample", sample.name, np.array([sample.position]), by, sample) for sample in samples]
+    found += [Attachment("sample", sample.name, 1, by, sample=sample) for sample in samples]
+    places += list(site.sample_positions[rows])
     rows, by = chosen(site.station_positions, site.station_domains, "stations")
     rated = [site.evidence.stations[row] for row in np.flatnonzero(rows)]
-    attachments += [attachment("station", each.name, np.array([each.position]), by) for each in rated]
+    found += [Attachment("station", each.name, 1, by) for each in rated]
+    attachments = _linked(wall, found, np.reshape([*places, *site.station_positions[rows]], (-1, 2)))
     return FieldData(site.domains[domain].name if domain >= 0 else "", joints, samples, rated, attachments, cautions)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
 from ..cautions import Caution, Concern
 from .cutting import Slices, cut
 from .equilibrium import LEAST_M_ALPHA, Solution, solve
@@ -98,30 +97,28 @@ def _rows(frame: Frame, slices: Slices, solution: Solution, method: Method) -> t
     carried = np.abs(thrust) > 1e-4 * slices.weight.sum()
     thrust_y = turning / np.where(carried, thrust, 1.0)
 
-    def point(x: Array, y: Array) -> list[float]:
-        return frame.to_model(np.array([x, y])).tolist()
-
-    return tuple(
-        SliceRow(
-            x_lower=point(slices.edge_x[0, i], 0)[0],
-            x_upper=point(slices.edge_x[0, i + 1], 0)[0],
-            base_y=point(0, slices.y[0, i])[1],
-            base_angle=float(np.degrees(np.arcsin(slices.sin[0, i]))),
-            base_length=float(slices.length[0, i]),
-            material=frame.model.materials[slices.material[0, i]].name,
-            weight=float(slices.weight[0, i]),
-            pore_pressure=float(slices.pore_pressure[0, i]),
-            normal_stress=float(stress[i]),
-            cohesion=float(cohesion[i]),
-            friction_angle=float(np.degrees(np.arctan(friction[i]))),
-            shear_strength=float(strength[i]),
-            shear_stress=float(strength[i] / solution.fos[0]),
-            side_normal_force=None if method is Method.ORDINARY else float(thrust[i]),
-            side_shear_force=float(shear[i]) if method.is_rigorous else None,
-            thrust_y=point(0, thrust_y[i])[1] if method.is_rigorous and carried[i] else None,
-        )
-        for i in real
-    )
+    edges_x = frame.to_model(np.column_stack([slices.edge_x[0], slices.edge_y[0]]))[:, 0]
+    base_y, thrust_y = (frame.to_model(np.column_stack([y, y]))[:, 1] for y in (slices.y[0], thrust_y))
+    columns = {
+        "x_lower": edges_x[:-1],
+        "x_upper": edges_x[1:],
+        "base_y": base_y,
+        "base_angle": np.degrees(np.arcsin(slices.sin[0])),
+        "base_length": slices.length[0],
+        "material": np.array([*(each.name for each in frame.model.materials), ""], dtype=object)[slices.material[0]],
+        "weight": slices.weight[0],
+        "pore_pressure": slices.pore_pressure[0],
+        "normal_stress": stress,
+        "cohesion": cohesion,
+        "friction_angle": np.degrees(np.arctan(friction)),
+        "shear_strength": strength,
+        "shear_stress": strength / solution.fos[0],
+        "side_normal_force": np.where(method is Method.ORDINARY, None, thrust),
+        "side_shear_force": np.where(method.is_rigorous, shear, None),
+        "thrust_y": np.where(method.is_rigorous & carried, thrust_y, None),
+    }
+    rows = zip(*(values[real].tolist() for values in columns.values()))
+    return tuple(SliceRow(**dict(zip(columns, row))) for row in rows)
 
 
 def _cautions(surface: Surfaces, solution: Solution, rows: tuple[SliceRow, ...], method: Method) -> list[Caution]:

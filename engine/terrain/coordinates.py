@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyproj
@@ -38,7 +38,9 @@ def stated_height_unit(crs_text: str | None, band_unit: str | None) -> float | N
 def times(matrix: Array, points: Array) -> Array:
     """A 2 x 2 matrix applied to (..., 2) points. Written out, since waking BLAS's threads costs more than this."""
     x, y = points[..., 0], points[..., 1]
-    return np.stack([matrix[0, 0] * x + matrix[0, 1] * y, matrix[1, 0] * x + matrix[1, 1] * y], axis=-1)
+    found = np.empty(points.shape)
+    found[..., 0], found[..., 1] = matrix[0, 0] * x + matrix[0, 1] * y, matrix[1, 0] * x + matrix[1, 1] * y
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,11 @@ class Locality:
         return times(self.matrix, np.asarray(points, dtype=float) - self.origin)
 
     def to_map(self, points: Array) -> Array:
-        return times(np.linalg.inv(self.matrix), np.asarray(points, dtype=float)) + self.origin
+        return times(self._inverse, np.asarray(points, dtype=float)) + self.origin
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return np.linalg.inv(self.matrix)
 
     def shape_on_ground(self, shape: BaseGeometry) -> BaseGeometry:
         return affine_transform(shape, [*self.matrix.ravel(), *(-self.matrix @ self.origin)])

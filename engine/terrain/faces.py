@@ -49,6 +49,9 @@ _FILLET_CELLS = 1.2
 _REACH_SHARE, _LEAST_REACH, _GREATEST_REACH = 0.6, 4, 15
 #: Shares of a face's height at which its contours are followed, and the fewest pairs of crossings that will do.
 _CONTOURS, _FEWEST_PAIRS = (0.3, 0.5, 0.7), 6
+#: The lines beside a section, and the pairs of them that are three or more apart.
+_LINES = 11
+_PAIRS = np.triu_indices(_LINES, 3)
 
 
 def rises(faces: Array) -> Array:
@@ -99,6 +102,13 @@ def rising_faces(profile: Profile, least_height: float, steep: float) -> Array:
     return np.array(faces).reshape(-1, 2, 2)
 
 
+def _fitted_line(x: Array, y: Array) -> tuple[float, float]:
+    """The slope of the line of least squares, and its y where x is 0."""
+    mean_x, mean_y = x.sum() / len(x), y.sum() / len(y)
+    slope = (x - mean_x) @ (y - mean_y) / ((x - mean_x) @ (x - mean_x))
+    return slope, mean_y - slope * mean_x
+
+
 def _sharpened(profile: Profile, face: Array) -> Array:
     """A grid rounds corners off, so put them where the face's line meets the ground beyond it."""
     x, y = profile.distance, profile.height
@@ -107,7 +117,7 @@ def _sharpened(profile: Profile, face: Array) -> Array:
     middle = (x >= toe_x) & (x <= crest_x) & (share > _ABOVE_TOE) & (share < _BELOW_CREST)
     if middle.sum() < 3 or np.ptp(y[middle]) == 0:
         return face
-    lean, foot = np.polyfit(y[middle], x[middle], 1)  # x = foot + lean y, which suits a vertical face
+    lean, foot = _fitted_line(y[middle], x[middle])  # x = foot + lean y, which suits a vertical face
     blur = max(profile.cell, 10 * profile.noise)  # a corner moves no further than the survey could have blurred it
     sharp = face.copy()
     for end, side in ((TOE, -1), (CREST, 1)):
@@ -134,7 +144,7 @@ def _ground_beyond(profile: Profile, distance: float, side: int) -> tuple[float,
     if least < 3:
         return np.nan, np.nan
     for count in sorted({len(x), (2 * len(x) + least) // 3, (len(x) + 2 * least) // 3, least}, reverse=True):
-        slope, level = np.polyfit(x[:count], y[:count], 1)
+        slope, level = _fitted_line(x[:count], y[:count])
         scatter = np.abs(y[:count] - level - slope * x[:count]).max()
         if scatter < max(_STRAIGHT_DEVIATIONS * profile.noise, _STRAIGHT_WITHIN):
             break
@@ -225,7 +235,7 @@ def face_directions(grid: Grid, profile: Profile, faces: Array) -> Array:
         forward = profile.path.headings[profile.path.leg(middle)]
         right = np.array([forward[1], -forward[0]])
         reach = sideways_reach(height, profile.cell)
-        offsets = np.linspace(-reach, reach, 11)
+        offsets = np.linspace(-reach, reach, _LINES)
         half_length = run / 2 + 3 * reach  # far enough to meet a face that is 70 degrees off square
         steps = int(min(4 * half_length / profile.cell, 1500))
         along = np.linspace(-half_length, half_length, steps + 1)
@@ -233,23 +243,24 @@ def face_directions(grid: Grid, profile: Profile, faces: Array) -> Array:
         heights = grid.heights(profile.path.locality.to_map(points))
 
         # The median slope in plan between pairs of lines, three or more apart, is not swayed by a few stray crossings.
-        first, second = np.triu_indices(len(offsets), 3)
-        slopes = []
-        for share in _CONTOURS:
-            crossings = np.array([_crossing(along, row, toe[HEIGHT] + share * height) for row in heights])
-            slopes.append((crossings[second] - crossings[first]) / (offsets[second] - offsets[first]))
-        found = np.concatenate(slopes)
-        if np.isfinite(found).sum() >= _FEWEST_PAIRS:
-            directions[number] = bearing_of(np.nanmedian(found) * right - forward)
+        first, second = _PAIRS
+        crossings = _crossings(along, heights, toe[HEIGHT] + np.array(_CONTOURS) * height)
+        slopes = (crossings[:, second] - crossings[:, first]) / (offsets[second] - offsets[first])
+        found = slopes[np.isfinite(slopes)]
+        if len(found) >= _FEWEST_PAIRS:
+            directions[number] = bearing_of(np.median(found) * right - forward)
     return directions
 
 
-def _crossing(along: Array, heights: Array, level: float) -> float:
-    """Where the ground rises through a level, nearest to the middle."""
-    known = np.isfinite(heights)
-    along, heights = along[known], heights[known] - level
-    rising = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))
-    if not len(rising):
-        return np.nan
-    places = along[rising] - heights[rising] * np.diff(along)[rising] / np.diff(heights)[rising]
-    return float(places[np.abs(places).argmin()])
+def _crossings(along: Array, heights: Array, levels: Array) -> Array:
+    """Levels x lines: where the ground under each line rises through each level, nearest to the middle; else NaN."""
+    # The last surveyed sample before each, so that a hole is stepped over.
+    before = np.maximum.accumulate(np.isfinite(heights) * np.arange(len(along)), axis=1)[:, :-1]
+    low, high = np.take_along_axis(heights, before, axis=1), heights[:, 1:]
+    level, line, step = np.nonzero((low < levels[:, None, None]) & (high >= levels[:, None, None]))
+    start, low, high = along[before[line, step]], low[line, step], high[line, step]
+    places = start + (levels[level] - low) * (along[step + 1] - start) / (high - low)
+    nearest_last = np.argsort(np.abs(places), kind="stable")[::-1]
+    found = np.full((len(levels), len(heights)), np.nan)
+    found[level[nearest_last], line[nearest_last]] = places[nearest_last]
+    return found

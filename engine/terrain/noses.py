@@ -58,7 +58,8 @@ class Noses:
         tips = []
         for face in wall.faces:
             contour = rays * _radii_at(heights, radii, (face.toe[1] + face.crest[1]) / 2)[:, None]
-            ahead = (towards[:, None] * (contour - contour[len(_RAYS) // 2])).sum(axis=2)
+            east, north = (contour - contour[len(_RAYS) // 2]).T
+            ahead = towards[:, :1] * east + towards[:, 1:] * north
             tips.append(_tips(ahead, max(_PROMINENCE_SHARE * face.height, _LEAST_PROMINENCE)))
         return cls(wall.direction, np.array(tips))
 

@@ -74,8 +74,7 @@ class Overview:
 
     def at(self, values: Array, places: Array, outside: complex) -> Array:
         """The nearest cell's value at each place."""
-        i, j = (
-            np.rint((part - low) / self.step).astype(int) for part, low in zip((places.real, places.imag), self.low)
-        )
+        i = np.rint((places.real - self.low[0]) / self.step).astype(int)
+        j = np.rint((places.imag - self.low[1]) / self.step).astype(int)
         inside = (i >= 0) & (j >= 0) & (i < values.shape[0]) & (j < values.shape[1])
         return np.where(inside, values[i * inside, j * inside], outside)

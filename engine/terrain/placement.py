@@ -27,6 +27,8 @@ MOST_SECTIONS = 20_000
 WIDEST_BENCH = 40.0
 #: Metres from toe to crest in plan, beyond which a wall is not followed.
 _LONGEST_WALL = 2500.0
+#: Metres within which most walls end, and so that are looked at first.
+_FIRST_LOOK = 200.0
 #: Metres round the boundary that are read too, since a wall may run on beyond it.
 _MARGIN = 400
 #: The site's steepest ground is this percentile of all that slopes by more than these degrees.
@@ -213,9 +215,9 @@ class WallFinder:
     def _inside(self, place: complex) -> bool:
         return bool(self._area.intersects(Point(place.real, place.imag)))
 
-    def _scan(self, place: complex, uphill: complex, sense: int) -> tuple[Array, Array, Array]:
+    def _scan(self, place: complex, uphill: complex, sense: int, length: float) -> tuple[Array, Array, Array]:
         """Distances out from a place, whether the ground there is a face of this wall, and of another."""
-        distance = sense * np.arange(0, _LONGEST_WALL, self._view.step)
+        distance = sense * np.arange(0, min(length, _LONGEST_WALL), self._view.step)
         gradient = self._view.at(self._steep, place + distance * uphill, 0) / uphill
         climb = np.cumsum(np.minimum(gradient.real, 0)) * self._view.step
         face = gradient.real > _SAME_WALL * np.abs(gradient)
@@ -224,11 +226,14 @@ class WallFinder:
 
     def _extent(self, place: complex, uphill: complex, sense: int) -> float | None:
         """The signed distance to the wall's last face, uphill (``sense`` +1) or downhill; None if there is no face."""
-        distance, face, opposed = self._scan(place, uphill, sense)
-        reach = np.abs(distance[face & ~opposed])
-        broken = np.flatnonzero(np.diff(np.append(0.0, reach)) > WIDEST_BENCH)
-        reach = reach[: broken[0]] if len(broken) else reach
-        return sense * float(reach[-1]) if len(reach) else None
+        for length in (_FIRST_LOOK, _LONGEST_WALL):
+            distance, face, opposed = self._scan(place, uphill, sense, length)
+            reach = np.concatenate([[0.0], np.abs(distance[face & ~opposed]), [length]])
+            broken = np.flatnonzero(reach[1:] - reach[:-1] > WIDEST_BENCH)
+            if len(broken):
+                break
+        last = broken[0] if len(broken) else len(reach) - 2
+        return sense * float(reach[last]) if last else None
 
     def _cross(self, place: complex, uphill: complex, turns: int = _TURNS) -> _Crossing | None:
         """The wall through or near a place, turning the line until it is square to the wall as a whole."""
@@ -301,7 +306,7 @@ class WallFinder:
             (-1, crossing.toe, max(LEAST_FLOOR, FLOOR_HEIGHTS * crossing.height)),
             (1, crossing.crest, max(LEAST_BACK, BACK_HEIGHTS * crossing.height)),
         ):
-            distance, _, opposed = self._scan(crossing.at(edge), crossing.uphill, sense)
+            distance, _, opposed = self._scan(crossing.at(edge), crossing.uphill, sense, wanted + 2 * self._view.step)
             ahead = crossing.at(edge) + (distance + 2 * sense * self._view.step) * crossing.uphill
             unsurveyed = np.isnan(self._view.at(self._view.heights, ahead, np.nan))
             barred = opposed | unsurveyed | (np.abs(distance) > wanted)

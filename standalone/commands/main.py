@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from ...engine import VERSION
 from ...engine.errors import InputError
-from . import jobs, pit, solve
+from .summaries import SUMMARIES
 
 
 class _Parser(argparse.ArgumentParser):
@@ -18,24 +18,28 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """Every command. Each leaves the function that does its work in ``job``."""
+def build_parser(*, with_flags: bool = True) -> argparse.ArgumentParser:
+    """Every command. Each leaves the function that does its work in ``job``. Their flags come from the engine."""
     parser = _Parser(prog="highwall", description="Quarry and open-pit wall stability.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"highwall {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    # Abbreviated flags would break as soon as a later release added a longer one.
+    parsers = {
+        name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in SUMMARIES.items()
+    }
+    if with_flags:
+        from . import jobs, pit, solve
 
-    def add(name: str, text: str) -> argparse.ArgumentParser:
-        # Abbreviated flags would break as soon as a later release added a longer one.
-        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-
-    for module in (pit, solve, jobs):
-        module.register(add)
+        for module in (pit, solve, jobs):
+            module.register(lambda name, _: parsers[name])
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
-    options = build_parser().parse_args(arguments)
+    words = sys.argv[1:] if arguments is None else list(arguments)
+    options = build_parser(with_flags=not SUMMARIES.keys().isdisjoint(words)).parse_args(words)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a console that lacks a letter of some name

@@ -155,3 +155,13 @@ def test_rocks_that_never_stop_are_counted_and_never_retained(monkeypatch):
     monkeypatch.setattr("highwall.engine.rockfall.trajectories.MOST_EVENTS", 4)
     endless = drop([(-9, 9), (0, 0), (9, 9)], plain(1, 1, 0), (1, 4, 0, 0))
     assert not endless.stopped[0]
+
+
+def test_a_rock_that_creeps_over_a_sharp_ridge_slides_down_its_far_side():
+    """From rest down 10 m at 60 degrees, and then over level ground with the part of its speed that is level."""
+    slope, friction = math.radians(60), math.tan(math.radians(30))
+    run = 10 / math.tan(slope)
+    falls = drop([(-100, 0), (-run, 0), (0, 10), (1, 4), (9, 4)], plain(0, 1), (0, 10, -1e-3, 0))
+    speed_squared = 2 * G * 10 * (1 - friction / math.tan(slope))
+    assert falls.stopped[0]
+    assert falls.end[0] == pytest.approx(-run - speed_squared * math.cos(slope) ** 2 / (2 * G * friction), rel=0.01)
