@@ -88,6 +88,6 @@ def test_generated_pages_are_current(page, tmp_path):
 
 
 def test_the_list_of_commands_loads_no_library():
-    script = "import sys; from highwall.standalone.commands.main import main\ntry: main(['--help'])\nfinally: print(*sys.modules)"
+    script = "from highwall.standalone.commands.main import *\ntry: main(['--help'])\nfinally: print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd="/").stdout.split()
     assert ("facets" in words, "numpy" in words) == (True, False)
