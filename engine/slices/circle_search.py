@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, clamp
 from .descent import Effort, Pool, descend
 from .ends import ENTRY, EXIT, Ends
+from .equilibrium import TOLERANCE
 from .model import Method
 from .rejection import Rejection
 from .surfaces import Arcs
@@ -40,10 +41,11 @@ _COARSE = Effort(step=0.09, least_step=0.012, rounds=14, moves=26)
 _FINE = Effort(step=0.012, least_step=0.003, rounds=14, moves=26)
 #: A rigorous method's minimum lies a little way from Bishop's, and further where it cannot solve Bishop's circle.
 _FINE_RIGOROUS, _FINE_LOST = replace(_FINE, step=0.025), replace(_FINE, step=0.05)
-#: So many of the scattered circles are enough where they are all this many times above the FS that must be exact.
-_FIRST_SCATTERED, _SURELY_ABOVE = 300, 1.5
-#: Far above the criterion, fewer starts and rounds come within about 1%.
-_ROUGH_STARTS, _ROUGH, _ROUGH_FINISH = 3, replace(_COARSE, rounds=3), replace(_FINE_RIGOROUS, rounds=1, moves=34)
+#: A rough search, for a wall far above the criterion, ranks fewer circles with fewer slices and to a looser tolerance.
+_ROUGH_SCATTERED, _ROUGH_SLICES, _ROUGH_TOLERANCE = 450, 8, 0.02
+_ROUGH_STARTS, _ROUGH = 6, replace(_COARSE, step=0.14, rounds=5, moves=22)
+#: It goes on with the chosen method and all its slices, unless they come within this share of the FS that was ranked.
+_ROUGH_AGREEMENT = 0.03
 
 
 class CircleSpace:
@@ -54,8 +56,11 @@ class CircleSpace:
     are so often critical, lie on faces of a box and not along a slanted edge.
     """
 
-    def __init__(self, trials: Trials, ends: Ends, method: Method, slice_count: int) -> None:
+    def __init__(
+        self, trials: Trials, ends: Ends, method: Method, slice_count: int, tolerance: float = TOLERANCE
+    ) -> None:
         self.trials, self.ends, self.method, self.slice_count = trials, ends, method, slice_count
+        self._tolerance = tolerance
         frame = trials.frame
         hollow = frame.turns > 1e-9
         self._hollows = frame.ground_x[hollow], frame.ground_y[hollow]
@@ -92,7 +97,7 @@ class CircleSpace:
         arcs, valid = self.arcs(points)
         self.trials.reject(Rejection.NO_MASS, int((~valid).sum()))
         scores = np.full(len(points), np.inf)
-        scores[valid] = self.trials.score(arcs, self.method, self.slice_count)
+        scores[valid] = self.trials.score(arcs, self.method, self.slice_count, self._tolerance)
         return Pool(points, scores, windows)
 
     def moves(self, points: Array, sizes: Array) -> Array:
@@ -183,14 +188,25 @@ def _scatter(space: CircleSpace, count: int) -> Pool:
         possible = np.isfinite(crack)
         seeds.append(np.column_stack([along, np.zeros(count), crack])[possible])
         seed_windows.append(windows[possible])
-    points, windows, exact_below = np.concatenate(seeds), np.concatenate(seed_windows), space.trials.limits.exact_below
-    if exact_below is None or len(frame.strata.contacts) or frame.strength.weak_inclinations:
-        return space.evaluate(points, windows)
-    first = (np.arange(len(points)) < _FIRST_SCATTERED) | (np.arange(len(points)) >= count)
-    pool = space.evaluate(points[first], windows[first])
-    if _SURELY_ABOVE * exact_below < pool.scores.min() < np.inf:
-        return pool
-    return pool + space.evaluate(points[~first], windows[~first])
+    return space.evaluate(np.concatenate(seeds), np.concatenate(seed_windows))
+
+
+def _rough_minima(final: CircleSpace, ranking_method: Method, exact_below: float) -> Pool | None:
+    """Circles within a few percent of the least FS, if all that were tried are above ``exact_below``."""
+    trials, ends = final.trials, final.ends
+    ranking = CircleSpace(trials, ends, ranking_method, min(_ROUGH_SLICES, final.slice_count), _ROUGH_TOLERANCE)
+    coarse = _scatter(ranking, _ROUGH_SCATTERED)
+    if not exact_below < coarse.scores.min() < np.inf:
+        return None
+    minima = descend(ranking, ranking.starts(coarse, _ROUGH_STARTS), ends.rng, _ROUGH)
+    finalists = minima[minima.scores <= (1 + _ROUGH_AGREEMENT) * minima.scores[0]]
+    checking = CircleSpace(trials, ends, final.method, final.slice_count, _ROUGH_TOLERANCE)
+    scored = checking.evaluate(finalists.points, finalists.windows).ranked()
+    if not (exact_below < minima.scores[0] and np.isfinite(scored.scores[0])):
+        return None
+    if abs(scored.scores[0] / minima.scores[0] - 1) > _ROUGH_AGREEMENT:
+        scored = descend(final, scored[:1], ends.rng, replace(_FINE_LOST, rounds=_ROUGH.rounds))
+    return scored[:1] if exact_below < scored.scores[0] else None
 
 
 def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int) -> tuple[CircleSpace, Pool]:
@@ -198,19 +214,18 @@ def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int)
     layered = len(trials.frame.strata.contacts) > 0
     ranking_method = Method.BISHOP if method.is_rigorous else method
     ranking = CircleSpace(trials, ends, ranking_method, min(_COARSE_SLICES, slice_count))
+    final = CircleSpace(trials, ends, method, slice_count)
     if not len(ends.bounds):
         return ranking, Pool(np.empty((0, 4)), np.empty(0), np.empty(0, dtype=int))
+    if trials.limits.exact_below is not None and not layered and not trials.frame.strength.weak_inclinations:
+        state = ends.rng.bit_generator.state
+        if (rough := _rough_minima(final, ranking_method, trials.limits.exact_below)) is not None:
+            return final, rough
+        # The full search is the same as if there had been no rough one.
+        ends.rng.bit_generator.state, trials.unsolved = state, None
     coarse = _scatter(ranking, _SCATTERED_IN_LAYERS if layered else _SCATTERED)
-    is_rough = (
-        not layered
-        and not trials.frame.strength.weak_inclinations
-        and coarse.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)
-    )
-    starts = ranking.starts(coarse, _STARTS_IN_LAYERS if layered else _ROUGH_STARTS if is_rough else _STARTS)
-    minima = descend(ranking, starts, ends.rng, _ROUGH if is_rough else _COARSE)
-    is_rough = is_rough and minima.scores.min(initial=np.inf) > (trials.limits.exact_below or np.inf)
+    minima = descend(ranking, ranking.starts(coarse, _STARTS_IN_LAYERS if layered else _STARTS), ends.rng, _COARSE)
 
-    final = CircleSpace(trials, ends, method, slice_count)
     candidates = ranking.starts(minima, _FINALISTS)
     if method.is_rigorous:
         solved = int(np.isfinite(coarse.scores).sum())
@@ -223,7 +238,5 @@ def search_circles(trials: Trials, ends: Ends, method: Method, slice_count: int)
     if np.isinf(scored.scores[0]):  # the worst circle has no answer, so look for the nearest that has
         starts += scored[[0]]
         effort = _FINE_LOST
-    if is_rough and np.isfinite(scored.scores[0]):
-        starts, effort = starts[:1], _ROUGH_FINISH
     minima = descend(final, starts, ends.rng, effort)
     return final, minima[np.isfinite(minima.scores)]

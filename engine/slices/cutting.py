@@ -81,7 +81,7 @@ def weigh(frame: Frame, edge_x: Array, edge_y: Array) -> Strips:
             material[on_contact] = np.where(weaker | (upper == strata.air), lower, upper)
 
     if frame.water is None:
-        pore_pressure = np.zeros_like(x)
+        pore_pressure = np.zeros(x.shape)
     else:
         pore_pressure = frame.model.water_unit_weight * np.maximum(frame.water_at(x) - y, 0)
     if frame.ru.any():
@@ -116,7 +116,7 @@ def load_slices(
         sin, cos = rise / length, width / length
 
     outward = frame.kh * strips.weight
-    moment = np.zeros_like(outward) if frame.model.seismic_at_base else outward * strips.centroid_height
+    moment = np.zeros(outward.shape) if frame.model.seismic_at_base else outward * strips.centroid_height
     down = strips.weight.copy()
     if frame.loads is not None:
         load_down, load_outward = frame.loads.down.between(edge_x), frame.loads.outward.between(edge_x)
@@ -130,7 +130,7 @@ def load_slices(
 
     slices = Slices(
         edge_x, edge_y, axis, strips.x, strips.y, sin, cos, length, strips.height, strips.area, material,
-        strips.weight, strips.pore_pressure, down, outward, moment, bond=np.zeros_like(down),
+        strips.weight, strips.pore_pressure, down, outward, moment, bond=np.zeros(down.shape),
     )  # fmt: skip
     if frame.anchors:
         _add_anchors(slices, frame.anchors)
@@ -143,7 +143,7 @@ def crack_water(frame: Frame, x: Array, y: Array) -> tuple[Array, Array]:
     """Thrust of the water in a vertical crack from (x, y) to the ground, and its height above y."""
     crack = frame.crack
     if frame.water is None and (crack is None or not (crack.water_depth or crack.fill)):
-        return np.zeros_like(x), np.zeros_like(x)
+        return np.zeros(x.shape), np.zeros(x.shape)
     depth = np.maximum(frame.ground_at(x) - y, 0)
     head = np.maximum(frame.water_at(x) - y, 0)
     if crack is not None and crack.water_depth is not None:

@@ -29,7 +29,8 @@ from .rejection import Rejection
 #: Whitman and Bailey's (1967) limit, below which a toe slice takes an unreal normal force.
 LEAST_M_ALPHA = 0.2
 _POLE = 1e-3
-_TOLERANCE = 1e-5
+#: The last step of psi, as a share of it. Newton's method leaves an error that is far smaller.
+TOLERANCE = 1e-5
 _LEAST_PSI = 1e-6
 _STEEPEST_LAMBDA = 12.0
 
@@ -61,6 +62,7 @@ def solve(
     side_ratio: Array | None = None,
     hold_side_ratio: bool = False,
     most_passes: int = 16,
+    tolerance: float = TOLERANCE,
 ) -> Solution:
     """Solve every surface. ``side_ratio`` is the first lambda; held, only forces are balanced."""
     work = _prepare(slices, strength, method)
@@ -82,7 +84,7 @@ def solve(
         push, lift = sides.forces(work.drive - work.psi[:, None] * work.resistance)
         gain = sides.normal_gain(push, lift)
         psi_step, lambda_step, turning = _newton(work, sides, push, lift, gain, method, find_lambda and number > 1)
-        settled = (np.abs(psi_step) < _TOLERANCE * work.psi) & (np.abs(lambda_step) < 10 * _TOLERANCE)
+        settled = (np.abs(psi_step) < tolerance * work.psi) & (np.abs(lambda_step) < 10 * tolerance)
         if (find_lambda and number == 1) or (not strength.is_linear and number < 3):
             settled[:] = False
         settled &= work.open & (sides.divisor.min(axis=1) > _POLE)
@@ -208,7 +210,7 @@ def _newton(
     """Steps in psi and lambda, and the rate at which lambda changes the moment with forces in balance."""
     psi, lam = work.psi, work.lam
     push_psi, lift_psi = sides.forces(-(work.resistance + work.friction * gain))
-    lambda_step = turning = np.zeros_like(psi)
+    lambda_step = turning = np.zeros(len(psi))
     with np.errstate(divide="ignore", invalid="ignore"):
         if method is Method.BISHOP:
             psi_step = -(_dot(push, work.y) + work.moment) / _dot(push_psi, work.y)

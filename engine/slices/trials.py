@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from .cutting import Slices, cut
-from .equilibrium import Solution, solve
+from .equilibrium import TOLERANCE, Solution, solve
 from .frame import Frame
 from .model import Method, SearchLimits
 from .rejection import UNSOLVED, Rejection
@@ -62,7 +62,7 @@ class Trials:
         """Count surfaces that were refused before they were sliced."""
         self.counts[reason] += count
 
-    def score(self, surfaces: Surfaces, method: Method, slice_count: int) -> Array:
+    def score(self, surfaces: Surfaces, method: Method, slice_count: int, tolerance: float = TOLERANCE) -> Array:
         """FS of each surface, or infinity."""
         if self.checkpoint is not None:
             self.checkpoint()
@@ -70,19 +70,20 @@ class Trials:
         fos = np.full(total, np.inf)
         if not total:
             return fos
-        batch_count = math.ceil(total * slice_count / _SLICES_IN_CACHE)
-        for rows in np.array_split(np.arange(total), batch_count):
-            fos[rows] = self._score(surfaces[rows], method, slice_count)
+        size = math.ceil(total / math.ceil(total * slice_count / _SLICES_IN_CACHE))
+        for start in range(0, total, size):
+            rows = np.s_[start : start + size]
+            fos[rows] = self._score(surfaces[rows], method, slice_count, tolerance)
         return fos
 
-    def _score(self, surfaces: Surfaces, method: Method, slice_count: int) -> Array:
+    def _score(self, surfaces: Surfaces, method: Method, slice_count: int, tolerance: float) -> Array:
         slices = cut(self.frame, surfaces, slice_count)
         rejection = self._screen(slices)
         fos = np.full(len(rejection), np.inf)
         rows = np.flatnonzero(rejection == Rejection.NONE)
         if len(rows):
             slices = slices if len(rows) == len(fos) else slices[rows]
-            solution = solve(slices, self.frame.strength, method)
+            solution = solve(slices, self.frame.strength, method, tolerance=tolerance)
             if isinstance(surfaces, Arcs):
                 solution.rejection[self._borne_by_a_seam(slices, solution)] = Rejection.IN_A_SEAM
             else:
