@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Array
+from ..joints.orientation import bearing_gap, plane_of
 from .growing import Grown
 from .patches import Patches, cos, cosines
 from .planes import PARALLEL
@@ -23,6 +24,10 @@ _SOFT_EDGE = 25.0
 FOLLOWS = 12.0
 #: A broad plane is one step of a set, if parallel planes beside it have this share of its area.
 _STEPPED_SHARE = 0.2
+#: A wall's own angle is this quantile of the ground that looks within these degrees of each of so many ways.
+_STEEPER_GROUND, _SAME_WAY, _WAYS = 0.9, 40.0, 24
+#: Degrees. Blasting is no truer than this.
+_FLATTER = 6.0
 
 
 class Ground:
@@ -79,6 +84,20 @@ def cut_faces(grown: Grown, is_floor: Array, walls: Ground, cube_labels: Array) 
         follows = 2 * len(others) < is_own.sum() or abs(wall @ facets.normal[row]) > cos(FOLLOWS)
         found[row] = (follows or _joins_two_floors(grown, is_floor, row)) and not _is_a_step(grown, row)
     return with_bumps(grown, found) & ~is_floor
+
+
+def flatter_than_the_wall(normals: Array, walls: Array) -> Array:
+    """Whether each plane is flatter than the steeper ground that looks its way, and so could come out in that.
+
+    A slide leaves its plane as the face. It is a joint, however well it follows the ground round it.
+    """
+    dips, directions = plane_of(normals)
+    wall_dips, wall_directions = plane_of(walls)
+    steepest = np.zeros(_WAYS)
+    for way in range(_WAYS):
+        own = wall_dips[bearing_gap(wall_directions, way * 360 / _WAYS) < _SAME_WAY]
+        steepest[way] = np.quantile(own, _STEEPER_GROUND) if len(own) else 0.0
+    return dips < steepest[np.rint(directions * _WAYS / 360).astype(int) % _WAYS] - _FLATTER
 
 
 def _joins_two_floors(grown: Grown, is_floor: Array, row: int) -> bool:

@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Array
 from ..joints.sets import mean_axis
 from .clusters import CONE, Cluster, find_clusters, members_of, settled
-from .ground import BROAD, FOLLOWS, Ground, cube_side, cut_faces, floors
+from .ground import BROAD, FOLLOWS, Ground, cube_side, cut_faces, flatter_than_the_wall, floors
 from .growing import Grown, grow_facets
 from .patches import Patches, cos, cosines
 from .planes import merged, true_spacing
@@ -31,7 +31,8 @@ _EVERY_WAY = 0.3
 _LONE_AREA, _LONE_TIMES = 1.0, 3.0
 #: But not within these degrees of the ground, if its misfit beyond the noise is over this share of its width.
 _BUMP, _TRUE_PLANE = 30.0, 0.005
-#: A possible fault has this many square metres, and this many times the area of nine in ten of the other joints.
+#: A possible fault has this many square metres, and is larger than nine in ten of the other joints. A member of a set
+#: must be this many times as large.
 _FAULT_AREA, _FAULT_TIMES = 10.0, 8.0
 #: The ground is judged from at most this many points.
 _GROUND_POINTS = 2_000_000
@@ -84,6 +85,8 @@ def measure(surface: PointSurface, checkpoint: Callable[[], None]) -> Measured:
     grown = merged(grow_facets(surface, checkpoint), checkpoint)
     facets, area = grown.facets, grown.area
     kind, lie, walls = _sorted_by_ground(surface, grown)
+    is_slab = (facets.width > BROAD) & flatter_than_the_wall(facets.normal, walls)
+    kind[is_slab & (kind == Kind.CUT_FACE)] = Kind.JOINT
     is_gentle = np.abs(lie[:, 2]) > cos(_STEEPEST_RUBBLE)
     checkpoint()
 
@@ -112,7 +115,8 @@ def measure(surface: PointSurface, checkpoint: Callable[[], None]) -> Measured:
     usual = np.median(area[kind == Kind.JOINT]) if (kind == Kind.JOINT).sum() > 2 else 0.0
     kind[is_lone & (area < max(_LONE_AREA, min(_LONE_TIMES * usual, _FAULT_AREA)))] = Kind.NO_SET
     is_bump = (cosines(facets.normal, lie) > cos(_BUMP)) & (facets.misfit > _TRUE_PLANE * facets.width + surface.noise)
-    kind[is_lone & is_bump] = np.where(is_gentle, Kind.RUBBLE, Kind.CUT_FACE)[is_lone & is_bump]
+    is_bump &= is_lone & (is_gentle | ~is_slab)
+    kind[is_bump] = np.where(is_gentle, Kind.RUBBLE, Kind.CUT_FACE)[is_bump]
     numbers, sets = _described(facets, area, numbers)
     return Measured(facets, area, kind, numbers, _outsized(grown, kind, numbers), sets, grown.labels, walls)
 
@@ -165,14 +169,14 @@ def _share_in_sets(facets: Patches, area: Array, on_walls: Array, numbers: Array
 
 
 def _described(facets: Patches, area: Array, numbers: Array) -> tuple[Array, list[FacetSet]]:
-    """Numbered again, and named J1, J2 ... by their area."""
+    """Numbered again, and named PC1, PC2 ... by their area, so as not to be pooled with a mapped J1."""
     totals = np.bincount(numbers + 1, area, 1)[1:]
     ranked, sets = np.full(len(numbers), -1), []
     for rank, number in enumerate(np.argsort(-totals)[: np.count_nonzero(totals)]):
         members = numbers == number
         mean = mean_axis(facets.normal[members], area[members])[0]
         spacing = true_spacing(facets[members], mean)
-        sets.append(FacetSet(f"J{rank + 1}", mean, int(members.sum()), float(totals[number]), spacing))
+        sets.append(FacetSet(f"PC{rank + 1}", mean, int(members.sum()), float(totals[number]), spacing))
         ranked[members] = rank
     return ranked, sets
 
@@ -182,7 +186,8 @@ def _outsized(grown: Grown, kind: Array, numbers: Array) -> Array:
     is_joint = kind == Kind.JOINT
     size = np.minimum(grown.area, grown.facets.width * grown.facets.extent)
     rest = np.sort(size[is_joint])[:-1]
-    found = is_joint & (size > max(_FAULT_AREA, _FAULT_TIMES * np.quantile(rest, 0.9) if len(rest) else 0.0))
+    times = np.where(numbers < 0, 1.0, _FAULT_TIMES)
+    found = is_joint & (size > np.maximum(_FAULT_AREA, times * np.quantile(rest, 0.9) if len(rest) else 0.0))
     for number in np.unique(numbers[found & (numbers >= 0)]):
         found &= (numbers != number) | (size > _FAULT_TIMES * np.quantile(size[numbers == number], 0.75))
     return found

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..results.geotiff import Image
-from ..scans.scan import Cloud, Mesh, Scan
+from ..scans.scan import Chunk, Cloud, Mesh, Scan
 from ..units import length_unit_name
 from .job import Job, JobOption, Outcome, RasterOutput, Request, Subject, option, reworded
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 def _grid(request: Request) -> Outcome:
     # Late, since the command and the plugin import this module as they start, and SciPy is slow to load.
+    from ..tables.survey_axes import is_scanned
     from ..tables.survey_sheet import read_heights
     from ..terrain.gridding import Gridding
 
@@ -30,6 +31,19 @@ def _grid(request: Request) -> Outcome:
     if scans:
         return _grid_scans(request, scans, sheets)
     heights = read_heights(sheets, settings.crs, settings.z_unit, options["field"], options["zero_heights"])
+    if not heights.joined.any() and is_scanned(heights.points * heights.system.length):
+        notes = (*heights.notes, "Its points lie one over another, as a scan's do, so it was gridded as a cloud.")
+        system = heights.system
+        cloud = Cloud(
+            sheets[0].source,
+            lambda: iter([Chunk(heights.points)]),
+            system.wkt,
+            system.length,
+            system.height,
+            notes=notes,
+        )
+        as_cloud = replace(request, settings=replace(settings, z_unit=None), options={**options, "field": "z"})
+        return _grid_scans(as_cloud, [cloud], [])
     grid = Gridding(heights.points, heights.joined, heights.system, options["cell"], options["longest_side"])
     return _outcome(grid, heights.system, heights.notes)
 

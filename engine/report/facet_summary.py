@@ -7,12 +7,14 @@ from typing import Any
 
 from ..arrays import Array
 from ..facets.blind import EDGE_ON, edge_on_to
-from ..facets.measuring import FacetSet
+from ..facets.measuring import FacetSet, Kind
 from ..joints.orientation import plane_of
 from ..results.facet_rows import FACET_FAULTS, FACET_JOINTS, OTHER_FACETS
 from ..results.layer import Row
 
 _FAULT_KEYS = ("name", "dip", "dip_direction", "area", "x", "y", "elevation")
+#: The planes that were taken for the cut face are listed from these square metres, up to this many.
+_OF_NOTE, _MOST_LISTED = 10.0, 6
 
 
 def facet_summary(sets: list[FacetSet], tables: dict[str, list[Row]], faces: list[Array]) -> dict[str, Any]:
@@ -25,6 +27,11 @@ def facet_summary(sets: list[FacetSet], tables: dict[str, list[Row]], faces: lis
         "faults": [{name: row[name] for name in _FAULT_KEYS} for row in tables[FACET_FAULTS.name]],
         "hidden": [{"face": _plane(face), "planes": [_plane(each) for each in edge_on_to(face)]} for face in faces],
         "left_out": dict(Counter(row["reason"] for row in tables[OTHER_FACETS.name])),
+        "cut_faces": [
+            {name: row[name] for name in _FAULT_KEYS[1:]}
+            for row in tables[OTHER_FACETS.name]
+            if row["reason"] == Kind.CUT_FACE.value and row["area"] > _OF_NOTE
+        ][:_MOST_LISTED],
         "joint_count": len(tables[FACET_JOINTS.name]),
         "set_count": len(sets),
     }
@@ -52,6 +59,9 @@ def advice_on_facets(summary: dict[str, Any]) -> list[str]:
     if summary["left_out"]:
         counts = "; ".join(f"{count:,} {reason}" for reason, count in summary["left_out"].items())
         lines.append(f"Facets that were left out are in {OTHER_FACETS.name}: {counts}.")
+    if summary["cut_faces"]:
+        planes = ", ".join(f"{_written(each)} ({each['area']:,.0f} m2)" for each in summary["cut_faces"])
+        lines.append(f"The largest that were taken for the cut face are {planes}. Put back any that is a joint.")
     for each in summary["faults"]:
         lines.append(
             f"{each['name']}, {_written(each)} at {each['x']:.0f}, {each['y']:.0f}, shows {each['area']:.0f} m2, "

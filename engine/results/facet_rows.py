@@ -35,7 +35,7 @@ _PLANE = """
 
 FACET_JOINTS = layer_of("joints", "Joints", "Point", "a joint, made of one or more coplanar facets", f"""
     reviewed integer Set it to 1 once you have seen that this is a joint. Until then it cannot pass a wall
-    set text J1, J2 ... by area; blank for a large facet in no set
+    set text PC1, PC2 ... by area; blank for a large facet in no set
     {_PLANE}
     spacing real The true spacing of its set (m)
     length real Left blank for you to fill, and the joint is then taken to persist (m)

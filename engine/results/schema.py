@@ -348,6 +348,7 @@ JOINT_SETS = layer_of("joint_sets", "Joint sets", "Point", "a joint set at a sta
     spacing real Mean spacing (m)
     length real Mean length (m)
     offset integer The set's place among the symbols of its group
+    reviewed integer 0 where the set holds facets that nobody has reviewed, and otherwise 1
 """)  # fmt: skip
 
 STRENGTHS = layer_of("strengths", "Strengths", None, "a step from tests and ratings to an envelope", """

@@ -36,6 +36,7 @@ def set_rows(survey: Survey, domains: Array, domain_names: list[str], system: Ma
                     "set_name": each.name,
                     "map_direction": (each.dip_direction - convergence) % 360,
                     "offset": offset,
+                    "reviewed": not survey.is_unreviewed[members & (survey.set_name == each.name)].any(),
                 }
             )
     return rows

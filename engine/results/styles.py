@@ -92,7 +92,7 @@ def strike_and_dip(scale: float = 1.0) -> str:
 
 def _facets() -> str:
     """Coloured by set, as on the stereonet, and larger with area. Those that are reviewed are squares."""
-    names = [f"J{number + 1}" for number in range(len(SET_COLOURS))]
+    names = [f"PC{number + 1}" for number in range(len(SET_COLOURS))]
     looks = {
         "size": 'clamp(1.4, 2 * sqrt(coalesce("area", 1)), 5)',
         "name": """if("reviewed" = 1, 'square', 'circle')""",

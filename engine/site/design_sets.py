@@ -13,6 +13,7 @@ from ..joints.survey import Survey
 from ..tables import notation
 from ..tables.angles import refuse_another_north
 from ..tables.joint_columns import JOINT_COLUMNS
+from ..tables.joint_rows import unreviewed
 from ..tables.joint_sheet import measures_of
 from ..tables.orientations import plane_reader
 from ..tables.places import POSITION_COLUMNS
@@ -78,7 +79,7 @@ def with_design_sets(
             raise table.error(row, f"the set has no usable orientation ({reason}); correct it.") from None
     names = _names(table.texts("set"), set(mapped.set_name))
     sets = replace(Survey.of(*np.array(planes).T), set_name=np.array(names, dtype=object), **measures_of(table))
-    sets.kind[:] = DESIGN_SET
+    sets.kind[:], sets.is_unreviewed[:] = DESIGN_SET, unreviewed(table)
     notes += table.notes
     notes.append(f"{sheet.source}: {len(sets)} design set(s), read as {how}, apply to every section.")
     if turn:

@@ -23,6 +23,8 @@ _MOST_POINTS = 5_000
 _TOO_STEEP, _LIKELY = 3.0, 1.0
 #: No height is greater, in metres or feet.
 _HIGHEST = 30_000.0
+#: A scan has this many points, under these metres apart; and this many that are a metre over another, within these.
+_FEWEST_SCANNED, _SCAN_SPACING, _FEWEST_STACKED, _STRAIGHT_OVER = 2_000, 0.5, 30, 0.15
 
 
 def drawing_unit(source: str) -> float | None:
@@ -54,3 +56,16 @@ def _steepness(points: Array, up: int) -> float:
     runs, nearest = cKDTree(plan).query(plan, 2)
     rises = np.abs(points[nearest[:, 1], up] - points[nearest[:, 0], up])
     return float(np.median(rises / np.maximum(runs[:, 1], 1e-9)))
+
+
+def is_scanned(points: Array) -> bool:
+    """Whether (x, y, z) rows in metres are a scan of steep rock, which no triangles through all of them could show.
+
+    Many of a scan's points then lie almost straight over another. A surveyor's do so only at a sheer step.
+    """
+    if len(points) < _FEWEST_SCANNED:
+        return False
+    runs, nearest = cKDTree(points[:, :2]).query(points[:, :2], 2)
+    rises = np.abs(points[nearest[:, 1], 2] - points[nearest[:, 0], 2])
+    is_dense = np.median(runs[:, 1]) < _SCAN_SPACING
+    return bool(is_dense and ((rises > 1) & (runs[:, 1] < _STRAIGHT_OVER)).sum() > _FEWEST_STACKED)

@@ -48,6 +48,8 @@ def test_a_scan_passes_a_wall_only_once_it_is_reviewed(pit, command):
     for more in ({}, {"least_joints": 0}):
         found = section_of(pit, joints, **more)
         assert (found["verdict"], "review the facets" in found["needs"]) == ("incomplete", True)
+    assert command("joints", joints, output=pit.folder / "sets.gpkg")[0] == 0
+    assert section_of(pit, pit.folder / "sets.gpkg")["verdict"] == "incomplete"
     with closing(sqlite3.connect(joints)) as connection, connection:
         for name in ("IsEmpty", "MinX", "MaxX", "MinY", "MaxY"):
             connection.create_function(f"ST_{name}", 1, lambda _: 1)

@@ -205,3 +205,10 @@ def test_a_small_table_of_a_lone_face_is_read_with_z_up(facets, tmp_path, header
     rows = "\n".join("{:.3f},{:.3f},{:.3f}".format(*each) for each in small_face(size=(8, 7), step=0.07) + 100)
     (tmp_path / "face.xyz").write_text(header + rows)
     assert_sets(facets(tmp_path / "face.xyz"), THREE_SETS)
+
+
+@pytest.mark.parametrize("dip", [50, 58])
+def test_the_scar_of_a_slide_is_no_cut_face_however_large(facets, dip):
+    scar = rough_plane((dip, 160), (18, 9), 0.08, 0.02) + 15 * face_axes(FACE)[0]
+    (fault,) = facets(np.vstack([small_face(), scar]))["faults"]
+    assert angle_between((dip, 160), (fault["dip"], fault["dip_direction"])) < 1

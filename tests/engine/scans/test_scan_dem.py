@@ -237,3 +237,10 @@ def test_it_can_be_cancelled():
     for scan in (cloud_of(POINTS), mesh_of(*swept_mesh(WALL, 30))):
         with pytest.raises(Cancelled):
             Made(scan, checkpoint=stop)
+
+
+def test_a_scan_in_a_small_table_keeps_its_overhang(command, tmp_path):
+    points = swept([(-15, 5), (0, 5), (0, 11), (-2.5, 11), (-2.5, 20), (15, 20)], 20, 15, 0.02)
+    np.savetxt(tmp_path / "scan.xyz", points + 500, "%.3f")
+    code, out, _ = command("grid", tmp_path / "scan.xyz", output=tmp_path / "dem.tif")
+    assert (len(points) < 50_000, code, "The face overhangs" in out) == (True, 0, True)
