@@ -35,6 +35,7 @@ from .loading import SHOWN, load_on_completion, loaded_layers, refresh, uri_of
 from .parameters import input_parameters, setting_parameters, with_help
 from .results_file import ResultsFile
 from .sources import raster_of_file
+from .workers import qgis_mapper
 from .writing import write_layer
 
 
@@ -94,7 +95,9 @@ class AnalysePit(Algorithm):
 
         told, lines = len(site.notes), find_lines()
         feedback.setProgressText(tr("Checking {} sections").format(len(lines)))
-        tables = run_pit(site, lines, on_line, output=self._output, checkpoint=checkpoint_of(feedback))
+        checkpoint = checkpoint_of(feedback)
+        with qgis_mapper(len(lines), checkpoint, feedback.pushInfo) as mapper:
+            tables = run_pit(site, lines, on_line, output=self._output, checkpoint=checkpoint, mapper=mapper)
         for note in site.notes[told:]:
             feedback.pushInfo(note)
         return tables

@@ -11,9 +11,10 @@ from ..engine.jobs.pit import check_results_output
 from ..engine.results.geopackage import check_results, plainly_named, write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
-from ..engine.run.pit_run import Mapper, pit_lines, run_pit
+from ..engine.run.pit_run import pit_lines, run_pit
 from ..engine.run.resurvey import NEEDED, Resurvey
 from ..engine.settings.settings import Settings
+from ..engine.sharing import Mapper
 from ..engine.site.inputs import Inputs
 from ..engine.site.lines import Line
 from ..engine.site.site import Site

@@ -16,7 +16,7 @@ from shapely.geometry import Point
 from walls import Pit, face
 
 from highwall.engine.errors import InputError
-from highwall.engine.results.journal import Journal
+from highwall.engine.results.journal import Journal, entry_of, tables_of
 from highwall.engine.run.resurvey import Resurvey
 from highwall.engine.section_file.file import read_section_file
 from highwall.engine.settings.settings import Settings
@@ -256,10 +256,12 @@ def test_stored_inputs(site):
     fuzz(damage, read)
 
 
-def test_the_journal(site, tmp_path):
+def test_the_journal(tmp_path):
     """What it cannot read it passes over, so not even an InputError is right."""
-    journal, path = Journal(str(tmp_path / "out.gpkg"), site), tmp_path / "out.gpkg.resume"
-    journal.put("key", {"sections": [{"name": "S1", "fos": 1.5, "geometry": Point(1, 2)}]})
+    journal, path = Journal(str(tmp_path / "out.gpkg")), tmp_path / "out.gpkg.resume"
+    tables = {"sections": [{"name": "S1", "fos": 1.5, "geometry": Point(1, 2)}]}
+    with journal:
+        journal.put(entry_of("key", tables))
     whole = path.read_bytes()
     filled = np.flatnonzero(np.frombuffer(whole, np.uint8))
 
@@ -271,8 +273,8 @@ def test_the_journal(site, tmp_path):
         for at, value in changes:
             data[at] = value
         saved(path, data)
-        found = journal.get("key")
-        assert found is None or found == {"sections": [{"name": "S1", "fos": 1.5, "geometry": Point(1, 2)}]}
-        journal.put("other", {})
+        assert [tables_of(each) for each in journal.entries().values()] in ([], [tables])
+        with journal:
+            journal.put(entry_of("other", {}))
 
     fuzz(damage, read)

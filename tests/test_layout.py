@@ -87,7 +87,7 @@ def test_each_side_keeps_to_the_libraries_that_it_has(side):
 
 
 def test_only_the_pool_starts_processes():
-    starters = {path.as_posix() for path in SOURCES for _, names in imports_of(path) if names[0] == "multiprocessing"}
+    starters = {path.as_posix() for path in SOURCES for _, names in imports_of(path) if names[0] == "subprocess"}
     assert starters == {"engine/run/pool.py"}
 
 

@@ -11,9 +11,11 @@ import hashlib
 import json
 import os
 import sqlite3
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from shapely import wkb
@@ -21,6 +23,7 @@ from shapely import wkb
 from ..site.lines import Cut
 from ..site.site import Site
 from ..tables.sheet import Sheet
+from ..terrain.grid import Grid
 from ..terrain.raster_source import raster_file
 from .graft import columns_of
 from .rows import Tables
@@ -58,60 +61,109 @@ def _checksum(key: str, content: str) -> str:
     return hashlib.sha256(f"{key}{content}".encode()).hexdigest()
 
 
-class Journal:
-    def __init__(self, output: str, site: Site) -> None:
-        self._path = _journal_of(output)
-        self._others = [grid for grid in (site.water, *site.contacts.values()) if grid is not None]
+def _other_grids(site: Site) -> list[Grid]:
+    return [grid for grid in (site.water, *site.contacts.values()) if grid is not None]
+
+
+@dataclass(frozen=True)
+class LineKeys:
+    """Makes the key of each line, in any process. ``run`` stands for all that the lines share."""
+
+    run: bytes
+
+    @classmethod
+    def of(cls, site: Site) -> LineKeys:
         # A large raster's fingerprint samples only parts of it, so its time of change counts too.
         rasters = [
             (
                 os.path.isfile(file := raster_file(grid.raster.source)) and os.stat(file).st_mtime_ns,
                 [value for name, value in vars(grid.raster).items() if name not in ("read", "overhang", "source")],
             )
-            for grid in (site.grid, *self._others)
+            for grid in (site.grid, *_other_grids(site))
         ]
         inputs = [(each["input"], each["fingerprint"]) for each in site.inputs.fingerprints()]
         sheets = [(each.source, each.crs) for each in vars(site.inputs).values() if isinstance(each, Sheet)]
-        self._run = repr(
-            [engine_digest(), site.settings, inputs, rasters, sheets, site.criterion, site.structure_criterion]
-        ).encode()
+        run = [engine_digest(), site.settings, inputs, rasters, sheets, site.criterion, site.structure_criterion]
+        return cls(repr(run).encode())
 
-    def key(self, cuts: list[Cut]) -> str:
+    def key(self, site: Site, cuts: list[Cut]) -> str:
         """The heights themselves count, since a raster may only point to the files that hold them."""
-        digest = hashlib.sha256(self._run)
+        digest = hashlib.sha256(self.run)
         for cut in cuts:
             digest.update(repr((cut.name, cut.origin, cut.status, cut.points.tolist())).encode())
             if cut.wall is not None:
                 wall = cut.wall
                 along = wall.map_points(np.linspace(*wall.ground[[0, -1], 0], 200))
                 directions = np.array([face.direction for face in wall.faces])
-                for values in (wall.ground, directions, *(grid.heights(along) for grid in self._others)):
+                for values in (wall.ground, directions, *(grid.heights(along) for grid in _other_grids(site))):
                     digest.update(values.tobytes())
         return digest.hexdigest()
 
-    def get(self, key: str) -> Tables | None:
-        if not self._path.is_file():
-            return None
-        with suppress(sqlite3.Error, ValueError), closing(sqlite3.connect(self._path, timeout=1)) as connection:
-            for content, checksum in connection.execute("SELECT content, checksum FROM lines WHERE key = ?", (key,)):
-                if not isinstance(content, str) or checksum != _checksum(key, content):
-                    return None
-                tables: Tables = json.loads(content)
-                for row in (row for rows in tables.values() for row in rows if row.get("geometry")):
-                    row["geometry"] = wkb.loads(row["geometry"], hex=True)
-                return tables
-        return None
 
-    def put(self, key: str, tables: Tables) -> None:
-        content = json.dumps(tables, default=lambda shape: shape.wkb_hex)
+class KeptLine(NamedTuple):
+    """A line's rows as the journal stores them."""
+
+    key: str
+    content: str
+    checksum: str
+
+
+def entry_of(key: str, tables: Tables) -> KeptLine:
+    content = json.dumps(tables, default=lambda shape: shape.wkb_hex)
+    return KeptLine(key, content, _checksum(key, content))
+
+
+def tables_of(entry: KeptLine) -> Tables:
+    tables: Tables = json.loads(entry.content)
+    for row in (row for rows in tables.values() for row in rows if row.get("geometry")):
+        row["geometry"] = wkb.loads(row["geometry"], hex=True)
+    return tables
+
+
+class Journal:
+    """A context, at whose end the file is closed."""
+
+    def __init__(self, output: str) -> None:
+        self._path = _journal_of(output)
+        self._connection: sqlite3.Connection | None = None
+
+    def __enter__(self) -> Journal:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._connection is not None:
+            self._connection.close()
+        self._connection = None
+
+    def entries(self) -> dict[str, KeptLine]:
+        """Those that are whole, by key."""
+        found: dict[str, KeptLine] = {}
+        if self._path.is_file():
+            with suppress(sqlite3.Error, ValueError), closing(sqlite3.connect(self._path, timeout=1)) as connection:
+                connection.text_factory = lambda text: text.decode(errors="replace")
+                for key, content, checksum in connection.execute("SELECT key, content, checksum FROM lines"):
+                    if isinstance(content, str) and checksum == _checksum(key, content):
+                        found[key] = KeptLine(key, content, checksum)
+        return found
+
+    def put(self, entry: KeptLine) -> None:
         with suppress(sqlite3.Error, OSError, ValueError):
-            if self._path.exists() and not _is_ours(self._path):
-                return
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(self._path, timeout=1)) as connection, connection:
-                connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                if "checksum" not in columns_of(connection, "lines"):
-                    connection.execute("DROP TABLE IF EXISTS lines")
-                    connection.execute("CREATE TABLE lines (key TEXT PRIMARY KEY, content TEXT, checksum TEXT)")
-                row = (key, content, _checksum(key, content))
-                connection.execute("INSERT OR REPLACE INTO lines VALUES (?, ?, ?)", row)
+            if connection := self._connection or self._open():
+                with connection:
+                    connection.execute("INSERT OR REPLACE INTO lines VALUES (?, ?, ?)", entry)
+
+    def _open(self) -> sqlite3.Connection | None:
+        if self._path.exists() and not _is_ours(self._path):
+            return None
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as on_failure:
+            connection = on_failure.enter_context(closing(sqlite3.connect(self._path, timeout=1)))
+            # No wait for the disk at each line. The checksums find what a power cut spoils.
+            connection.execute("PRAGMA synchronous = OFF")
+            connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+            if "checksum" not in columns_of(connection, "lines"):
+                connection.execute("DROP TABLE IF EXISTS lines")
+                connection.execute("CREATE TABLE lines (key TEXT PRIMARY KEY, content TEXT, checksum TEXT)")
+            on_failure.pop_all()
+        self._connection = connection
+        return connection

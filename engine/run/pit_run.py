@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Collection
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from shapely.geometry import LineString, Point
 
-from ..checks.assessment import Assessment
 from ..errors import InputError, never_stop
 from ..report.findings import findings_of
-from ..results.journal import Journal
+from ..results.journal import KeptLine, Journal, LineKeys, entry_of, tables_of
 from ..results.layer import Row
 from ..results.rows import Tables, assessment_rows, completed, result_tables
 from ..results.runout_rows import runout_in_words, runout_rows
 from ..runout.drop import drop_rocks
 from ..runout.sources import has_faces
 from ..section.pit_blocks import Block, pit_blocks
+from ..sharing import AtHome, Mapper
 from ..site.lines import Line, cut_line, free_names, line_at, section_lines
 from ..site.site import Site
-from .tasks import INTERNAL_ERROR, Task, run_tasks, tasks_of
+from .tasks import INTERNAL_ERROR, run_tasks, tasks_of
 
-#: Like the built-in map, perhaps over several processes, keeping the order.
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 #: Told the number of lines done, and the last one's rows of ``sections``.
 OnLine = Callable[[int, list[Row]], None]
 
@@ -43,45 +40,52 @@ def run_pit(
 ) -> Tables:
     """Finished lines are kept beside ``output`` until ``discard_journal``, and are not checked twice.
 
-    ``checkpoint`` may raise Cancelled; leave it out where ``mapper`` uses other processes. With ``terrain_alone`` a
-    site with no materials is no error: each section gives its shape, and what a verdict needs.
+    ``checkpoint`` may raise Cancelled. With ``terrain_alone`` a site with no materials is no error: each section gives
+    its shape, and what a verdict needs.
     """
     if not site.materials and not terrain_alone:
         raise InputError("No materials are given; add a materials table.")
     pit_blocks(site, checkpoint)
-    journal = Journal(output, site) if output and len(lines) > 1 else None
-    done: dict[int, Tables] = {}
-    handed_out: deque[tuple[int, str]] = deque()
-
-    def finish(number: int, tables: Tables) -> None:
-        done[number] = tables
-        on_line(len(done), tables["sections"])
-
-    def tasks() -> Iterator[list[Task]]:
-        for number, line in enumerate(lines):
-            checkpoint()
-            cuts = cut_line(site, line, whole=True)
-            key = journal.key(cuts) if journal else ""
-            kept = journal.get(key) if journal else None
-            if kept is None:
-                handed_out.append((number, key))
-                yield tasks_of(site, cuts, checkpoint)
-            else:
-                finish(number, kept)
-
-    resumed = len(lines)
-    for found in mapper(partial(run_tasks, checkpoint=checkpoint), tasks()):
-        (number, key), tables = handed_out.popleft(), _line_tables(site, found)
-        # An internal error, such as a lack of memory, may not happen again.
-        if journal and not any(each.cut.status.startswith(INTERNAL_ERROR) for each in found):
-            journal.put(key, tables)
-        resumed -= 1
-        finish(number, tables)
+    journal = Journal(output) if output and len(lines) > 1 else None
+    keys, kept = (LineKeys.of(site), journal.entries()) if journal else (None, {})
+    done: list[Tables] = []
+    resumed = 0
+    with journal or nullcontext():
+        for key, tables, entry in mapper(partial(_check_line, site, keys, set(kept), AtHome(checkpoint)), lines):
+            if tables is None:
+                tables, resumed = tables_of(kept[key]), resumed + 1
+            elif journal and entry:
+                journal.put(entry)
+            done.append(tables)
+            on_line(len(done), tables["sections"])
     if resumed:
         site.notes.append(f"Resumed a stopped run, which had finished {resumed} of the {len(lines)} lines.")
     in_3d = [runout_tables(site, checkpoint)] if site.settings.runout else []
-    tables = result_tables(site, [*(done[number] for number in range(len(lines))), *in_3d])
+    tables = result_tables(site, [*done, *in_3d])
     return {**tables, "findings": findings_of(tables, site.system)}
+
+
+class _Checked(NamedTuple):
+    """It has no ``tables`` where the journal has them under its ``key``, and no ``entry`` where none is to be kept."""
+
+    key: str
+    tables: Tables | None = None
+    entry: KeptLine | None = None
+
+
+def _check_line(
+    site: Site, keys: LineKeys | None, kept: Collection[str], checkpoint: Callable[[], None], line: Line
+) -> _Checked:
+    checkpoint()
+    cuts = cut_line(site, line, whole=True)
+    key = keys.key(site, cuts) if keys else ""
+    if key in kept:
+        return _Checked(key)
+    found = run_tasks(tasks_of(site, cuts, checkpoint), checkpoint=checkpoint)
+    tables = completed(assessment_rows(each, site) for each in found)
+    # An internal error, such as a lack of memory, may not happen again.
+    is_lasting = keys and not any(each.cut.status.startswith(INTERNAL_ERROR) for each in found)
+    return _Checked(key, tables, entry_of(key, tables) if is_lasting else None)
 
 
 def runout_tables(site: Site, checkpoint: Callable[[], None] = never_stop) -> Tables:
@@ -115,7 +119,3 @@ def _crosses(site: Site, line: Line, block: Block) -> bool:
     """Whether it runs through the block, within two spacings of its foot."""
     on_ground = LineString(site.centre.to_ground(line.points))
     return on_ground.intersects(block.outline.intersection(Point(block.ends[0, :2]).buffer(2 * site.metres("spacing"))))
-
-
-def _line_tables(site: Site, assessments: list[Assessment]) -> Tables:
-    return completed(assessment_rows(each, site) for each in assessments)

@@ -125,6 +125,16 @@ def pit_blocks(site: Site, checkpoint: Callable[[], None] = never_stop) -> PitBl
     return _FOUND[site]
 
 
+def known_blocks(site: Site) -> PitBlocks | None:
+    """None if they have not been sought."""
+    return _FOUND.get(site)
+
+
+def remember_blocks(site: Site, blocks: PitBlocks) -> None:
+    """For a worker's copy of a site, which then need not seek them."""
+    _FOUND[site] = blocks
+
+
 class _Search:
     def __init__(self, site: Site, planes: list[Plane], checkpoint: Callable[[], None]) -> None:
         self._site, self._planes, self._checkpoint = site, planes, checkpoint

@@ -123,7 +123,7 @@ class Site:
             self._check_materials(inputs.materials.source)
 
     def held(self, points: Array) -> Site:
-        """A copy with no DEM and no open file, for a worker. Its other rasters cover a box round some map points."""
+        """A copy with no DEM and no open file. Its other rasters cover a box round some map points."""
         grid = self.grid.held(np.empty((0, 2)))
         contacts = {name: each.held(points) for name, each in self.contacts.items()}
         return self.changed(

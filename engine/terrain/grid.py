@@ -55,7 +55,7 @@ class Grid:
     """A raster sampled at points of the DEM's CRS, giving metres."""
 
     def __init__(self, raster: Raster, system: MapSystem, *, is_dem: bool = True) -> None:
-        self.raster, self.system = raster, system
+        self.raster, self.system, self.is_dem = raster, system, is_dem
         x0, a, b, y0, d, e = raster.transform
         self._corner, self._cell = np.array([x0, y0]), np.array([[a, b], [d, e]])
         if abs(np.linalg.det(self._cell)) == 0 or min(raster.columns, raster.rows) < 2:
@@ -173,7 +173,7 @@ class Grid:
         return depths.reshape(points.shape[:-1])
 
     def held(self, points: Array) -> Grid:
-        """A copy with no file behind it, which any process can use. It has heights only in a box round some points."""
+        """A copy with no file behind it, to keep after that is closed. It has heights only in a box round some points."""
         cells, kept = self._positions(points)[0], copy(self)
         last = np.array([self.raster.columns, self.raster.rows]) - 2
         tiles = np.clip(cells - 0.5, 0, last).astype(int) // _TILE

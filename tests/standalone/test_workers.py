@@ -45,7 +45,7 @@ def test_a_cluster_that_loses_a_worker_and_cannot_see_the_files(cluster, plain, 
 
 
 def test_workers_with_another_version_are_refused(cluster, plain, monkeypatch):
-    monkeypatch.setattr("highwall.standalone.workers.engine_digest", lambda: "newer")
+    monkeypatch.setattr("highwall.standalone.cluster.engine_digest", lambda: "newer")
     with pytest.raises(InputError, match="another version of Highwall"):
         analyse_pit(**plain[0], scheduler=cluster.scheduler.address)
 
@@ -54,7 +54,7 @@ def test_a_scheduler_that_is_not_there(plain, monkeypatch):
     import socket
 
     pytest.importorskip("distributed")
-    monkeypatch.setattr("highwall.standalone.workers._CONNECTING", 0.3)
+    monkeypatch.setattr("highwall.standalone.cluster._CONNECTING", 0.3)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         for address in (f"tcp://127.0.0.1:{unanswered.getsockname()[1]}", "nonsense://"):

@@ -14,7 +14,7 @@ from walls import UTM, read_rows
 
 from highwall.engine.files import write_text
 from highwall.engine.results import geopackage, schema
-from highwall.engine.results.journal import Journal
+from highwall.engine.results.journal import Journal, entry_of
 from highwall.standalone.writing import write_layer
 
 MINE_GRID = "+proj=tmerc +lon_0=9.5 +x_0=50000 +ellps=intl"
@@ -107,10 +107,9 @@ def test_a_replaced_file_keeps_its_rights_and_its_links(tmp_path, mode):
 
 @pytest.mark.parametrize("change", ["content = replace(content, '1.5', '9.5')", "content = NULL", "checksum = ''"])
 def test_a_damaged_row_of_the_journal_is_not_used(tmp_path, change):
-    journal = Journal.__new__(Journal)
-    journal._path = tmp_path / "out.gpkg.resume"
-    for key in "ab":
-        journal.put(key, {"sections": [{"fos": 1.5}]})
-    with closing(sqlite3.connect(journal._path)) as connection, connection:
+    with Journal(str(tmp_path / "out.gpkg")) as journal:
+        for key in "ab":
+            journal.put(entry_of(key, {"sections": [{"fos": 1.5}]}))
+    with closing(sqlite3.connect(tmp_path / "out.gpkg.resume")) as connection, connection:
         connection.execute(f"UPDATE lines SET {change} WHERE key = 'a'")
-    assert (journal.get("a"), journal.get("b")) == (None, {"sections": [{"fos": 1.5}]})
+    assert list(journal.entries()) == ["b"]
