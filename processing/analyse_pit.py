@@ -20,7 +20,7 @@ from qgis.core import (
 from ..engine.errors import InputError
 from ..engine.files import refuse_overwriting
 from ..engine.jobs.pit import RESURVEY_INPUTS, RESURVEY_SETTINGS, RUN_REQUIRED, check_results_output
-from ..engine.report.wording import run_in_words
+from ..engine.report.wording import findings_in_words, run_in_words
 from ..engine.results.geopackage import write_results
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
@@ -116,7 +116,8 @@ class AnalysePit(Algorithm):
             feedback.pushWarning(warning)
         self._written, self._load = True, self.parameterAsBoolean(parameters, "LOAD", context)
         counts = Counter(row["verdict"] for row in tables["sections"])
-        feedback.pushInfo(run_in_words(tables))
+        for line in (*findings_in_words(tables["findings"]), run_in_words(tables)):
+            feedback.pushInfo(line)
         self._results = {
             "OUTPUT": self._output,
             **{f"{layer.name.upper()}_LAYER": uri_of(self._output, layer) for layer in SHOWN},

@@ -109,12 +109,14 @@ def _add_faces(document: Document, exhibit: Exhibit, names: list[str]) -> None:
     for name in names:
         header, faces = bench_table(exhibit.of(name, "benches"), exhibit.of(name, "rockfall"), in_unit)
         rows += [[short_name(name), *cells] for *cells, _ in faces]
-        remarks += [[name, face, sentence(remark)] for face, *_, remark in faces if remark]
+        for remark in dict.fromkeys(cells[-1] for cells in faces if cells[-1]):
+            alike = [cells[0] for cells in reversed(faces) if cells[-1] == remark]
+            remarks.append([name, listed(alike), sentence(remark)])
     if not rows:
         return
     energy = f"({exhibit.measures.name('energy')})"
     header = [each.replace("(kJ)", energy).replace("Back-break", "Back break") for each in header[:-1]]
-    document.table("Faces that are off design, or have a narrow bench below", ["Section", "Face", "Remarks"], remarks)
+    document.table("Faces that are off design, or have a narrow bench below", ["Section", "Faces", "Remarks"], remarks)
     document.text(
         "The next table has each face, from the top down. Back break is of its crest, and spill is from its toe. "
         "The catch width, retention, reliability, bounce and energy are those of the bench below it."

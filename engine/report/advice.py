@@ -11,6 +11,8 @@ from ..terrain.coordinates import MapSystem
 from ..units import unit_in_words
 from .walls import short_name
 
+#: The advice on a wall that passes and holds its rocks.
+NOTHING_NEEDED = "Nothing is needed but the usual inspections. Check it again after the next survey."
 #: For each kind of remedy, whether a greater value is the more demanding.
 _MORE_IS_HARDER = {"flatten": False, "support": True, "drain": False, "stand_off": True, "strength": True}
 #: Below this share of rocks held, a bench is remarked though it is not checked. It is the usual aim of a design.
@@ -84,7 +86,7 @@ def advice_on(run: Sequence[Row], remedies: Sequence[Sequence[Row]], system: Map
     needs = [each for row in run if row["needs"] or verdict == "incomplete" for each in needs_of(row)]
     steps += {each.rpartition("; ")[2]: each for each in reversed(needs)}.values()
     steps += _rockfall(run, unit)
-    return "\n".join(steps) or "Nothing is needed but the usual inspections. Check it again after the next survey."
+    return "\n".join(steps) or NOTHING_NEEDED
 
 
 def _remedies(run: Sequence[Row], remedies: Sequence[Sequence[Row]], unit: str) -> list[str]:
@@ -120,9 +122,12 @@ def _rockfall(run: Sequence[Row], unit: str) -> list[str]:
     if not poor:
         return []
     worst, standoff = min(poor, key=lambda row: row["retention"]), max(row["standoff"] or 0 for row in run)
-    distance = f"{'more than ' * any(row['standoff_open'] for row in run)}{math.ceil(standoff)} {unit}"
+    distance = f"{math.ceil(standoff)} {unit}"
+    action = f"Clean or widen the benches, and keep {distance} from the toe."
+    if any(row["standoff_open"] for row in run):  # the distance is then only where the section ends
+        action = (
+            f"Clean or widen the benches. Rocks run off the end of a section, so {distance} from the toe is not far "
+            "enough: extend the section, or map the rockfall in 3D."
+        )
     held = f"only {shown_share(worst['retention'])}" if worst["retention"] >= 0.01 else "next to none"
-    return [
-        f"Rockfall: a bench at {short_name(worst['name'])} holds {held} of the rocks "
-        f"that land on it. Clean or widen the benches, and keep {distance} from the toe."
-    ]
+    return [f"Rockfall: a bench at {short_name(worst['name'])} holds {held} of the rocks that land on it. {action}"]

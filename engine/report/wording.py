@@ -9,6 +9,7 @@ from ..checks.modes import MODES
 from ..checks.rockfall import CALIBRATED, UNCALIBRATED
 from ..results.layer import Row
 from ..results.rows import Tables
+from .advice import NOTHING_NEEDED
 
 
 def number(value: float | None, decimals: int = 1) -> str:
@@ -162,6 +163,16 @@ def run_in_words(tables: Tables) -> str:
     """The tally of a whole run, and its failing blocks."""
     blocks = blocks_in_words(tables["blocks"], tables["stretches"], tables["runs"][0])
     return f"{tally(tables['sections'])}. {blocks}".strip()
+
+
+def findings_in_words(findings: list[Row]) -> list[str]:
+    """Lines for a log: each finding's verdict, and under any that asks for action its cause, confidence and advice."""
+    lines = []
+    for row in findings:
+        lines.append(f"{row['number']}. {row['name']}: {verdict_in_words(row)}")
+        if row["advice"] != NOTHING_NEEDED:
+            lines += [f"   {text}" for text in (row["cause"], row["confidence"], *row["advice"].splitlines())]
+    return lines
 
 
 def earlier_checks(sections: list[Row]) -> str:

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from verdict_walls import HARD_ROCK
-from walls import Pit, face
+from walls import Pit, benched, face
 
 from highwall.api import analyse_pit
+from highwall.engine.report.advice import advice_on
+from highwall.engine.report.wording import findings_in_words
 from highwall.engine.run.pit_run import pit_lines, run_pit
 from highwall.engine.settings.settings import Settings
 from highwall.engine.site.inputs import Inputs
@@ -37,6 +39,8 @@ def test_each_wall_of_a_square_pit_is_one_finding(tmp_path):
     assert [(row["number"], row["verdict"]) for row in others] == [(2, "pass"), (3, "pass"), (4, "pass")]
     assert first["cause"].startswith("Plane slide on J1, overall wall: FS 0.82")
     assert ("keep people from under" in first["advice"], first["confidence"][:4]) == (True, "Firm")
+    log = findings_in_words(tables["findings"])
+    assert (log[:2], log[-1][:3]) == (["1. North wall, A to C: fail", f"   {first['cause']}"], "4. ")
     assert first["wall_length"] == pytest.approx(90, abs=1)
     assert first["geometry"].area == pytest.approx(90 * pit.corners[1][0], rel=0.3)
 
@@ -77,3 +81,14 @@ def test_a_dem_alone_gives_the_benches_and_all_that_a_verdict_needs(tmp_path):
     assert (section["verdict"], bench["height"]) == ("incomplete", pytest.approx(15, abs=0.2))
     needs = [line.partition(";")[0] for line in section["needs"].splitlines()]
     assert needs == ["The rock is not described", "No joints are attached", "The joints have no friction angle"]
+
+
+def test_the_end_of_a_short_section_is_not_given_as_a_safe_distance(tmp_path):
+    pit = Pit(tmp_path, benched(3, 10, 70, 3), 90, cell=0.5)
+    files = pit.files(HARD_ROCK, sections=pit.lines([(-60, 0), (70, 0)]), joints=pit.joints((10, 270)))
+    tables = analyse_pit(**files)
+    assert "Clean or widen the benches, and keep" in findings_in_words(tables["findings"])[-1]
+    cut_short = {**tables["sections"][0], "standoff": 2.5, "standoff_open": 1}
+    with open_inputs(files) as inputs:
+        system = Site(Inputs(**inputs), Settings()).system
+    assert "so 3 m from the toe is not far enough" in advice_on([cut_short], [[]], system)

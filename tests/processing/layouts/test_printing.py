@@ -190,7 +190,7 @@ def test_strength_sources_benches_rockfall_and_hazard_are_printed(run, tmp_path)
     text = " ".join(text_of(tmp_path / "report.pdf").split())
     for words in (
         "fit to 5 triaxial tests, r² 0.997", "median of 1 attached station (9 ln Q' + 44)", "apparent dip of S1",
-        "must hold 95%", "Narrower than Ritchie", "Haul <1> rates at least", "uncalibrated",
+        "must hold 95%", "2 and 3 Narrower than Ritchie", "Haul <1> rates at least", "uncalibrated",
         "Rockfall is uncalibrated", "Narrow or off-design bench", "Rockfall hazard rating", "Residual: FS",
     ):  # fmt: skip
         assert words in text
