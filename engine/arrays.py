@@ -18,7 +18,9 @@ def clamp(values: Array, low: Values, high: Values) -> Array:
 
 def batches(rows: Array, most: int) -> list[Array]:
     """``rows`` in as few nearly equal parts as hold at most ``most`` each; none where there are no rows."""
-    return list(array_split(rows, -(-len(rows) // most))) if len(rows) else []
+    if len(rows) <= most:
+        return [rows] if len(rows) else []
+    return list(array_split(rows, -(-len(rows) // most)))
 
 
 def runs(mask: Array) -> list[list[int]]:

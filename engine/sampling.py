@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from .arrays import Array
+from .arrays import Array, clamp
 
 #: The histogram's bins. Values beyond them, and trials with no mechanism, fall in the last.
 BIN_EDGES = np.linspace(0, 3, 31)
@@ -75,18 +75,19 @@ class EvenDraws(Hypercube):
     def uniform(self) -> Array:
         step = math.sqrt(_primes()[self._column % len(_primes())])
         self._column += 1
-        return np.clip((np.arange(self.trials) * step + self._rng.random()) % 1, 1e-9, 1 - 1e-9)
+        values = np.arange(self.trials) * step + self._rng.random()
+        return clamp(values - np.floor(values), 1e-9, 1 - 1e-9)
 
 
 @cache
 def _primes() -> list[int]:
     """Those whose roots are far from every simple fraction, so that even a few draws are spread out."""
-
-    def is_even(root: float) -> bool:
-        return all(count * abs(count * root - round(count * root)) > 0.1 for count in range(1, 200))
-
-    primes = (number for number in range(2, 9000) if all(number % each for each in range(2, math.isqrt(number) + 1)))
-    return [number for number in primes if is_even(math.sqrt(number))]
+    is_prime = np.arange(9000) > 1
+    for factor in range(2, math.isqrt(len(is_prime)) + 1):
+        is_prime[factor * factor :: factor] = False
+    primes, counts = np.flatnonzero(is_prime), np.arange(1, 200)
+    multiples = counts * np.sqrt(primes)[:, None]
+    return primes[(counts * np.abs(multiples - np.rint(multiples)) > 0.1).all(axis=1)].tolist()
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,22 @@ NO_RISK = Risk(0.0, 0.0, 0.0, 0, None, None, (), ())
 
 
 def _ranks(values: Array) -> Array:
-    """Twice the rank of each value, with ties sharing theirs."""
-    _, places, ties = np.unique(values, return_inverse=True, return_counts=True)
-    return (2.0 * np.cumsum(ties) - ties)[places]
+    """Twice the rank of each value less the mean of that, with ties sharing theirs."""
+    order, ranks = values.argsort(), np.empty(len(values))
+    rising = values[order]
+    edges = np.concatenate([[True], rising[1:] != rising[:-1], [True]]).nonzero()[0]
+    ranks[order] = (edges[:-1] + edges[1:] - len(values)).repeat(edges[1:] - edges[:-1])
+    return ranks
+
+
+def _drivers(fos: Array, inputs: dict[str, Array]) -> list[tuple[str, float]]:
+    """Spearman's correlation with FS of each input that varies, strongest first."""
+    if not inputs or len(fos) <= 2 or (fos == fos[0]).all():
+        return []
+    ranks = _ranks(fos)
+    varying = {name: _ranks(values) for name, values in inputs.items() if np.count_nonzero(values != values[0])}
+    found = [(name, float(own @ ranks / math.sqrt((own @ own) * (ranks @ ranks)))) for name, own in varying.items()]
+    return sorted(found, key=lambda pair: -abs(pair[1]))
 
 
 def risk_of(fos: Array, inputs: dict[str, Array]) -> Risk:
@@ -128,26 +142,20 @@ def risk_of(fos: Array, inputs: dict[str, Array]) -> Risk:
     (0.0, 0.0362)
     """
     trials = len(fos)
-    failures = int((fos < 1).sum())
-    moving = np.isfinite(fos)
+    failures = int(np.count_nonzero(fos < 1))
+    rows = np.isfinite(fos).nonzero()[0]
+    moving = fos[rows]
     low = special.betaincinv(failures, trials - failures + 1, _TAIL) if failures else 0.0
     high = special.betaincinv(failures + 1, trials - failures, 1 - _TAIL) if failures < trials else 1.0
-    drivers = []
-    if inputs and moving.sum() > 2 and np.ptp(fos[moving]) > 0:
-        ranks = _ranks(fos[moving])
-        drivers = [
-            (name, float(np.corrcoef(_ranks(values[moving]), ranks)[0, 1]))
-            for name, values in inputs.items()
-            if np.ptp(values[moving]) > 0
-        ]
-    counts, _ = np.histogram(np.minimum(fos, BIN_EDGES[-1]), BIN_EDGES)
+    counts = np.bincount(BIN_EDGES[1:-1].searchsorted(fos, side="right"), minlength=len(BIN_EDGES) - 1)
+    mean = float(moving.sum() / len(moving)) if len(moving) else None
     return Risk(
         probability=failures / trials,
         low=float(low),
         high=float(high),
         trials=trials,
-        mean=float(fos[moving].mean()) if moving.any() else None,
-        deviation=float(fos[moving].std()) if moving.any() else None,
+        mean=mean,
+        deviation=None if mean is None else math.sqrt(((moving - mean) ** 2).sum() / len(moving)),
         histogram=tuple(counts.tolist()),
-        drivers=tuple(sorted(drivers, key=lambda pair: -abs(pair[1]))),
+        drivers=tuple(_drivers(moving, {name: values[rows] for name, values in inputs.items()})),
     )

@@ -66,12 +66,13 @@ class PlaneBlocks:
         >>> blocks.factor_of_safety(JointStrength(45)).round(3).tolist()
         [[1.732, 1.732]]
         """
-        turn = np.radians(self.dip + plunge)
-        normal = self.normal + support * np.sin(turn)
-        driving = self.driving - support * np.cos(turn)
+        normal, driving = self.normal, self.driving
+        if np.ndim(support) or support:
+            turn = np.radians(self.dip + plunge)
+            normal, driving = normal + support * np.sin(turn), driving - support * np.cos(turn)
         length = np.maximum(self.length, 1e-9)
         shear_strength = strength.at_scale(length).shear_strength(normal / length)
-        resisting = np.where(normal >= 0, shear_strength * length, 0) + self.bond
+        resisting = shear_strength * length * (normal >= 0) + self.bond
         return np.where(driving > 1e-9, np.maximum(resisting, 0) / np.maximum(driving, 1e-9), np.inf)
 
 
@@ -90,6 +91,41 @@ def daylight(frame: Frame, exit_x: Array, dip: Array) -> Array:
     return np.where(out.any(axis=1), exit_x + crossing, frame.ground_x[-1])
 
 
+def steepest_planes(frame: Frame, exit_x: Array, reach: Array) -> Array:
+    """The greatest tan(dip) of a plane that leaves the ground at ``exit_x`` and stays under it to beyond ``reach``."""
+    run = frame.ground_x - exit_x[:, None]
+    ahead = run > 1e-9
+    gradients = (frame.ground_y - frame.ground_at(exit_x)[:, None]) / np.where(ahead, run, 1)
+    is_passed = ahead & ((frame.ground_x <= reach[:, None]) | (ahead.cumsum(axis=1) == 1))
+    return np.where(is_passed, gradients, np.inf).min(axis=1)
+
+
+def needs_slices(frame: Frame) -> bool:
+    """A block of one dry rock, with no load or bolt, is weighed exactly by its area alone."""
+    is_dry = frame.water is None and not frame.ru.any()
+    return not (is_dry and frame.strata.only_material is not None and frame.loads is None and not frame.anchors)
+
+
+def _sliced(frame: Frame, x: Array, y: Array, sin: Array, cos: Array) -> list[Array]:
+    """From each exit to each crack: the length and area, the forces down and outward, the uplift and the bond."""
+    slices = load_slices(frame, x, y, (x[:, 0], y[:, 0]), closed=False)
+    each = slices.length, slices.area, slices.down, slices.outward, slices.pore_pressure * slices.length, slices.bond
+    length, area, down, outward, uplift, bond = (np.cumsum(values, axis=1) for values in each)
+    if frame.anchors:
+        anchors = frame.anchors[(frame.anchors.x >= x.min(initial=np.inf)) & (frame.anchors.x < x.max(initial=0))]
+        pulls = anchors.totals(anchors.on_crack(x[:, :1], x[:, 1:], y[:, 1:])[0], sin, cos)
+        down, outward, bond = (total + pull for total, pull in zip((down, outward, bond), pulls))
+    return [length, area, down, outward, uplift, bond]
+
+
+def _whole(frame: Frame, x: Array, y: Array, cos: Array) -> list[Array]:
+    """The same where no slices are needed. The area is that under the ground, less that under the plane."""
+    run, under_ground = x[:, 1:] - x[:, :1], frame.ground_area(x.T).T
+    area = under_ground[:, 1:] - under_ground[:, :1] - run * (y[:, 1:] + y[:, :1]) / 2
+    weight, nothing = frame.model.materials[frame.strata.only_material or 0].unit_weight * area, np.zeros_like(area)
+    return [run / cos, area, weight, frame.kh * weight, nothing, nothing]
+
+
 def plane_blocks(frame: Frame, dip: Array, x: Array, fill: Values = 0.0) -> PlaneBlocks:
     """The blocks on planes that leave the ground at ``x[:, 0]``, with a vertical crack at each later x.
 
@@ -100,35 +136,22 @@ def plane_blocks(frame: Frame, dip: Array, x: Array, fill: Values = 0.0) -> Plan
     a height H, U = gamma_w H^2 / (4 sin psi) (Hoek and Bray 1981).
     """
     sin, cos = np.sin(np.radians(dip))[:, None], np.cos(np.radians(dip))[:, None]
-    y = frame.ground_at(x[:, :1]) + (x - x[:, :1]) * sin / cos
-    slices = load_slices(frame, x, y, (x[:, 0], y[:, 0]), closed=False)
-    length, area, down, outward, uplift, bond = (
-        np.cumsum(values, axis=1)
-        for values in (
-            slices.length,
-            slices.area,
-            slices.down,
-            slices.outward,
-            slices.pore_pressure * slices.length,
-            slices.bond,
-        )
-    )
-    if frame.anchors:
-        anchors = frame.anchors[(frame.anchors.x >= x.min(initial=np.inf)) & (frame.anchors.x < x.max(initial=0))]
-        pulls = anchors.totals(anchors.on_crack(x[:, :1], x[:, 1:], y[:, 1:])[0], sin, cos)
-        down, outward, bond = (total + pull for total, pull in zip((down, outward, bond), pulls))
-    rise = y[:, 1:] - y[:, :1]
-    x, y = x[:, 1:], y[:, 1:]
-    depth = np.maximum(frame.ground_at(x) - y, 0)
+    y = frame.ground_at(x[:, :1]) + (x - x[:, :1]) * (sin / cos)
+    totals = _sliced(frame, x, y, sin, cos) if needs_slices(frame) else _whole(frame, x, y, cos)
+    length, area, down, outward, uplift, bond = totals
+    exit_y, x, y = y[:, :1], x[:, 1:], y[:, 1:]
+    depth = np.maximum(frame.ground_at(x.T).T - y, 0)
 
-    water = frame.model.water_unit_weight
-    fill = np.reshape(fill, (-1, 1))
-    head = np.maximum(frame.water_at(x) - y, fill * depth)
-    wet = np.minimum(head, depth)
-    outward = outward + water * wet * (head - wet / 2)
-    cracked = water * fill * depth * length / 2
-    uncracked = water * (fill * rise) ** 2 / (4 * np.maximum(sin, 1e-9))
-    uplift = np.maximum(uplift, np.where(depth > frame.strata.tolerance, cracked, uncracked))
+    if frame.water is not None or np.count_nonzero(fill):
+        water, fill = frame.model.water_unit_weight, np.reshape(fill, (-1, 1))
+        head = np.maximum(frame.water_at(x.T).T - y, fill * depth)
+        wet = np.minimum(head, depth)
+        outward = outward + water * wet * (head - wet / 2)
+        cracked = water * fill * depth * length / 2
+        uncracked = water * (fill * (y - exit_y)) ** 2 / (4 * np.maximum(sin, 1e-9))
+        uplift = np.maximum(uplift, np.where(depth > frame.strata.tolerance, cracked, uncracked))
+    else:
+        uplift = np.maximum(uplift, 0)
 
     driving = down * sin + outward * cos
     normal = down * cos - outward * sin - uplift

@@ -18,6 +18,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,17 @@ Resistance = Callable[[int, Array], Array]
 ALONG = 1e-6
 
 
+def vectors_of(east: Array, north: Array, up: Array) -> Array:
+    """From parts of one shape. Each part stays together in memory, where arithmetic on it is fastest."""
+    parts = np.array([east, north, up])
+    return parts.T if parts.ndim < 3 else parts.transpose(*range(1, parts.ndim), 0)
+
+
+def taken(values: Array, rows: Array) -> Array:
+    """Some rows of a list of numbers or of vectors, laid out as by ``vectors_of``."""
+    return values.T.take(rows, axis=-1).T
+
+
 def dot(first: Array, second: Array) -> Array:
     """Written out, as are ``cross`` and ``size``: on short last axes that is several times as fast as NumPy's own."""
     total = first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1]
@@ -38,8 +50,9 @@ def dot(first: Array, second: Array) -> Array:
 
 
 def cross(first: Array, second: Array) -> Array:
-    (x1, y1, z1), (x2, y2, z2) = ((each[..., 0], each[..., 1], each[..., 2]) for each in (first, second))
-    return np.stack([y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2], axis=-1)
+    x1, y1, z1 = first[..., 0], first[..., 1], first[..., 2]
+    x2, y2, z2 = second[..., 0], second[..., 1], second[..., 2]
+    return vectors_of(y1 * z2 - z1 * y2, z1 * x2 - x1 * z2, x1 * y2 - y1 * x2)
 
 
 def size(vectors: Array) -> Array:
@@ -74,24 +87,27 @@ def move(
     >>> round(float(move([plane], lambda _, normal_force: normal_force, -100 * UP).fos), 3)
     1.732
     """
-    total, passive = load + active, np.asarray(passive)
-    held = total + passive
+    is_bolted, passive = np.count_nonzero(passive) > 0, np.asarray(passive)
+    total = load + active if np.ndim(active) or active else load
+    held = total + passive if passive.ndim or is_bolted else total
     pressed = [-dot(held, normal) for normal in normals]
-    fos = np.where(np.max(pressed, axis=0) <= 0, 0.0, np.inf)
+    fos = np.where(reduce(np.maximum, pressed) <= 0, 0.0, np.inf)
     contact, drive = np.zeros(fos.shape, dtype=int), np.zeros(fos.shape)
 
     def slide(forces: dict[int, Array], direction: Array) -> None:
         driving = dot(total, direction)
-        slides = (np.min(list(forces.values()), axis=0) >= 0) & (driving > 1e-9) & (dot(load, direction) > 0)
+        slides = (reduce(np.minimum, forces.values()) >= 0) & (driving > 1e-9)
+        if total is not load:
+            slides &= dot(load, direction) > 0
         for other, normal in enumerate(normals):
             if other not in forces:
                 slides &= dot(direction, normal) >= -ALONG
-        if not slides.any():
+        if not np.count_nonzero(slides):
             return
         resisting = sum(resistance(plane, force) for plane, force in forces.items())
-        found = np.maximum(resisting - (dot(passive, direction) if np.any(passive) else 0), 0) / np.maximum(
-            driving, 1e-9
-        )
+        if is_bolted:
+            resisting = resisting - dot(passive, direction)
+        found = np.maximum(resisting, 0) / np.maximum(driving, 1e-9)
         slides &= found < fos
         np.copyto(fos, found, where=slides)
         np.copyto(drive, driving, where=slides)
@@ -101,15 +117,15 @@ def move(
         cosine, line = dot(normals[i], normals[j]), cross(normals[i], normals[j])
         sine_squared = np.maximum(1 - cosine**2, 1e-12)
         forces = {a: (pressed[a] - cosine * pressed[b]) / sine_squared for a, b in ((i, j), (j, i))}
-        slide(forces, unit(line * np.sign(dot(load, line))[..., None]) * (sine_squared > 1e-9)[..., None])
+        slide(forces, unit(line) * (np.sign(dot(load, line)) * (sine_squared > 1e-9))[..., None])
     for i, normal in enumerate(normals):
         # Passive bolts decide whether it parts from a second plane, so there they steer it too.
-        steer = total if len(normals) == 1 else held
-        slide({i: pressed[i]}, unit(steer - dot(steer, normal)[..., None] * normal))
+        steer, into = (total, -dot(total, normal)) if len(normals) == 1 else (held, pressed[i])
+        slide({i: pressed[i]}, unit(steer + into[..., None] * normal))
     return Movement(fos, contact, drive)
 
 
 def level_directions(first: Array, turns: Array) -> Array:
     """The level unit vectors that lie each of ``turns`` degrees from the bearing of ``first``, on a new first axis."""
     bearing = np.add.outer(np.radians(turns), np.arctan2(first[..., 0], first[..., 1]))
-    return np.stack([np.sin(bearing), np.cos(bearing), np.zeros_like(bearing)], axis=-1)
+    return vectors_of(np.sin(bearing), np.cos(bearing), np.zeros_like(bearing))

@@ -23,13 +23,15 @@ def force_needed(fos_with: Callable[[Array], Array], required: float, scale: Arr
     [20.0]
     """
     low = np.zeros_like(scale, dtype=float)
-    high = np.where(fos_with(low) >= required, 0.0, np.abs(scale) * _FIRST_SHARE)
+    at_low = fos_with(low)
+    high = np.where(at_low >= required, 0.0, np.abs(scale) * _FIRST_SHARE)
+    at_high = fos_with(high)
     for _ in range(_DOUBLINGS):
-        short = fos_with(high) < required
+        short = at_high < required
         if not short.any():
             break
         low, high = np.where(short, high, low), np.where(short, 2 * high, high)
-    at_low, at_high = fos_with(low), fos_with(high)
+        at_low, at_high = np.where(short, at_high, at_low), fos_with(high)
     reached = at_high >= required
     for _ in range(_HALVINGS):
         middle = (low + high) / 2

@@ -16,11 +16,12 @@ that are already free at their bases, and so not for flexural toppling.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Values
+from ..arrays import Array, Values, clamp
 from ..units import WATER_UNIT_WEIGHT
 
 #: Thinner columns are lumped to this many. FS has all but reached its limit for thin columns by then.
@@ -67,10 +68,9 @@ class Columns:
 
         None is taller than the ``length`` of its joints. Thinner ones are lumped, so that there are ``most``.
         """
-        height, face, upper, joint_dip, step, spacing, depth = (
-            np.atleast_1d(each).astype(float)
-            for each in np.broadcast_arrays(height, face_angle, upper_angle, joint_dip, step_angle, spacing, depth)
-        )
+        given = height, face_angle, upper_angle, joint_dip, step_angle, spacing, depth
+        zeros = np.zeros(np.broadcast(*given).size)
+        height, face, upper, joint_dip, step, spacing, depth = (zeros + each for each in given)
         base_dip = 90 - joint_dip
         upper = np.minimum(upper, step - _LEAST_CLOSURE)
         # The gradients of the face, the upper slope and the steps, and distances, are all along the columns' bases.
@@ -86,7 +86,7 @@ class Columns:
         used = along <= end[:, None] * (1 + 1e-9)
         return cls(np.where(used, np.maximum(top, base), base), base, width, base_dip)
 
-    @property
+    @cached_property
     def heights(self) -> Array:
         """Of each column, in metres."""
         return self.top - self.base
@@ -103,6 +103,18 @@ class Thrusts(NamedTuple):
     on_column_below: Array
     toppling: Array
     toe_force: Array
+
+
+class _Balance(NamedTuple):
+    """Columns x 1 x slopes: all that acts on each but strength and thrust. ``upper`` and ``lower`` are M and L."""
+
+    heights: Array
+    upper: Array
+    lower: Array
+    bolts: Array
+    moment: Array
+    shear: Array
+    pressed: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,73 +146,74 @@ class Toppling:
     #: Slopes x columns: a vertical force on the middle of each top, which takes no seismic force.
     loads: Values = 0.0
 
-    def thrusts(self, strength_factor: Array) -> Thrusts:
-        """With strength multiplied by ``strength_factor``, which is slopes x trials."""
-
-        def each(values: Values) -> Array:
-            return np.reshape(values, (-1, 1))
-
+    @cached_property
+    def _balance(self) -> _Balance:
+        """The columns lie along the first axis, since they are taken one at a time."""
         columns = self.columns
-        heights, top, base = columns.heights, columns.top, columns.base
-        width = each(columns.width)
-        dip = np.radians(each(columns.base_dip))
-        pull = np.radians(each(columns.base_dip) + self.plunge)
+        heights, top, base = (np.ascontiguousarray(each.T) for each in (columns.heights, columns.top, columns.base))
+        width, dip = columns.width, np.radians(columns.base_dip)
         # The shares of the weight that act along the base and square to it, with the seismic force.
-        sin = np.sin(dip) + each(self.kh) * np.cos(dip)
-        cos = np.cos(dip) - each(self.kh) * np.sin(dip)
+        sin = np.sin(dip) + self.kh * np.cos(dip)
+        cos = np.cos(dip) - self.kh * np.sin(dip)
         weight = self.unit_weight * width * heights
+        shear, pressed, moment = weight * sin, weight * cos, weight * (heights * sin - width * cos) / 2
         # M and L: how far up each column its two neighbours reach.
-        top_above = np.column_stack([top[:, 1:], top[:, -1]])
-        top_below = np.column_stack([top[:, 0], top[:, :-1]])
+        top_above, top_below = np.concatenate([top[1:], top[-1:]]), np.concatenate([top[:1], top[:-1]])
         upper = np.maximum(np.minimum(top, top_above) - base, 0)
         lower = np.maximum(np.minimum(top, top_below) - base, _LEAST_BEARING * heights + 1e-9)
-        wet_upper = each(self.fill) * upper
-        wet_lower = np.clip(np.column_stack([base[:, 0], (base + wet_upper)[:, :-1]]) - base, 0, heights)
-        water = WATER_UNIT_WEIGHT * np.cos(dip)
-        shear = weight * sin + water * (wet_upper**2 - wet_lower**2) / 2
-        pressed = weight * cos - water * width * (wet_upper + wet_lower) / 2
-        moment = (
-            weight * (heights * sin - width * cos) / 2
-            + water * (wet_upper**3 - wet_lower**3 + width**2 * (wet_lower + 2 * wet_upper)) / 6
-        )
-        shear, pressed = shear + self.loads * np.sin(dip), pressed + self.loads * np.cos(dip)
-        moment = moment + self.loads * (heights * np.sin(dip) - width * np.cos(dip) / 2)
-        bolts = np.broadcast_to(self.bolts, heights.shape)
+        wet_upper = self.fill * upper
+        wet_lower = clamp(np.concatenate([base[:1], (base + wet_upper)[:-1]]) - base, 0, heights)
+        if wet_upper.any() or wet_lower.any():
+            water = WATER_UNIT_WEIGHT * np.cos(dip)
+            shear = shear + water * (wet_upper**2 - wet_lower**2) / 2
+            pressed = pressed - water * width * (wet_upper + wet_lower) / 2
+            moment = moment + water * (wet_upper**3 - wet_lower**3 + width**2 * (wet_lower + 2 * wet_upper)) / 6
+        zeros = np.zeros(columns.top.shape)
+        if np.count_nonzero(self.loads):
+            loads = (zeros + self.loads).T
+            shear, pressed = shear + loads * np.sin(dip), pressed + loads * np.cos(dip)
+            moment = moment + loads * (heights * np.sin(dip) - width * np.cos(dip) / 2)
+        bolts = (zeros + self.bolts).T
+        return _Balance(*(each[:, None] for each in (heights, upper, lower, bolts, moment, shear, pressed)))
 
-        friction = each(self.friction) * strength_factor
-        bond = each(self.cohesion) * width * strength_factor
+    def thrusts(self, strength_factor: Array) -> Thrusts:
+        """With strength multiplied by ``strength_factor``, which is slopes x trials, or one row for all."""
+        balance, width = self._balance, self.columns.width
+        factor = np.ones(len(width)) * np.ascontiguousarray(strength_factor.T)
+        friction, bond = self.friction * factor, self.cohesion * width * factor
         lock = 1 - friction * friction
         # What a unit of support gives against sliding, and against toppling.
+        pull = np.radians(self.columns.base_dip + self.plunge)
         grip = friction * np.sin(pull) + np.cos(pull)
         lever = np.cos(pull)
         # From a mobilised friction of 45 degrees, side friction locks a column: it slides with no limit or not at all.
         gain = np.where(lock > 1e-6, 1 / np.maximum(lock, 1e-6), 1e30)
-        carried = lock * gain
-        force = np.zeros_like(friction)
-        forces, topples = [], []
+        carried, is_bolted = (lock * gain).ravel(), np.count_nonzero(self.bolts) > 0
+        count, ones = len(balance.heights), np.ones(factor.shape)
+        forces, topples = np.zeros((count + 1, *factor.shape)), np.empty((count, *factor.shape), dtype=bool)
+        above = nothing = forces[count].ravel()
         # All that does not depend on the force from above is worked out for many columns at once.
-        step = max(_AT_ONCE // friction.size, 1)
-        for end in range(heights.shape[1], 0, -step):
-            tall, high, low, bolt, turn, drive, press = (
-                values.T[max(end - step, 0) : end][::-1, :, None]
-                for values in (heights, upper, lower, bolts, moment, shear, pressed)
-            )
-            bolt = bolt * (strength_factor if self.passive_bolts else 1.0)
-            arms = (high - friction * width) / low
-            moments = (turn - bolt * lever * tall) / low
-            pushes = drive - friction * press - bond - bolt * grip
-            limits = np.where(tall > 0, _UNLIMITED, 0.0)
-            for arm, tipping, push, limit in zip(arms, moments, pushes * gain, limits):
-                above = force
-                turning = above * arm + tipping
-                sliding = above * carried + push
-                force = np.minimum(np.maximum(np.maximum(turning, sliding), 0), limit)
-                forces.append(force)
-                topples.append(turning > sliding)
-        against_sliding = (above * lock + pushes[-1]) / np.maximum(grip, 1e-6)
-        against_toppling = turning * lower[:, :1] / np.maximum(lever * heights[:, :1], 1e-9)
-        needed = np.maximum(against_sliding, against_toppling)
-        return Thrusts(np.stack(forces[::-1], axis=-1), np.stack(topples[::-1], axis=-1), needed - each(self.toe_force))
+        step = max(_AT_ONCE // factor.size, 1)
+        for end in range(count, 0, -step):
+            part = slice(max(end - step, 0), end)
+            tall, high, low, bolt, turn, drive, press = (values[part] for values in balance)
+            pushes = drive - friction * press - bond
+            if is_bolted:
+                bolt = bolt * (factor if self.passive_bolts else 1.0)
+                turn, pushes = turn - bolt * lever * tall, pushes - bolt * grip
+            arms, limits = (high - friction * width) / low, (tall > 0) * _UNLIMITED * ones
+            turnings, slidings = np.multiply(turn / low, ones, order="C"), np.multiply(pushes, gain, order="C")
+            # Each row of these is a view, so that the thrust from above is added to them in place.
+            downwards = (each.reshape(len(tall), -1)[::-1] for each in (arms, turnings, slidings, limits, forces[part]))
+            for arm, turning, sliding, limit, force in zip(*downwards):
+                turning += above * arm
+                sliding += above * carried
+                above = np.minimum(np.maximum(np.maximum(turning, sliding), nothing), limit, out=force)
+            topples[part] = turnings > slidings
+        against_sliding = (forces[1] * lock + pushes[0]) / np.maximum(grip, 1e-6)
+        against_toppling = turnings[0] * balance.lower[0] / np.maximum(lever * balance.heights[0], 1e-9)
+        needed = np.maximum(against_sliding, against_toppling) - self.toe_force
+        return Thrusts(forces[:count].T, topples.T, needed.T)
 
     def moving(self, fos: Array) -> Array:
         """How many columns from the toe move, with strength divided by ``fos``: up to the last that needs holding."""
@@ -209,7 +222,7 @@ class Toppling:
 
     def rough_fos(self, ladder: Array) -> Array:
         """Half way between the rungs of a rising ladder of FS that it lies between, or just beyond an end."""
-        held = self.thrusts(np.tile(1 / ladder, (len(self.columns.width), 1))).toe_force <= 0
+        held = self.thrusts(1 / ladder[None]).toe_force <= 0
         between = np.array([0.9 * ladder[0], *(ladder[1:] + ladder[:-1]) / 2, 1.1 * ladder[-1]])
         return np.where(self.columns.heights[:, 0] > 0, between[np.cumprod(held, axis=1).sum(axis=1)], np.inf)
 

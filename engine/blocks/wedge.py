@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Array, Values
 from ..rock.joint_strength import JointStrength
-from .rigid import UP, Movement, cross, dot, level_directions, move, size, unit
+from .rigid import Movement, cross, dot, level_directions, move, size, unit, vectors_of
 
 #: By ``Movement.contact``.
 CONTACTS = ("neither joint", "the first joint", "the second joint", "both joints")
@@ -49,6 +49,20 @@ class Wedges:
         first, second = (np.maximum(size(corner), line) for corner in self.corners[:2])
         return first, second
 
+    def scaled(self, share: Array) -> Wedges:
+        """The same shapes, with every length multiplied by ``share``."""
+        (a, b, c), (first, second, crack), square = self.corners, self.areas, share * share
+        return Wedges(
+            exists=self.exists,
+            corners=(a * _column(share), b * _column(share), c * _column(share)),
+            normals=self.normals,
+            areas=(first * square, second * square, crack * square),
+            volume=self.volume * square * share,
+            kept=self.kept,
+            crack_depth=self.crack_depth * share,
+            crest_loss=self.crest_loss * share,
+        )
+
     def filled_pressures(self, fill: Values, water_unit_weight: float) -> tuple[Array, Array, Array]:
         """Mean water pressure on each joint and on the crack, in kPa (Hoek and Bray 1981).
 
@@ -67,43 +81,46 @@ def wedges(first: Array, second: Array, face: Array, upper: Array, height: Value
     ``height`` is the rise from the toe to the crest on the first joint. A vertical crack, parallel
     to the face's strike, stands ``crack`` metres behind the crest.
     """
-    first, second, face, upper = np.broadcast_arrays(first, second, face, upper)
-    # The three edges from the toe: each joint's trace on the face, then the line of intersection.
-    edges = [cross(first, face), cross(second, face), cross(first, second)]
-    sizes = [size(edge) for edge in edges]
-    edges = [unit(edge) * _column(np.where(dot(edge, upper) < 0, -1, 1)) for edge in edges]
-    climbs = [dot(edge, upper) for edge in edges]
-    exists = (np.min(sizes, axis=0) > 1e-6) & (np.min(climbs, axis=0) > 1e-4) & (edges[0][..., 2] > 1e-4)
-    exists &= (dot(edges[2], face) < -1e-9) & (edges[2][..., 2] > 0)
+    if not first.shape == second.shape == face.shape == upper.shape:
+        first, second, face, upper = np.broadcast_arrays(first, second, face, upper)
+    # The three edges from the toe, as unit vectors: each joint's trace on the face, then the line of intersection.
+    edges, climbs, exists = [], [], np.ones(first.shape[:-1], dtype=bool)
+    for edge in (cross(first, face), cross(second, face), cross(first, second)):
+        length, climb = np.maximum(size(edge), 1e-12), dot(edge, upper)
+        edges.append(edge / np.copysign(length, climb)[..., None])
+        climbs.append(np.abs(climb) / length)
+        exists &= (length > 1e-6) & (climbs[-1] > 1e-4)
+    exists &= (edges[0][..., 2] > 1e-4) & (dot(edges[2], face) < -1e-9) & (edges[2][..., 2] > 0)
     level = height * climbs[0] / np.maximum(edges[0][..., 2], 1e-4)
     # Each edge ends on the upper slope: a and b at the crest, and c at the far corner.
     a, b, c = (edge * _column(level / np.maximum(climb, 1e-4)) for edge, climb in zip(edges, climbs))
 
     # The crack cuts off the far corner: a share of each of the three edges that meet there.
-    inward = unit(face * [-1, -1, 0])
-    crest = np.maximum(dot(a, inward), dot(b, inward))
-    far = dot(c, inward)
+    outward = unit(vectors_of(face[..., 0], face[..., 1], np.zeros(exists.shape)))
+    depth_a, depth_b, far = -dot(a, outward), -dot(b, outward), -dot(c, outward)
+    crest = np.maximum(depth_a, depth_b)
     beyond = np.maximum(far - crest - crack, 0)
-    cut_line, cut_a, cut_b = (beyond / np.maximum(far - start, 1e-12) for start in (0, dot(a, inward), dot(b, inward)))
-    foot = c * _column(1 - cut_line)
-    top_a = c + (a - c) * _column(cut_a)
-    top_b = c + (b - c) * _column(cut_b)
+    cut_line, cut_a, cut_b = (beyond / np.maximum(far - start, 1e-12) for start in (0, depth_a, depth_b))
+    crack_area = crack_depth = np.zeros(beyond.shape)
+    if np.count_nonzero(beyond):
+        # From the crack's foot, on the line of intersection, to its two top corners.
+        back = c * _column(cut_line)
+        up_a, up_b = back + (a - c) * _column(cut_a), back + (b - c) * _column(cut_b)
+        crack_area, crack_depth = size(cross(up_a, up_b)) / 2, (up_a[..., 2] + up_b[..., 2]) / 2
 
-    def area(one: Array, other: Array) -> Array:
-        return size(cross(one, other)) / 2
-
+    first_side, second_side = cross(a, c), cross(b, c)
     return Wedges(
         exists=exists,
         corners=(a, b, c),
-        normals=(first * _column(np.sign(dot(first, b))), second * _column(np.sign(dot(second, a))), -inward),
+        normals=(first * _column(np.sign(dot(first, b))), second * _column(np.sign(dot(second, a))), outward),
         areas=(
-            area(a, c) * (1 - cut_line * cut_a),
-            area(b, c) * (1 - cut_line * cut_b),
-            area(top_a - foot, top_b - foot),
+            size(first_side) / 2 * (1 - cut_line * cut_a),
+            size(second_side) / 2 * (1 - cut_line * cut_b),
+            crack_area,
         ),
-        volume=np.abs(dot(cross(a, b), c)) / 6 * (1 - cut_line * cut_a * cut_b),
+        volume=np.abs(dot(first_side, b)) / 6 * (1 - cut_line * cut_a * cut_b),
         kept=1 - cut_line,
-        crack_depth=(top_a + top_b)[..., 2] / 2 - foot[..., 2],
+        crack_depth=crack_depth,
         crest_loss=np.maximum(far - beyond - crest, 0),
     )
 
@@ -128,21 +145,24 @@ def slide(
     >>> round(float(slide(wedge, (JointStrength(30), JointStrength(30)), unit_weight=26).fos), 2)
     0.71
     """
-    weight = _column(unit_weight * wedge.volume)
-    load = -(weight + _column(surcharge)) * UP
+    weight = unit_weight * wedge.volume
+    down = np.asarray(weight + surcharge)
+    load = vectors_of(np.zeros(down.shape), np.zeros(down.shape), -down)
     for pressure, area, normal in zip(pressures, wedge.areas, wedge.normals):
-        load = load + _column(pressure * area) * normal if np.any(pressure) else load
+        load = load + _column(pressure * area) * normal if np.count_nonzero(pressure) else load
     scaled = list(strengths)
-    if any(np.any(each.jrc) for each in strengths):
+    if any(np.count_nonzero(each.jrc) for each in strengths):
         scaled = [strength.at_scale(length) for strength, length in zip(strengths, wedge.joint_lengths())]
 
     def resistance(joint: int, normal_force: Array) -> Array:
         area = np.maximum(wedge.areas[joint], 1e-12)
         return scaled[joint].shear_strength(normal_force / area) * area
 
-    directions = np.zeros((1, *load.shape))
-    if np.any(kh):
+    if np.count_nonzero(kh):
         down_dips = [unit(normal * [1, 1, 0] * np.sign(normal[..., 2:])) for normal in wedge.normals[:2]]
         directions = np.concatenate([level_directions(-wedge.corners[2], _SHAKEN_AT), down_dips])
-    found = move(wedge.normals[:2], resistance, load + weight * _column(kh) * directions, force, passive_force).worst()
-    return found._replace(fos=np.where(wedge.exists, found.fos, np.inf))
+        shaken = load + _column(weight * kh) * vectors_of(*np.moveaxis(directions, -1, 0))
+        found = move(wedge.normals[:2], resistance, shaken, force, passive_force).worst()
+    else:
+        found = move(wedge.normals[:2], resistance, load, force, passive_force)
+    return Movement(np.where(wedge.exists, found.fos, np.inf), found.contact, found.driving)

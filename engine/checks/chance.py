@@ -71,27 +71,30 @@ def likeliest(
     if not trials:
         return None
 
-    def rank(trial: Trial) -> tuple[float, bool, float]:
-        fos = trial.blocks.fos
-        return (fos < 1).mean(), name_of(trial.families) == joints, (1 / np.maximum(fos, 1e-3)).mean()
-
-    trial = max(trials, key=rank)
+    ranks = [(np.count_nonzero(each.blocks.fos < 1), name_of(each.families) == joints) for each in trials]
+    highest = max(ranks)
+    tied = [each for each, rank in zip(trials, ranks) if rank == highest]
+    trial = max(tied, key=lambda each: (1 / np.maximum(each.blocks.fos, 1e-3)).sum()) if len(tied) > 1 else tied[0]
+    failing = highest[0] / len(trial.blocks.fos)
     is_near = trial.blocks.fos.min() < _FAR_FROM_FAILING or scenario.settings.trial_count
-    if not scenario.wants_reach and rank(trial)[0] > scenario.settings.allowed(scenario.scale) + _PLAINLY_TOO_LIKELY:
+    if not scenario.wants_reach and failing > scenario.settings.allowed(scenario.scale) + _PLAINLY_TOO_LIKELY:
         is_near = False
     return _chance(scenario, trial, in_full(trial) if is_near else trial.blocks)
 
 
 def name_of(families: Sequence[Family]) -> str:
-    return " and ".join(each.name for each in families)
+    return " and ".join([each.name for each in families])
 
 
 def _chance(scenario: Scenario, trial: Trial, blocks: Blocks) -> Chance:
     slope, fails, forms = trial.slope, blocks.fos < 1, np.isfinite(blocks.fos)
     draws, fill = drawn(scenario, trial.families, len(fails))
-    inputs = {name: values for family, own in zip(trial.families, draws) for name, values in own.inputs(family).items()}
-    wants_drivers = scenario.wants_reach and (fails.any() or scenario.settings.trial_count)
-    risk = risk_of(blocks.fos, {**inputs, "water fill": fill} if wants_drivers else {})
+    inputs: dict[str, Array] = {}
+    if scenario.wants_reach and (fails.any() or scenario.settings.trial_count):
+        for family, own in zip(trial.families, draws):
+            inputs.update(own.inputs(family))
+        inputs["water fill"] = fill
+    risk = risk_of(blocks.fos, inputs)
 
     # The variance that comes of having so few readings: that of each one's own share of failures, over their number.
     variance, fewest = 0.0, math.inf
@@ -103,12 +106,13 @@ def _chance(scenario: Scenario, trial: Trial, blocks: Blocks) -> Chance:
             variance += float(times @ (shares - risk.probability) ** 2 / times.sum() / pool.count.sum())
             fewest = min(fewest, float(pool.count.sum()))
     # How fast the probability changes as the set turns, which is as if the face had turned the other way.
-    gradients = [((fails - risk.probability)[:, None] * own.offsets).mean(axis=0) for own in draws]
+    gradients = [(fails - risk.probability) @ own.offsets / len(fails) for own in draws]
 
-    backs = blocks.back[fails][np.argsort(-blocks.back[fails, 0])]
+    backs = blocks.back[fails]
+    backs = backs[np.argsort(-backs[:, 0])]
     allowed = int(scenario.settings.allowed(scenario.scale) * len(fails))
     rise = max(slope.height - slope.least_height, 0.1 * slope.height)
-    expected = float((blocks.crossings * fails).mean() * rise)
+    expected = float(blocks.crossings[fails].sum() / len(fails) * rise)
     return Chance(
         risk=risk,
         joints=name_of(trial.families),
@@ -116,9 +120,9 @@ def _chance(scenario: Scenario, trial: Trial, blocks: Blocks) -> Chance:
         reading_error=math.sqrt(variance),
         readings=fewest,
         survey_error=math.radians(_FACE_ERROR) * float(np.linalg.norm(gradients)),
-        forming=float(forms.mean()),
+        forming=np.count_nonzero(forms) / len(forms),
         surface=np.array([slope.toe, backs[len(backs) // 2]]) if len(backs) else np.empty((0, 2)),
         reach=float(backs[allowed, 0]) if len(backs) > allowed else None,
         expected_blocks=expected if all(family.spacing for family in trial.families) else None,
-        shown=np.column_stack([blocks.vectors, fails])[:_SHOWN],
+        shown=np.column_stack([blocks.vectors[:_SHOWN], fails[:_SHOWN]]),
     )

@@ -26,7 +26,7 @@ from .finding import STEEP_PART, Finding, State, weakest
 from .mode import Mode
 from .on_joints import finite, stacked, with_chance, with_majors, without_joints, worst
 from .plane_draws import has_bridges, plane_chance
-from .plane_trials import Exits, PathStrength, can_slide, exits_at, trial_blocks
+from .plane_trials import Exits, PathStrength, can_slide, exits_at, may_form, trial_blocks
 from .scenario import Scenario
 
 METHOD, BRIDGED = "hoek_bray", "ryan_bridges"
@@ -137,7 +137,9 @@ def _worst_readings(scenario: Scenario, exits: Exits) -> tuple[float | None, lis
         )
         tried = np.unique([tried[order][np.unique(classes[order], return_index=True)[1]] for order in orders])
     least = np.full(len(planes.dip), np.inf)
-    exit_rows, columns = np.nonzero(facing[:, tried])
+    exit_rows, columns = (
+        facing[:, tried] & may_form(scenario, exits, planes.dip[tried], planes.length[tried])
+    ).nonzero()
     for rows in batches(np.arange(len(columns)), _ROWS_AT_ONCE):
         joints = tried[columns[rows]]
         values = planes.dip[joints], planes.length[joints], planes.strength[joints], scenario.load_case.fill
@@ -195,20 +197,25 @@ def _bridge_cautions(ratio: float | None, lengths_over_spacings: Array) -> list[
 
 def _worst_plane(scenario: Scenario, exits: Exits, planes: _Planes, tried: Array) -> Finding:
     """Of the planes in the rows ``tried``, each from every exit that it can slide out of."""
-    facing = can_slide(scenario, exits, planes.dip[tried], planes.direction[tried], planes.length[tried], planes.limit)
-    exit_rows, joint_rows = np.nonzero(facing)
+    dip, length = planes.dip[tried], planes.length[tried]
+    facing = can_slide(scenario, exits, dip, planes.direction[tried], length, planes.limit)
+    if not facing.any():
+        reason = f"no {planes.kind} dips within {planes.limit:g}° of the face's direction"
+        return Finding(METHOD, State.NO_MECHANISM, reason=reason)
+    found = Finding(METHOD, State.NO_MECHANISM, reason=f"no {planes.kind} that faces this way daylights")
+    exit_rows, joint_rows = facing.nonzero()
+    forms = may_form(scenario, exits, dip, length)[exit_rows, joint_rows]
+    if not forms.any():
+        return found
     # In a section, joints that differ only in their direction give the same block.
     own = planes.strength.joint if isinstance(planes.strength, Bridged) else planes.strength
-    properties = np.column_stack([planes.dip, planes.length, *vars(own).values()])[tried]
-    kinds = np.unique(properties, axis=0, return_inverse=True)[1].ravel()
+    properties = [*map(tuple, np.array([planes.dip, planes.length, *vars(own).values()]).T[tried].tolist())]
+    numbers = {kind: number for number, kind in enumerate(sorted(set(properties)))}
+    kinds = np.array([numbers[kind] for kind in properties])
     distinct = np.unique(exit_rows * len(planes.dip) + kinds[joint_rows], return_index=True)[1]
 
-    reason = f"no {planes.kind} dips within {planes.limit:g}° of the face's direction"
-    if facing.any():
-        reason = f"no {planes.kind} that faces this way daylights"
-    found = Finding(METHOD, State.NO_MECHANISM, reason=reason)
     support, reach, cohesion = 0.0, -np.inf, -np.inf
-    for rows in batches(distinct, _ROWS_AT_ONCE):
+    for rows in filter(len, (batch[forms[batch]] for batch in batches(distinct, _ROWS_AT_ONCE))):
         starts, joints = exits[exit_rows[rows]], tried[joint_rows[rows]]
         strength, fill = planes.strength[joints], scenario.load_case.fill
         blocks, fos = trial_blocks(scenario, starts, planes.dip[joints], planes.length[joints], strength, fill)

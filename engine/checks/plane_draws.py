@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..arrays import Array, batches
+from ..arrays import Array, Values, batches
 from ..joints.orientation import bearing_gap
 from ..materials.models import intact_line
 from ..section.anisotropy import Bridged
-from ..section.family import Family
+from ..section.family import Draws, Family
 from ..section.scales import Slope, slopes
 from .chance import SCREENING_DRAWS, Blocks, Trial, drawn, likeliest
 from .finding import Chance
-from .plane_trials import Exits, PathStrength, can_slide, exits_at, trial_blocks
+from .plane_trials import Exits, PathStrength, can_slide, exits_at, may_form, trial_blocks
 from .scenario import Scenario
 
 #: Cracks tried on each draw. FS is flat near its least, so it is then within about 0.5%.
 _CRACKS = 12
-_ROWS_AT_ONCE = 700
+_ROWS_AT_ONCE = 1000
 #: Metres of wall for which blocks are counted.
 _WALL_LENGTH = 100.0
 
@@ -33,7 +33,7 @@ def plane_chance(scenario: Scenario, exits: Exits, joints: str, continuous: Sequ
     """Of all the sets; or only of those given, as if their joints were ``continuous``."""
 
     def in_full(trial: Trial) -> Blocks:
-        return plane_blocks(scenario, exits, trial.families[0], trial.slope, None, bool(continuous))
+        return _trials(scenario, exits, trial.families, [trial.slope], None, bool(continuous))[0].blocks
 
     if continuous or scenario.scale != "bench":
         return likeliest(scenario, _screened(scenario, exits, continuous), in_full, joints)
@@ -50,50 +50,80 @@ def plane_trials(scenario: Scenario) -> list[Trial]:
 def _screened(scenario: Scenario, exits: Exits, continuous: Sequence[Family]) -> list[Trial]:
     """Of the slopes that share a toe, the tallest stands for them all, since planes run through the real profile."""
     by_toe = {slope.toe: slope for slope in sorted(slopes(scenario.wall, scenario.scale), key=lambda each: each.height)}
-    return [
-        Trial((family,), slope, plane_blocks(scenario, exits, family, slope, SCREENING_DRAWS, bool(continuous)))
-        for family in continuous or scenario.fabric.families
-        if len(exits.x) and _may_face(scenario, family)
-        for slope in by_toe.values()
-    ]
+    families = _facing(scenario, continuous or scenario.fabric.families) if len(exits.x) and by_toe else []
+    return (
+        _trials(scenario, exits, families, list(by_toe.values()), SCREENING_DRAWS, bool(continuous)) if families else []
+    )
 
 
-def _may_face(scenario: Scenario, family: Family) -> bool:
-    """Whether any of its first draws dips near enough to a face's direction, or to a nose's."""
-    direction, wall = scenario.fabric.draws(family, SCREENING_DRAWS).dip_direction, scenario.wall
-    ways = np.array([wall.direction, *(face.direction for face in wall.faces)])[:, None]
-    on_a_nose = (scenario.section.noses.frees(n, n, direction, np.array(np.inf)) for n in range(len(wall.faces)))
-    return bool((bearing_gap(direction, ways) <= scenario.settings.lateral_limit).any()) or any(map(np.any, on_a_nose))
+def _facing(scenario: Scenario, families: Sequence[Family]) -> list[Family]:
+    """Those of which any first draw dips near enough to a face's direction, or to a nose's."""
+    key = "facing", *families
+    if key not in scenario.searches:
+        wall, noses = scenario.wall, scenario.section.noses
+        direction = np.array([scenario.fabric.draws(family, SCREENING_DRAWS).dip_direction for family in families])
+        faces = np.zeros(direction.shape, dtype=bool)
+        for way in {wall.direction, *(face.direction for face in wall.faces)}:
+            faces |= bearing_gap(direction, way) <= scenario.settings.lateral_limit
+        for number in np.isfinite(noses.tips).any(axis=1).nonzero()[0]:
+            faces |= noses.frees(number, number, direction, np.array(np.inf))
+        scenario.searches[key] = [family for family, own in zip(families, faces.any(axis=1)) if own]
+    return scenario.searches[key]
 
 
-def plane_blocks(
-    scenario: Scenario, exits: Exits, family: Family, slope: Slope, count: int | None, is_continuous: bool
-) -> Blocks:
-    """On a single joint, or on a stepped path where that is weaker."""
-    (draws,), fill = drawn(scenario, [family], count)
-    start = exits[[np.abs(exits.x - slope.toe[0]).argmin()]]
+def _trials(
+    scenario: Scenario,
+    exits: Exits,
+    families: Sequence[Family],
+    tried: Sequence[Slope],
+    count: int | None,
+    is_continuous: bool,
+) -> list[Trial]:
+    """Of the first set in each slope, then of the next: on a single joint, or on a stepped path if that is weaker."""
+    lots, fill = drawn(scenario, families, count)
+    draws, each, fill = Draws.joined(lots), len(fill), np.concatenate([fill] * len(families))
+    starts = exits[np.abs(exits.x - np.array([[slope.toe[0]] for slope in tried])).argmin(axis=1)]
+    fos, back = np.full((len(tried), len(fill)), np.inf), np.zeros((len(tried), len(fill), 2))
+    bridged = np.repeat([scenario.scale != "bench" and has_bridges(scenario, family) for family in families], each)
+    lengths = np.array([(family.mean_length, family.spacing or np.inf) for family in families])
+    mean_length, spacing = lengths.repeat(each, axis=0).T
     endless = np.full(len(fill), np.inf)
-    paths: list[tuple[Array, PathStrength]] = [(endless if is_continuous else draws.length, draws.strength)]
-    if scenario.scale != "bench" and has_bridges(scenario, family):
-        bridged = Bridged.of(scenario.section.main.row, draws.strength, family.mean_length, family.spacing or 0.0)
-        paths.append((endless, bridged))
-    fos, back = endless.copy(), np.zeros((len(fill), 2))
-    is_free = can_slide(scenario, start, draws.dip, draws.dip_direction, paths[-1][0], scenario.settings.lateral_limit)
-    for length, strength in paths:
-        reaches = length * np.cos(np.radians(draws.dip)) > start.nearest_crack - start.x
-        for rows in batches(np.flatnonzero(is_free[0] & reaches), _ROWS_AT_ONCE):
-            values = draws.dip[rows], length[rows], strength[rows], fill[rows], _CRACKS
-            blocks, found = trial_blocks(scenario, start[np.zeros(len(rows), dtype=int)], *values)
+    own_length = endless if is_continuous else draws.length
+    longest, limit = np.where(bridged, np.inf, own_length), scenario.settings.lateral_limit
+    is_free = can_slide(scenario, starts, draws.dip, draws.dip_direction, longest, limit)
+
+    def keep_weaker(among: Array, length: Array, strength_of: Callable[[Array], PathStrength]) -> None:
+        slope_rows, draw_rows = (among & may_form(scenario, starts, draws.dip, length)).nonzero()
+        for rows in batches(np.arange(len(draw_rows)), _ROWS_AT_ONCE):
+            slope, own = slope_rows[rows], draw_rows[rows]
+            values = draws.dip[own], length[own], strength_of(own), fill[own], _CRACKS
+            blocks, found = trial_blocks(scenario, starts[slope], *values)
             # Of cracks with the same FS, the furthest back matters most.
-            worst = np.arange(len(rows)), (found * (1 - 1e-9 * np.arange(found.shape[1]))).argmin(axis=1)
-            weaker = found[worst] < fos[rows]
-            fos[rows[weaker]] = found[worst][weaker]
-            back[rows[weaker]] = scenario.frame.to_model(np.column_stack([blocks.x[worst], blocks.y[worst]]))[weaker]
-    side_by_side = np.maximum(_WALL_LENGTH / draws.length, 1)
-    return Blocks(fos, back, draws.normals, side_by_side * joints_a_metre(slope, draws.dip, family.spacing))
+            crack = (found * (1 - 1e-9 * np.arange(found.shape[1]))).argmin(axis=1)
+            weaker = (found[np.arange(len(rows)), crack] < fos[slope, own]).nonzero()[0]
+            at, worst = (slope[weaker], own[weaker]), (weaker, crack[weaker])
+            fos[at], back[at] = found[worst], scenario.frame.to_model(np.array([blocks.x[worst], blocks.y[worst]]).T)
+
+    def stepped(own: Array) -> Bridged:
+        return Bridged.of(scenario.section.main.row, draws.strength[own], mean_length[own], spacing[own])
+
+    keep_weaker(is_free, own_length, draws.strength.__getitem__)
+    if bridged.any():
+        keep_weaker(is_free & bridged, endless, stepped)
+    trials = []
+    for place, (family, lot) in enumerate(zip(families, lots)):
+        own, side_by_side = slice(place * each, (place + 1) * each), np.maximum(_WALL_LENGTH / lot.length, 1)
+        crossings = side_by_side * joints_a_metre(np.array([[s.angle] for s in tried]), lot.dip, family.spacing)
+        trials += [
+            Trial((family,), slope, Blocks(fos[number, own], back[number, own], lot.normals, crossings[number]))
+            for number, slope in enumerate(tried)
+        ]
+    return trials
 
 
-def joints_a_metre(slope: Slope, dip: Array, spacing: float | None) -> Array:
+def joints_a_metre(face_angle: Values, dip: Array, spacing: float | None) -> Array:
     """How many joints come out in a metre of a face's height: sin(a - d) / (s sin a). It is 0 with no spacing."""
-    face = np.radians(slope.angle)
-    return np.maximum(np.sin(face - np.radians(dip)), 0) / ((spacing or np.inf) * np.sin(face))
+    if not spacing:
+        return np.zeros(np.broadcast(face_angle, dip).shape)
+    face = np.radians(face_angle)
+    return np.maximum(np.sin(face - np.radians(dip)), 0) / (spacing * np.sin(face))

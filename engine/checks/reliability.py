@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from ..arrays import Array
 from ..blocks.back_break import Losses, chance_within, mean_of, plane_spill, wedge_spill
-from ..section.scales import Slope
+from ..blocks.rigid import size
+from ..section.scales import Slope, Slopes
 from ..terrain.benches import as_built
 from .chance import SCREENING_DRAWS, Trial, drawn
 from .finding import Finding, State
@@ -18,7 +20,8 @@ from .mode import Mode
 from .on_joints import without_joints
 from .plane_draws import joints_a_metre, plane_trials
 from .scenario import Scenario
-from .wedge_draws import apexes, drawn_wedges, wedge_trials
+from .wedge_draws import Pair, apexes, drawn_pairs, pairs_of, spacings_of, wedge_trials
+from .wedge_loads import load_wedges
 
 METHOD = "back_break"
 #: A top face loses at most this many times its height. Beyond that its blocks are those of the whole wall.
@@ -67,7 +70,7 @@ def _lowest(fos: Array, by_friction: Array, height: Array | float) -> Array:
 
 
 def _failing(trials: list[Trial]) -> list[Trial]:
-    return [trial for trial in trials if (trial.blocks.fos < 1).any()]
+    return [trial for trial in trials if np.count_nonzero(trial.blocks.fos < 1)]
 
 
 def _of_planes(scenario: Scenario) -> Iterator[tuple[Slope, Losses]]:
@@ -80,7 +83,7 @@ def _of_planes(scenario: Scenario) -> Iterator[tuple[Slope, Losses]]:
         friction = np.tan(np.radians(draws.strength.friction_angle)) / np.tan(dip)
         lowest = _lowest(trial.blocks.fos[fails], np.where(draws.strength.cohesion > 0, friction, 1), slope.height)
         highest = np.minimum(slope.height, draws.length * np.sin(dip))
-        rate = joints_a_metre(slope, draws.dip, trial.families[0].spacing)
+        rate = joints_a_metre(slope.angle, draws.dip, trial.families[0].spacing)
         yield (
             slope,
             Losses(len(fails), rate, lowest, highest * (highest >= lowest), loss, plane_spill(loss / 2, slope.angle)),
@@ -88,25 +91,30 @@ def _of_planes(scenario: Scenario) -> Iterator[tuple[Slope, Losses]]:
 
 
 def _of_wedges(scenario: Scenario) -> Iterator[tuple[Slope, Losses]]:
+    """Only the draws that fail are made again, those of every face in one batch."""
     trials = _failing(wedge_trials(scenario))
-    for slope in dict.fromkeys(trial.slope for trial in trials):
-        own = [trial for trial in trials if trial.slope == slope]
-        loaded, rows, lines = drawn_wedges(scenario, [trial.families for trial in own], slope, SCREENING_DRAWS)
-        fos, count = np.concatenate([trial.blocks.fos for trial in own])[rows], len(own[0].blocks.fos)
-        first, second, far = loaded.shapes.corners
-        height, friction = np.maximum(first[:, 2], 1e-6), fos
-        if any(np.any(each.cohesion) for each in loaded.strengths):
-            bare = replace(loaded.strengths[0], cohesion=0.0), replace(loaded.strengths[1], cohesion=0.0)
-            friction = replace(loaded, strengths=bare).slide().fos
-        loss, width = (far - first) @ loaded.inward / height, np.linalg.norm(first - second, axis=1) / height
-        spill = wedge_spill(loaded.shapes.volume, slope.angle) / height
-        for number, trial in enumerate(own):
-            fails = (rows // count == number) & (fos < 1)
-            rate, lowest = (
-                apexes(slope, trial.families, lines[rows[fails]]),
-                _lowest(fos[fails], friction[fails], height[fails]),
-            )
-            yield slope, Losses(count, rate, lowest, height[fails], loss[fails], spill[fails], width[fails])
+    if not trials:
+        return
+    pairs, count = pairs_of(scenario), len(trials[0].blocks.fos)
+    every_fos = np.array([trial.blocks.fos for trial in trials])
+    numbers, draws = (every_fos < 1).nonzero()
+    rows = np.array([pairs.index(cast("Pair", trial.families)) for trial in trials])[numbers] * count + draws
+    joints, fill = drawn_pairs(scenario, pairs, SCREENING_DRAWS)
+    faces, joints = Slopes.of([trial.slope for trial in trials])[numbers], joints[rows]
+    loaded = load_wedges(scenario, faces, joints, fill[rows])
+    first, second, far = loaded.shapes.corners
+    height, fos = np.maximum(first[:, 2], 1e-6), every_fos[numbers, draws]
+    friction = fos
+    if any(np.any(each.cohesion) for each in loaded.strengths):
+        bare = replace(loaded.strengths[0], cohesion=0.0), replace(loaded.strengths[1], cohesion=0.0)
+        friction = replace(loaded, strengths=bare).slide().fos
+    loss, width = loaded.depth(far - first) / height, size(first - second) / height
+    spacings = np.array([spacings_of(trial.families) for trial in trials])[numbers]
+    rate, lowest = apexes(joints.lines, spacings, faces.normal, faces.angle), _lowest(fos, friction, height)
+    for number, trial in enumerate(trials):
+        own = slice(*numbers.searchsorted([number, number + 1]))
+        spill = wedge_spill(loaded.shapes.volume[own], trial.slope.angle) / height[own]
+        yield trial.slope, Losses(count, rate[own], lowest[own], height[own], loss[own], spill, width[own])
 
 
 def _required(scenario: Scenario) -> float | None:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from ..arrays import batches
+from ..arrays import Array, batches
 from ..figures.palette import TOPPLING_COLOUR
-from ..section.family import Family
+from ..section.family import Draws, Family, Readings
 from ..section.scales import Slope, slopes
 from .chance import SCREENING_DRAWS, Blocks, Trial, drawn, likeliest
 from .finding import Chance, Finding, State, weakest
 from .mode import Mode
-from .on_joints import finite, with_chance, without_joints, worst
+from .on_joints import finite, stacked, with_chance, without_joints, worst
 from .scenario import Scenario
 from .toppling_loads import WIDER, backs_of, load_columns, makes_columns
 
@@ -51,17 +53,18 @@ def _check(scenario: Scenario) -> list[Finding]:
     nothing = Finding(
         METHOD, State.NO_MECHANISM, reason=f"no steep set dips into the wall, within {limit:g}° of square"
     )
-    found = weakest(
-        [nothing, *filter(None, (_of_mean(scenario, each, candidates) for each in means))], scenario.required
-    )
+    dip, direction, length, strength = stacked(means)
+    leaning = makes_columns(scenario, candidates, dip, direction, strength.friction_angle, length)
+    of_means = [_of_mean(scenario, each, [*compress(candidates, own)]) for each, own in zip(means, leaning.T)]
+    found = weakest([nothing, *filter(None, of_means)], scenario.required)
 
-    trials = [_trial(scenario, family, candidates) for family in fabric.families]
-    spaced, thin = (
-        [each for each in trials if each and bool(each.families[0].spacing) is kind] for kind in (True, False)
-    )
+    trials = _trials(scenario, candidates)
+    spaced, thin = ([each for each in trials if bool(each.families[0].spacing) is kind] for kind in (True, False))
 
     def in_full(trial: Trial) -> Blocks:
-        return _blocks(scenario, trial.families[0], trial.slope, settings.trial_count or _MOST_DRAWS)
+        count = settings.trial_count or _MOST_DRAWS
+        leaning = _leaning(scenario, [trial.slope], fabric.draws(trial.families[0], count))[0]
+        return _blocks(scenario, trial.families[0], trial.slope, leaning)
 
     chance = likeliest(scenario, spaced, in_full, found.joints)
     bound = likeliest(scenario, thin, lambda trial: trial.blocks, found.joints)
@@ -78,11 +81,10 @@ def _unmeasured(joints: str) -> Finding:
     return Finding(METHOD, State.NOT_ASSESSED, reason=reason)
 
 
-def _of_mean(scenario: Scenario, family: Family, candidates: list[Slope]) -> Finding | None:
+def _of_mean(scenario: Scenario, family: Family, candidates: Sequence[Slope]) -> Finding | None:
     """In the worst slope and on the worst step. Only the columns that move count in its size and its reach."""
-    plane = family.dip, family.dip_direction, family.strength.friction_angle, family.length
     steps = _STEPS if family.spacing else _STEPS[:1]  # with thin columns the least step is always the worst
-    cases = [(slope, step) for slope in candidates if makes_columns(scenario, slope, *plane) for step in steps]
+    cases = [(slope, step) for slope in candidates for step in steps]
     if not cases:
         return None
     joints = family.dip, family.spacing or 0.0, family.length, family.strength
@@ -114,24 +116,29 @@ def _of_mean(scenario: Scenario, family: Family, candidates: list[Slope]) -> Fin
     )
 
 
-def _trial(scenario: Scenario, family: Family, candidates: list[Slope]) -> Trial | None:
-    """In the slope where most draws make columns; of those, the steepest, and then the tallest."""
-    (draws,), _ = drawn(scenario, [family], SCREENING_DRAWS)
-    plane = draws.dip, draws.dip_direction, draws.strength.friction_angle, draws.length
-    shares = {slope: makes_columns(scenario, slope, *plane).mean() for slope in candidates}
-    if not any(shares.values()):
-        return None
-    slope = max(candidates, key=lambda each: (round(shares[each], 1), shares[each] > 0, round(each.angle), each.height))
-    return Trial((family,), slope, _blocks(scenario, family, slope, SCREENING_DRAWS))
+def _leaning(scenario: Scenario, candidates: Sequence[Slope], joints: Draws | Readings) -> Array:
+    friction = joints.strength.friction_angle
+    return makes_columns(scenario, candidates, joints.dip, joints.dip_direction, friction, joints.length)
 
 
-def _blocks(scenario: Scenario, family: Family, slope: Slope, count: int) -> Blocks:
-    """On the least step, which leaves the tallest columns."""
-    (draws,), fill = drawn(scenario, [family], count)
+def _trials(scenario: Scenario, candidates: Sequence[Slope]) -> list[Trial]:
+    """Each set in the slope where most draws make columns; of those, the steepest, and then the tallest."""
+    families, trials = scenario.fabric.families, []
+    lots = [scenario.fabric.draws(family, SCREENING_DRAWS) for family in families]
+    leaning = _leaning(scenario, candidates, Draws.joined(lots)).reshape(len(candidates), len(lots), len(lots[0].dip))
+    for family, own in zip(families, leaning.transpose(1, 0, 2)):
+        if own.any():
+            shares = own.mean(axis=1)
+            ranks = [(round(share, 1), share > 0, round(s.angle), s.height) for share, s in zip(shares, candidates)]
+            best = ranks.index(max(ranks))
+            trials.append(Trial((family,), candidates[best], _blocks(scenario, family, candidates[best], own[best])))
+    return trials
+
+
+def _blocks(scenario: Scenario, family: Family, slope: Slope, leaning: Array) -> Blocks:
+    """Of the first draws, those that are ``leaning`` out. They stand on the least step, which leaves the tallest."""
+    (draws,), fill = drawn(scenario, [family], len(leaning))
     fos, back = np.full(len(fill), np.inf), np.zeros((len(fill), 2))
-    leaning = makes_columns(
-        scenario, slope, draws.dip, draws.dip_direction, draws.strength.friction_angle, draws.length
-    )
     most = _DRAWN_COLUMNS if family.spacing else _BOUNDING_COLUMNS
     for rows in batches(np.flatnonzero(leaning), _DRAWS_AT_ONCE):
         own = draws[rows]
@@ -150,10 +157,10 @@ def _worst_reading(scenario: Scenario, chance: Chance | None, trials: list[Trial
         return None
     trial = next(each for each in trials if each.families[0].name == chance.joints)
     family, pool = trial.families[0], trial.families[0].drawn_from
-    pool = pool[
-        makes_columns(scenario, trial.slope, pool.dip, pool.dip_direction, pool.strength.friction_angle, pool.length)
-    ]
-    if not len(pool) or len(family.drawn_from) == 1 or not family.spacing:
+    if len(pool) == 1 or not family.spacing:
+        return None
+    pool = pool[_leaning(scenario, [trial.slope], pool)[0]]
+    if not len(pool):
         return None
     spread = np.linspace(0, len(pool) - 1, _MOST_READINGS).astype(int)
     pool = pool[np.unique([*spread, *np.argsort(pool.strength.friction_angle)[:2], *np.argsort(-pool.length)[:2]])]

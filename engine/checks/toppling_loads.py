@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, Values
+from ..arrays import Array, Values, clamp
 from ..blocks.toppling import MOST_COLUMNS, Columns, Toppling
 from ..joints.kinematics import flexural_angles
 from ..rock.joint_strength import JointStrength
@@ -29,15 +29,19 @@ _LEAST_SHARE = 0.5
 
 
 def makes_columns(
-    scenario: Scenario, slope: Slope, dip: Values, direction: Values, friction: Values, length: Values
+    scenario: Scenario, slopes: Sequence[Slope], dip: Array, direction: Array, friction: Values, length: Array
 ) -> Array:
-    """Whether joints are long enough for the scale, and are steep or pass Goodman's test for slip between layers.
+    """Slopes x joints: whether they are long enough for the scale, and are steep or pass Goodman's test for slip
+    between layers.
 
     That test alone is not enough. Goodman and Bray's own example fails it, and topples.
     """
-    angles = flexural_angles(dip, direction, 0.0, slope.direction, scenario.settings.lateral_limit + WIDER)
-    leans_out = angles + np.where(np.asarray(dip) >= _STEEP, _DAYLIGHT, friction) < slope.angle
-    return leans_out & (scenario.scale == "bench" or np.asarray(length) >= _LEAST_SHARE * slope.height)
+    way, angle, height = np.array([(s.direction, s.angle, s.height) for s in slopes]).reshape(-1, 3).T[..., None]
+    is_long = length >= (0 if scenario.scale == "bench" else _LEAST_SHARE) * height
+    if not is_long.any():
+        return is_long
+    angles = flexural_angles(dip, direction, 0.0, way, scenario.settings.lateral_limit + WIDER)
+    return is_long & (angles + np.where(dip >= _STEEP, _DAYLIGHT, friction) < angle)
 
 
 def load_columns(
@@ -63,7 +67,7 @@ def load_columns(
     stress = np.maximum(unit_weight * tallest / 2, 1.0)
     cohesion = np.where(np.asarray(strength.jrc) + strength.roughness_angle > 0, 0.0, strength.cohesion)
     friction = (strength.at_scale(np.maximum(tallest, 0.1)).shear_strength(stress) - cohesion) / stress
-    table = np.clip((scenario.water_level(toe_x + height / np.tan(np.radians(angle))) - toe_y) / height, 0, 1)
+    table = clamp((scenario.water_level(toe_x + height / np.tan(np.radians(angle))) - toe_y) / height, 0, 1)
 
     model, bolts, loads = scenario.section.model, np.zeros(columns.top.shape), np.zeros(columns.top.shape)
     cos, sin = np.cos(np.radians(columns.base_dip)), np.sin(np.radians(columns.base_dip))

@@ -13,13 +13,13 @@ from ..cautions import Caution, Concern
 from ..figures.palette import WEDGE_COLOUR
 from ..joints.orientation import normal
 from ..section.family import Family
-from ..section.scales import slopes
+from ..section.scales import Slope, Slopes, slopes
 from .finding import Finding, State
 from .mode import Mode
 from .on_joints import SAME_FOS, finite, stacked, with_chance, with_majors, without_joints, worst
 from .scenario import Scenario
 from .wedge_draws import pairs_of, wedge_chance, worst_readings
-from .wedge_loads import LoadedWedges, load_wedges
+from .wedge_loads import JointPairs, LoadedWedges, load_wedges
 
 METHOD = "vector_wedge"
 #: A wedge that is wider than this many heights is more like a slab along a wall that must be straight.
@@ -49,37 +49,48 @@ def _of_fabric(scenario: Scenario) -> Finding:
 
 
 def _worst_wedge(scenario: Scenario, pairs: list[tuple[Family, Family]]) -> Finding:
-    dips, directions, lengths, strengths = zip(*(stacked([pair[side] for pair in pairs]) for side in (0, 1)))
-    normals = normal(dips[0], directions[0]), normal(dips[1], directions[1])
+    """Every pair in every slope is one batch. Of slopes with the same FS, the first is taken."""
+    sides = [stacked([pair[side] for pair in pairs]) for side in (0, 1)]
+    joints = JointPairs.of(*((normal(dip, direction), length, strength) for dip, direction, length, strength in sides))
     candidates = slopes(scenario.wall, scenario.scale)
-    found = Finding(
+    nothing = Finding(
         METHOD, State.NO_MECHANISM, reason="no two sets meet in a line that daylights, within their lengths"
     )
-    support, reach, cohesion = 0.0, -np.inf, -np.inf
-    for slope in candidates:
-        for crack in _CRACKS if scenario.settings.wedge_crack else [1.0]:
-            loaded = load_wedges(scenario, slope, normals, lengths, strengths, scenario.load_case.fill, crack)
-            if not loaded.shapes.exists.any():
-                break
-            sliding = loaded.slide()
-            row = worst(sliding.fos, loaded.shapes.volume)
-            if scenario.wants_reach and sliding.fos[row] < scenario.required:
-                support = max(support, loaded.support_needed())
-                backs = loaded.toes[0] + loaded.shapes.corners[2] @ loaded.inward * loaded.shapes.kept
-                reach = max(reach, backs[sliding.fos < scenario.required].max())
-                cohesion = max(cohesion, loaded.least_cohesion(sliding))
-            if sliding.fos[row] < (np.inf if found.fos is None else found.fos * (1 - SAME_FOS)):
-                found = _finding(loaded, sliding, row, pairs[row])
-    support_force = None if found.fos is None else finite(support)
-    return replace(found, support_force=support_force, failing_reach=finite(reach), least_cohesion=finite(cohesion))
+    faces = Slopes.of(candidates)
+    slope_rows, pair_rows = joints.may_form(faces)
+    if not len(pair_rows):
+        return nothing
+    faces, joints = faces[slope_rows], joints[pair_rows]
+    tried, support, reach, cohesion = [], 0.0, -np.inf, -np.inf
+    for crack in _CRACKS if scenario.settings.wedge_crack else [1.0]:
+        loaded = load_wedges(scenario, faces, joints, scenario.load_case.fill, crack)
+        if not loaded.shapes.exists.any():
+            return nothing
+        sliding = loaded.slide()
+        tried.append((loaded, sliding))
+        short = sliding.fos < scenario.required
+        if scenario.wants_reach and short.any():
+            support = max(support, loaded.support_needed())
+            reach = max(reach, loaded.backs[0][short].max())
+            cohesion = max(cohesion, loaded.least_cohesion(sliding))
+    least, weakest = np.inf, None
+    starts = slope_rows.searchsorted(np.arange(len(candidates) + 1)).tolist()
+    for start, end in zip(starts, starts[1:]):
+        for loaded, sliding in tried if end > start else ():
+            row = start + worst(sliding.fos[start:end], loaded.shapes.volume[start:end])
+            if sliding.fos[row] < least * (1 - SAME_FOS):
+                least, weakest = sliding.fos[row], (loaded, sliding, row)
+    if weakest is None:
+        return nothing
+    found = _finding(*weakest, candidates[slope_rows[weakest[2]]], pairs[pair_rows[weakest[2]]])
+    return replace(found, support_force=finite(support), failing_reach=finite(reach), least_cohesion=finite(cohesion))
 
 
-def _finding(loaded: LoadedWedges, sliding: Movement, row: int, pair: tuple[Family, Family]) -> Finding:
-    shapes, slope = loaded.shapes, loaded.slope
-    foot = shapes.corners[2][row] * shapes.kept[row]
-    points = [(0.0, 0.0), (foot @ loaded.inward, foot[2])]
+def _finding(loaded: LoadedWedges, sliding: Movement, row: int, slope: Slope, pair: tuple[Family, Family]) -> Finding:
+    shapes, (toe_x, toe_y), (back_x, back_y) = loaded.shapes, loaded.toes, loaded.backs
+    points = [(toe_x[row], toe_y[row]), (back_x[row], back_y[row])]
     if shapes.kept[row] < 1:
-        points.append((foot @ loaded.inward, foot[2] + shapes.crack_depth[row]))
+        points.append((back_x[row], back_y[row] + shapes.crack_depth[row]))
     contact = (
         CONTACTS[sliding.contact[row]]
         .replace("the first joint", pair[0].name)
@@ -97,7 +108,7 @@ def _finding(loaded: LoadedWedges, sliding: Movement, row: int, pair: tuple[Fami
         reason=f"rests on {contact}",
         joints=f"{pair[0].name} and {pair[1].name}",
         faces=(slope.first, slope.last),
-        surface=np.array(points) + np.array(loaded.toes)[:, row],
+        surface=np.array(points),
         volume=float(shapes.volume[row]),
         crest_loss=float(shapes.crest_loss[row]),
     )

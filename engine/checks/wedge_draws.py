@@ -8,17 +8,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..blocks.rigid import cross, dot, unit
+from ..arrays import Array, batches
+from ..blocks.rigid import dot, taken, unit
 from ..joints.orientation import normal
-from ..rock.joint_strength import JointStrength
-from ..section.family import Family
-from ..section.scales import Slope, slopes
+from ..section.family import Draws, Family
+from ..section.scales import Slope, Slopes, slopes
 from .chance import SCREENING_DRAWS, Blocks, Trial, drawn, likeliest, name_of
 from .finding import Chance
 from .on_joints import finite
 from .scenario import Scenario
-from .wedge_loads import LoadedWedges, load_wedges
+from .wedge_loads import JointPairs, load_wedges
 
 #: Of the slopes of several faces, so many of the steepest are tried.
 _STEEPEST_SLOPES = 2
@@ -26,6 +25,8 @@ _STEEPEST_SLOPES = 2
 _MOST_PAIRS = 1000
 #: Metres of wall for which blocks are counted.
 _WALL_LENGTH = 100.0
+#: Wedges solved in one batch, which then stays in the processor's cache.
+_ROWS_AT_ONCE = 3000
 Pair = tuple[Family, Family]
 
 
@@ -46,7 +47,7 @@ def _are_parallel(first: Family, second: Family) -> bool:
 
 def wedge_chance(scenario: Scenario, joints: str) -> Chance | None:
     def in_full(trial: Trial) -> Blocks:
-        return _blocks(scenario, [trial.families], trial.slope, None)[0]
+        return _trials(scenario, [trial.families], [trial.slope], None)[0].blocks
 
     return likeliest(scenario, wedge_trials(scenario), in_full, joints)
 
@@ -58,59 +59,51 @@ def wedge_trials(scenario: Scenario) -> list[Trial]:
         tried = sorted(slopes(scenario.wall, scenario.scale), key=lambda slope: -slope.angle)
         if scenario.scale != "bench" and tried:
             tried = list(dict.fromkeys([*tried[:_STEEPEST_SLOPES], max(tried, key=lambda slope: slope.height)]))
-        scenario.searches[key] = [
-            Trial(pair, slope, blocks)
-            for slope in (tried if pairs else ())
-            for pair, blocks in zip(pairs, _blocks(scenario, pairs, slope, SCREENING_DRAWS))
-        ]
+        scenario.searches[key] = _trials(scenario, pairs, tried, SCREENING_DRAWS) if pairs and tried else []
     return scenario.searches[key]
 
 
-def daylighting(slope: Slope, first: Array, second: Array) -> Array:
-    """The rows whose line of intersection plunges out of the face."""
-    line = cross(first, second)
-    return np.flatnonzero(dot(line, normal(slope.angle, slope.direction)) * line[:, 2] < 0)
+def drawn_pairs(scenario: Scenario, pairs: Sequence[Sequence[Family]], count: int | None) -> tuple[JointPairs, Array]:
+    """The draws of one pair after another, and the share of their joints that water fills."""
+    (first, fill), (second, _) = (drawn(scenario, [pair[side] for pair in pairs], count) for side in (0, 1))
+    sides = ((each.normals, each.length, each.strength) for each in map(Draws.joined, (first, second)))
+    return JointPairs.of(*sides), np.concatenate([fill] * len(pairs))
 
 
-def drawn_wedges(
-    scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int | None
-) -> tuple[LoadedWedges, Array, Array]:
-    """The draws of one pair after another: those that daylight, their rows, and every line of intersection."""
-    draws, fills = zip(*(drawn(scenario, pair, count) for pair in pairs))
-    normals, lengths = (
-        [np.concatenate([getattr(each[side], name) for each in draws]) for side in (0, 1)]
-        for name in ("normals", "length")
-    )
-    rows = daylighting(slope, *normals)
-    first, second = (
-        JointStrength(*np.hstack([list(vars(each[side].strength).values()) for each in draws])[:, rows])
-        for side in (0, 1)
-    )
-    sides = (normals[0][rows], normals[1][rows]), (lengths[0][rows], lengths[1][rows]), (first, second)
-    return load_wedges(scenario, slope, *sides, np.concatenate(fills)[rows]), rows, cross(*normals)
-
-
-def _blocks(scenario: Scenario, pairs: Sequence[Sequence[Family]], slope: Slope, count: int | None) -> list[Blocks]:
-    loaded, rows, lines = drawn_wedges(scenario, pairs, slope, count)
-    fos, back = np.full(len(lines), np.inf), np.zeros((len(lines), 2))
-    if len(rows):
-        foot = loaded.shapes.corners[2] * loaded.shapes.kept[:, None]
-        fos[rows] = loaded.slide().fos
-        back[rows] = np.column_stack([loaded.toes[0] + dot(foot, loaded.inward), loaded.toes[1] + foot[:, 2]])
-    parts = zip(pairs, *(np.split(values, len(pairs)) for values in (fos, back, lines)))
+def _trials(
+    scenario: Scenario, pairs: Sequence[Sequence[Family]], tried: Sequence[Slope], count: int | None
+) -> list[Trial]:
+    """Of each pair in the first slope, then in the next."""
+    (joints, fill), faces = drawn_pairs(scenario, pairs, count), Slopes.of(tried)
+    fos, back = np.full((len(tried), len(fill)), np.inf), np.zeros((len(tried), len(fill), 2))
+    slope_rows, pair_rows = joints.may_form(faces)
+    for rows in batches(np.arange(len(pair_rows)), _ROWS_AT_ONCE):
+        slope, pair = slope_rows[rows], pair_rows[rows]
+        loaded = load_wedges(scenario, faces[slope], joints[pair], fill[pair])
+        fos[slope, pair] = loaded.slide().fos
+        back[slope, pair, 0], back[slope, pair, 1] = loaded.backs
+    each, vectors = len(fill) // len(pairs), unit(joints.lines)
+    spacings = np.repeat([spacings_of(pair) for pair in pairs], each)
+    crossings = _WALL_LENGTH * apexes(joints.lines, spacings, faces.normal[:, None], faces.angle[:, None])
+    parts = [slice(start, start + each) for start in range(0, len(fill), each)]
     return [
-        Blocks(own, its_back, unit(line), _WALL_LENGTH * apexes(slope, pair, line))
-        for pair, own, its_back, line in parts
+        Trial(tuple(pair), slope, Blocks(fos[number, own], back[number, own], vectors[own], crossings[number, own]))
+        for number, slope in enumerate(tried)
+        for pair, own in zip(pairs, parts)
     ]
 
 
-def apexes(slope: Slope, pair: Sequence[Family], lines: Array) -> Array:
+def spacings_of(pair: Sequence[Family]) -> float:
+    """s1 s2, which is infinite where either is unknown."""
+    return math.prod(family.spacing or np.inf for family in pair)
+
+
+def apexes(lines: Array, spacings: Array, face: Array, angle: Array) -> Array:
     """How many crossings of two sets lie in a metre of a face's height and a metre of its length.
 
     It is |(n1 x n2) . m| / (s1 s2 sin a), for a face with the normal m. It is 0 where a spacing is unknown.
     """
-    spacings = math.prod(family.spacing or np.inf for family in pair)
-    return np.abs(dot(lines, normal(slope.angle, slope.direction))) / (spacings * math.sin(math.radians(slope.angle)))
+    return np.abs(dot(lines, face)) / (spacings * np.sin(np.radians(angle)))
 
 
 def worst_readings(scenario: Scenario, chance: Chance | None) -> tuple[float | None, list[str]]:
@@ -119,20 +112,24 @@ def worst_readings(scenario: Scenario, chance: Chance | None) -> tuple[float | N
         return None, []
     trial = next(
         each for each in wedge_trials(scenario)
-        if (name_of(each.families), (each.slope.first, each.slope.last)) == (chance.joints, chance.faces)
+        if (each.slope.first, each.slope.last) == chance.faces and name_of(each.families) == chance.joints
     )  # fmt: skip
     first, second = (family.drawn_from for family in trial.families)
     numbers = np.arange(min(len(first) * len(second), _MOST_PAIRS))
+    picks = numbers // len(second), numbers % len(second)
     if len(numbers) == _MOST_PAIRS:
-        first, second = (
-            first[numbers * len(first) // _MOST_PAIRS],
-            second[(numbers * 0.618034 % 1 * len(second)).astype(int)],
+        picks = numbers * len(first) // _MOST_PAIRS, (numbers * 0.618034 % 1 * len(second)).astype(int)
+    joints = JointPairs.of(
+        *(
+            (taken(normal(pool.dip, pool.dip_direction), own), pool.length[own], pool.strength[own])
+            for pool, own in zip((first, second), picks)
         )
-    else:
-        first, second = first[numbers // len(second)], second[numbers % len(second)]
-    normals = normal(first.dip, first.dip_direction), normal(second.dip, second.dip_direction)
-    sides = normals, (first.length, second.length), (first.strength, second.strength)
-    fos = load_wedges(scenario, trial.slope, *sides, scenario.load_case.fill).slide().fos
-    row = fos.argmin()
-    names = " with ".join(f"{each.dip[row]:.0f}/{each.dip_direction[row]:03.0f}" for each in (first, second))
-    return finite(fos[row]), [names] if fos[row] < 1 else []
+    )
+    face = Slopes.of([trial.slope])
+    slope_rows, rows = joints.may_form(face)
+    if not len(rows):
+        return None, []
+    fos = load_wedges(scenario, face[slope_rows], joints[rows], scenario.load_case.fill).slide().fos
+    one, other = (own[rows[fos.argmin()]] for own in picks)
+    names = [f"{pool.dip[row]:.0f}/{pool.dip_direction[row]:03.0f}" for pool, row in ((first, one), (second, other))]
+    return finite(fos.min()), [" with ".join(names)] if fos.min() < 1 else []

@@ -1,20 +1,19 @@
-"""Wedges in one slope, with the water, loads and support that act on them."""
+"""Wedges in their slopes, with the water, loads and support that act on them."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array, Values
-from ..blocks.rigid import UP, Movement, cross, size
+from ..blocks.rigid import UP, Movement, cross, dot, size, taken, vectors_of
 from ..blocks.support import force_needed
 from ..blocks.wedge import Wedges, slide, wedges
-from ..joints.orientation import normal
 from ..rock.joint_strength import JointStrength
-from ..section.scales import Slope
-from ..terrain.coordinates import heading
+from ..section.scales import Slopes
 from .scenario import Scenario
 
 #: The ground behind a crest is taken to rise at no more than this share of the plunge of the line of intersection.
@@ -34,47 +33,75 @@ _POINTS = _centroids(8)
 
 
 @dataclass(frozen=True, eq=False)
+class JointPairs:
+    """The two joints of each row of a batch, and their line of intersection."""
+
+    normals: tuple[Array, Array]
+    lengths: tuple[Array, Array]
+    strengths: tuple[JointStrength, JointStrength]
+    lines: Array
+
+    @classmethod
+    def of(cls, first: tuple[Array, Array, JointStrength], second: tuple[Array, Array, JointStrength]) -> JointPairs:
+        """From the normals, lengths and strengths of each side."""
+        return cls((first[0], second[0]), (first[1], second[1]), (first[2], second[2]), cross(first[0], second[0]))
+
+    def __getitem__(self, rows: Array) -> JointPairs:
+        return JointPairs(
+            (taken(self.normals[0], rows), taken(self.normals[1], rows)),
+            (self.lengths[0][rows], self.lengths[1][rows]),
+            (self.strengths[0][rows], self.strengths[1][rows]),
+            taken(self.lines, rows),
+        )
+
+    def may_form(self, slopes: Slopes) -> tuple[Array, ...]:
+        """The numbers of the slope and the pair wherever there may be a wedge. Elsewhere there is none.
+
+        Its line must plunge out of the face. And its first joint, which runs from its toe to the crest, must be as
+        long as the lowest wedge of the scale is high.
+        """
+        daylights = dot(self.lines, slopes.normal[:, None]) * self.lines[:, 2] < 0
+        return (daylights & (self.lengths[0] >= 0.999 * slopes.least_height[:, None])).nonzero()
+
+
+@dataclass(frozen=True, eq=False)
 class LoadedWedges:
-    """Wedges in one slope with everything that acts on them."""
+    """Wedges, each in its own slope, with everything that acts on them."""
 
     scenario: Scenario
-    slope: Slope
+    slopes: Slopes
     shapes: Wedges
     strengths: tuple[JointStrength, JointStrength]
     fill: Values
 
-    @property
-    def inward(self) -> Array:
-        """The level unit vector into the slope."""
-        return np.append(-heading(self.slope.direction), 0.0)
+    def depth(self, points: Array) -> Array:
+        """How far into its slope a point of each lies, from its toe."""
+        return dot(points, self.slopes.inward)
 
-    @property
+    @cached_property
     def toes(self) -> tuple[Array, Array]:
         """On the wall's profile. A wedge that is lower than its slope breaks out under the crest."""
-        lift = self.slope.height - self.shapes.corners[0][:, 2]
-        return self.slope.toe[0] + lift / math.tan(math.radians(self.slope.angle)), self.slope.toe[1] + lift
+        slopes = self.slopes
+        lift = slopes.height - self.shapes.corners[0][:, 2]
+        return slopes.toe_x + lift / np.tan(np.radians(slopes.angle)), slopes.toe_y + lift
 
-    def slide(self, support: Values = 0.0) -> Movement:
+    @property
+    def backs(self) -> tuple[Array, Array]:
+        """Where each line of intersection ends, on the wall's profile."""
+        far, kept = self.shapes.corners[2], self.shapes.kept
+        return self.toes[0] + self.depth(far) * kept, self.toes[1] + far[:, 2] * kept
+
+    def slide(self, support: Array | None = None) -> Movement:
         """With ``support`` kN of active bolting added to what is there."""
-        scenario, shapes = self.scenario, self.shapes
-        plunge = math.radians(scenario.settings.bolt_plunge)
-        bolt = self.inward * math.cos(plunge) - UP * math.sin(plunge)
-        model = scenario.section.model
-        active, passive = (self._bolt_force(kind)[:, None] * bolt if model.anchors else 0.0 for kind in (False, True))
-        force = active + np.reshape(support, (-1, 1)) * bolt
-        water = scenario.section.model.water_unit_weight
-        pressures = shapes.filled_pressures(self.fill, water)
-        if scenario.section.model.water_line is not None:
-            first, second, crack = (np.maximum(filled, water * head) for filled, head in zip(pressures, self._heads()))
-            pressures = first, second, crack
+        active, passive = self._bolting
         return slide(
-            shapes,
+            self.shapes,
             self.strengths,
-            scenario.section.main.unit_weight.value,
-            pressures=pressures,
-            kh=scenario.load_case.kh,
-            surcharge=self._surcharge() if model.surcharges else 0.0,
-            force=force,
+            self.scenario.section.main.unit_weight.value,
+            pressures=self._pressures,
+            kh=self.scenario.load_case.kh,
+            surcharge=self._surcharge,
+            force=active if support is None else active + support[:, None] * self._along_bolts,
             passive_force=passive,
         )
 
@@ -90,16 +117,39 @@ class LoadedWedges:
         needed = (own + (1 - np.minimum(sliding.fos, 1)) * sliding.driving) / np.maximum(sum(areas), 1e-9)
         return float(needed[(sliding.fos < 1) & (sliding.contact > 0)].max(initial=-np.inf))
 
+    @cached_property
+    def _along_bolts(self) -> Array:
+        plunge = math.radians(self.scenario.settings.bolt_plunge)
+        return self.slopes.inward * math.cos(plunge) - UP * math.sin(plunge)
+
+    @cached_property
+    def _bolting(self) -> tuple[Values, Values]:
+        """The active and the passive force of the bolts that are there."""
+        if not self.scenario.section.model.anchors:
+            return 0.0, 0.0
+        return self._bolt_force(False)[:, None] * self._along_bolts, self._bolt_force(True)[:, None] * self._along_bolts
+
+    @cached_property
+    def _pressures(self) -> tuple[Values, Values, Values]:
+        """On each joint and on the crack: the worse of the water that fills them and the water table."""
+        model, water = self.scenario.section.model, self.scenario.section.model.water_unit_weight
+        filled = self.shapes.filled_pressures(self.fill, water) if np.count_nonzero(self.fill) else (0.0, 0.0, 0.0)
+        if model.water_line is None:
+            return filled
+        first, second, crack = (np.maximum(own, water * head) for own, head in zip(filled, self._heads()))
+        return first, second, crack
+
     def _heads(self) -> list[Array]:
         """Mean height of the water table above each joint, and its equivalent on the crack."""
         (toe_x, toe_y), (*crests, far) = self.toes, self.shapes.corners
         foot, heads = far * self.shapes.kept[:, None], []
         for crest in crests:
-            points = _POINTS[:, :1, None] * crest + _POINTS[:, 1:, None] * far
-            kept = points @ self.inward <= foot @ self.inward + np.where(self.shapes.kept < 1, 0, np.inf)
-            head = np.maximum(self.scenario.water_level(toe_x + points @ self.inward) - toe_y - points[..., 2], 0)
+            depths = _POINTS[:, :1] * self.depth(crest) + _POINTS[:, 1:] * self.depth(far)
+            heights = _POINTS[:, :1] * crest[:, 2] + _POINTS[:, 1:] * far[:, 2]
+            kept = depths <= self.depth(foot) + np.where(self.shapes.kept < 1, 0, np.inf)
+            head = np.maximum(self.scenario.water_level(toe_x + depths) - toe_y - heights, 0)
             heads.append((head * kept).sum(axis=0) / np.maximum(kept.sum(axis=0), 1))
-        head = np.maximum(self.scenario.water_level(toe_x + foot @ self.inward) - toe_y - foot[:, 2], 0)
+        head = np.maximum(self.scenario.water_level(toe_x + self.depth(foot)) - toe_y - foot[:, 2], 0)
         return [*heads, head / 3 * np.minimum(head / np.maximum(self.shapes.crack_depth, 1e-9), 1) ** 2]
 
     def _bolt_force(self, passive: bool) -> Array:
@@ -108,15 +158,18 @@ class LoadedWedges:
         width, total = size(first - second), np.zeros(len(far))
         for anchor in self.scenario.section.model.anchors:
             share = (anchor.head[1] - toe_y) / np.maximum(first[:, 2], 1e-9)
-            beyond = (anchor.end[0] - toe_x) * far[:, 2] > (anchor.end[1] - toe_y) * (far @ self.inward)
+            beyond = (anchor.end[0] - toe_x) * far[:, 2] > (anchor.end[1] - toe_y) * self.depth(far)
             total += anchor.force * width * share * ((share > 0) & (share <= 1) & beyond & (anchor.passive == passive))
         return total
 
-    def _surcharge(self) -> Array:
+    @cached_property
+    def _surcharge(self) -> Values:
         """Loads on the wedge's top, a triangle that narrows from the crest to its far corner."""
+        if not self.scenario.section.model.surcharges:
+            return 0.0
         first, second, far = self.shapes.corners
-        crest = self.toes[0] + first @ self.inward
-        depth, total = np.maximum((far - first) @ self.inward, 1e-9), np.zeros(len(far))
+        crest = self.toes[0] + self.depth(first)
+        depth, total = np.maximum(self.depth(far - first), 1e-9), np.zeros(len(far))
         for load in self.scenario.section.model.surcharges:
             near, beyond = (1 - np.clip(x - crest, 0, self.shapes.crest_loss) / depth for x in (load.x0, load.x1))
             total += load.pressure0 * size(first - second) * depth * (near**2 - beyond**2) / 2
@@ -124,26 +177,21 @@ class LoadedWedges:
 
 
 def load_wedges(
-    scenario: Scenario,
-    slope: Slope,
-    normals: tuple[Array, Array],
-    lengths: tuple[Values, Values],
-    strengths: tuple[JointStrength, JointStrength],
-    fill: Values,
-    crack: float = 1.0,
+    scenario: Scenario, slopes: Slopes, pairs: JointPairs, fill: Values, crack: float = 1.0
 ) -> LoadedWedges:
-    """The largest wedge that the joints' lengths allow, cut off at the back of the bench or at the share
+    """For each row, the largest wedge that the joints' lengths allow, cut off at the back of the bench or at the share
     ``crack`` of its depth.
     """
-    face, inward = normal(slope.angle, slope.direction), np.append(-heading(slope.direction), 0.0)
-    line = cross(*normals)
-    climb = np.degrees(np.arctan2(np.abs(line[:, 2]), np.abs(line @ inward)))
-    upper = normal(np.minimum(slope.upper_angle, _STEEPEST_UPPER * climb), slope.direction)
-    whole = wedges(*normals, face, upper, slope.height, slope.width)
-    shares = (length / np.maximum(needed, 1e-9) for length, needed in zip(lengths, whole.joint_lengths()))
-    share = np.minimum(1.0, np.minimum(*shares))
-    shapes = whole if (share == 1).all() else wedges(*normals, face, upper, slope.height * share, slope.width * share)
+    climb = np.arctan2(np.abs(pairs.lines[:, 2]), np.abs(dot(pairs.lines, slopes.inward)))
+    rise = np.minimum(np.radians(slopes.upper_angle), _STEEPEST_UPPER * climb)
+    lean = -np.sin(rise)
+    upper = vectors_of(lean * slopes.inward[:, 0], lean * slopes.inward[:, 1], np.cos(rise))
+    shapes, height = wedges(*pairs.normals, slopes.normal, upper, slopes.height, slopes.width), slopes.height
+    if any(np.isfinite(each).any() for each in pairs.lengths):
+        shares = (length / np.maximum(needed, 1e-9) for length, needed in zip(pairs.lengths, shapes.joint_lengths()))
+        share = np.minimum(1.0, np.minimum(*shares))
+        shapes, height = shapes.scaled(share), share * height
     if crack < 1:
-        shapes = wedges(*normals, face, upper, slope.height * share, crack * shapes.crest_loss)
-    tall = share * slope.height >= slope.least_height
-    return LoadedWedges(scenario, slope, replace(shapes, exists=shapes.exists & tall), strengths, fill)
+        shapes = wedges(*pairs.normals, slopes.normal, upper, height, crack * shapes.crest_loss)
+    shapes = replace(shapes, exists=shapes.exists & (height >= slopes.least_height))
+    return LoadedWedges(scenario, slopes, shapes, pairs.strengths, fill)

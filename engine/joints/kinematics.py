@@ -7,6 +7,7 @@ line, the face angle above which it is critical; that serves both to count and t
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from .survey import Survey
 MODES = ("planar", "wedge", "flexural_toppling", "direct_toppling")
 #: Intersections grow as the square of the joints, so beyond this many a seeded sample of pairs stands in.
 MOST_PAIRS = 40_000
+#: Neighbouring sections attach the same joints, so the intersections of this many surveys are kept for them.
+_SURVEYS_KEPT = 6
 _NEVER = np.inf
 
 
@@ -31,36 +34,43 @@ class Exposure:
     safe_angle: float
 
 
-def _daylight_angle(plunge: Array, gap: Array) -> Array:
-    """The face angle whose apparent dip, ``gap`` degrees off its own direction, equals a plunge."""
-    plunge = np.radians(plunge)
-    return np.degrees(np.arctan2(np.sin(plunge), np.cos(plunge) * np.cos(np.radians(gap))))
+def _daylight_angle(plunge: Values, gap: Array, counts: Array) -> Array:
+    """The face angle whose apparent dip, ``gap`` degrees off its own direction, is a plunge, where it ``counts``."""
+    angles = np.full(np.shape(counts), _NEVER)
+    if np.count_nonzero(counts):
+        plunge, gap = np.radians(_among(plunge, counts)), np.radians(_among(gap, counts))
+        angles[counts] = np.degrees(np.arctan2(np.sin(plunge), np.cos(plunge) * np.cos(gap)))
+    return angles
+
+
+def _among(values: Values, counts: Array) -> Array:
+    return (np.asarray(values) if np.shape(values) == counts.shape else np.broadcast_to(values, counts.shape))[counts]
 
 
 def planar_angles(dip: Values, dip_direction: Values, friction: Values, face_direction: Values, limit: float) -> Array:
     """A plane slides if it is steeper than friction, faces the wall's way and daylights."""
     gap = bearing_gap(dip_direction, face_direction)
-    return np.where((gap <= limit) & (np.asarray(dip) >= friction), _daylight_angle(dip, gap), _NEVER)
+    return _daylight_angle(dip, gap, (gap <= limit) & (np.asarray(dip) >= friction))
 
 
 def flexural_angles(
     dip: Values, dip_direction: Values, friction: Values, face_direction: Values, limit: float
 ) -> Array:
     """Layers that dip into the wall slip on each other if their pole is flatter than the face less friction."""
-    gap = np.where(
-        np.asarray(dip) == 90,
-        90 - np.abs(90 - bearing_gap(dip_direction, face_direction)),
-        bearing_gap(np.asarray(dip_direction) + 180, face_direction),
-    )
-    return np.where(gap <= limit, _daylight_angle(90 - np.asarray(dip), gap) + friction, _NEVER)
+    gap, is_vertical = bearing_gap(np.asarray(dip_direction) + 180, face_direction), np.asarray(dip) == 90
+    if is_vertical.any():
+        gap = np.where(is_vertical, 90 - np.abs(90 - bearing_gap(dip_direction, face_direction)), gap)
+    return _daylight_angle(90 - np.asarray(dip), gap, (gap <= limit) & np.isfinite(dip)) + friction
 
 
 def wedge_angles(plunge: Array, trend: Array, friction: Values, face_direction: float) -> Array:
     """A wedge slides if its line daylights and is steeper than friction, or than a plane dipping at friction."""
     gap = bearing_gap(trend, face_direction)
-    return np.where(
-        (gap < 90) & (plunge >= apparent_dip(friction, face_direction, trend)), _daylight_angle(plunge, gap), _NEVER
-    )
+    slides = np.asarray(gap < 90)
+    # No apparent dip is above the true one, so only the lines that are flatter than friction need theirs.
+    flatter = slides & (plunge < friction + 1e-6)
+    slides[flatter] = plunge[flatter] >= apparent_dip(_among(friction, flatter), face_direction, trend[flatter])
+    return _daylight_angle(plunge, gap, slides)
 
 
 def direct_angles(plunge: Array, trend: Array, face_direction: float, limit: float) -> Array:
@@ -68,20 +78,30 @@ def direct_angles(plunge: Array, trend: Array, face_direction: float, limit: flo
     return np.where(bearing_gap(trend + 180, face_direction) <= limit, 90 - plunge, _NEVER)
 
 
+@lru_cache(_SURVEYS_KEPT)
+def _intersections(poles: bytes) -> tuple[Array, Array, Array, Array]:
+    """The two planes that meet in each, and its plunge and trend. They are shared, and so cannot be written to."""
+    normals = np.frombuffer(poles).reshape(-1, 3)
+    count = len(normals)
+    if count * (count - 1) // 2 <= MOST_PAIRS:
+        first, second = np.triu_indices(count, 1)
+    else:
+        first, second = np.random.default_rng(0).integers(0, count, (2, MOST_PAIRS))
+    lines = np.cross(normals[first], normals[second]).reshape(-1, 3)
+    meet = np.linalg.norm(lines, axis=1) > 1e-6
+    found = first[meet], second[meet], *line_of(lines[meet])
+    for values in found:
+        values.flags.writeable = False
+    return found
+
+
 class Kinematics:
     """The planes of a survey and their intersections. ``friction`` has an angle for each plane."""
 
     def __init__(self, survey: Survey, friction: Array, lateral_limit: float = 20.0) -> None:
         self.survey, self.friction, self.limit = survey, friction, lateral_limit
-        count, normals, self.weights = len(survey), survey.normals, survey.weights
-        if count * (count - 1) // 2 <= MOST_PAIRS:
-            first, second = np.triu_indices(count, 1)
-        else:
-            first, second = np.random.default_rng(0).integers(0, count, (2, MOST_PAIRS))
-        lines = np.cross(normals[first], normals[second]).reshape(-1, 3)
-        meet = np.linalg.norm(lines, axis=1) > 1e-6
-        first, second = first[meet], second[meet]
-        self.plunge, self.trend = line_of(lines[meet])
+        self.weights = survey.weights
+        first, second, self.plunge, self.trend = _intersections(survey.normals.tobytes())
         self.pair_friction = np.minimum(friction[first], friction[second])
         self.pair_weights = self.weights[first] * self.weights[second]
 
@@ -105,8 +125,12 @@ class Kinematics:
         """The safe angle is the steepest at which no more than the share ``tolerated`` is critical."""
         angles, weights = self.angles(mode, face_direction)
         total, possible = max(weights.sum(), 1e-300), angles < 90
-        order = np.argsort(angles[possible])
-        beyond = np.cumsum(weights[possible][order]) / total > tolerated
-        safe = float(angles[possible][order][beyond][0]) if beyond.any() else 90.0
+        limits, own = angles[possible], weights[possible]
+        if tolerated:
+            order = limits.argsort()
+            limits, own = limits[order], own[order].cumsum()
+        safe = float(limits[own / total > tolerated].min(initial=90.0))
         critical = angles < face_angle
-        return Exposure(mode, int(critical.sum()), len(angles), float(weights[critical].sum() / total), safe)
+        return Exposure(
+            mode, int(np.count_nonzero(critical)), len(angles), float(weights[critical].sum() / total), safe
+        )

@@ -9,8 +9,10 @@ from ..arrays import Array, Values
 
 def normal(dip: Values, dip_direction: Values) -> Array:
     """The upward normal of each plane, along a new last axis."""
-    dip, direction = np.broadcast_arrays(np.radians(dip), np.radians(dip_direction))
-    return np.stack([np.sin(dip) * np.sin(direction), np.sin(dip) * np.cos(direction), np.cos(dip)], axis=-1)
+    dip, direction = np.radians(dip), np.radians(dip_direction)
+    level, found = np.sin(dip), np.empty((*np.broadcast(dip, direction).shape, 3))
+    found[..., 0], found[..., 1], found[..., 2] = level * np.sin(direction), level * np.cos(direction), np.cos(dip)
+    return found
 
 
 def plane_of(normals: Array) -> tuple[Array, Array]:
@@ -36,7 +38,8 @@ def bearing_gap(first: Values, second: Values) -> Array:
     >>> float(bearing_gap(355, 5))
     10.0
     """
-    return np.abs((np.asarray(first) - second + 180) % 360 - 180)
+    turn = np.asarray(first) - second + 180
+    return np.abs(turn - 360 * np.floor(turn / 360) - 180)  # several times as fast as NumPy's remainder
 
 
 def apparent_dip(dip: Values, dip_direction: Values, bearing: Values) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,12 +43,12 @@ class JointStrength:
         """Strength at an effective normal stress. Tension counts as zero stress."""
         stress = np.maximum(normal_stress, 0.0)
         strength = self.cohesion + stress * np.tan(np.radians(self.friction_angle))
-        if np.any(self.roughness_angle):
+        if np.count_nonzero(self.roughness_angle):
             riding_angle = np.minimum(self.friction_angle + self.roughness_angle, STEEPEST_RIDING)
             riding = stress * np.tan(np.radians(riding_angle))
             patton = np.where(np.asarray(self.cohesion) > 0, np.minimum(riding, strength), riding)
             strength = np.where(np.asarray(self.roughness_angle) > 0, patton, strength)
-        if np.any(self.jrc):
+        if np.count_nonzero(self.jrc):
             ratio = np.maximum(self.jcs / np.maximum(stress, 1e-9), 1.0)
             angle = np.minimum(self.friction_angle + self.jrc * np.log10(ratio), BARTON_CAP)
             strength = np.where(np.asarray(self.jrc) > 0, stress * np.tan(np.radians(angle)), strength)
@@ -63,15 +63,14 @@ class JointStrength:
         >>> round(float(JointStrength(30, jrc=10, jcs=1e5).at_scale(1.0).jrc), 2)
         6.31
         """
-        if not np.any(self.jrc):
+        if not np.count_nonzero(self.jrc):
             return self
         ratio = np.maximum(np.asarray(length) / specimen_length, 1.0)
         return replace(self, jrc=self.jrc * ratio ** (-0.02 * self.jrc), jcs=self.jcs * ratio ** (-0.03 * self.jrc))
 
     def __getitem__(self, index: object) -> JointStrength:
         """Index every parameter that is an array."""
-        values = (getattr(self, field.name) for field in fields(self))
-        return JointStrength(*(value[index] if np.ndim(value) else value for value in values))
+        return JointStrength(*[value[index] if getattr(value, "ndim", 0) else value for value in vars(self).values()])
 
 
 def residual_friction_angle(basic_angle: Values, weathered_rebound: Values, fresh_rebound: Values) -> Values:

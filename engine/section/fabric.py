@@ -20,7 +20,7 @@ from ..rock.joint_strength import JointStrength
 from ..settings.settings import Settings
 from ..site.design_sets import DESIGN_SET
 from ..tables.material_sheet import MaterialRow
-from .family import Draws, Family, Readings
+from .family import USUAL_DRAWS, Draws, Family, Readings
 
 #: So few rows are each a set of their own. Under the worst-reading rule, so are this many that belong to no set.
 _FEW = 12
@@ -30,8 +30,6 @@ _LEAST_READINGS, _LEAST_SHARE = 3, 0.1
 _TIGHT_ENOUGH = 0.875
 #: Blank lengths are taken to be like a set's measured ones if there are this many of those, or this share.
 _ENOUGH_LENGTHS, _ENOUGH_SHARE = 5, 0.1
-#: Draws of each set, unless ``trials`` gives their number.
-_DRAWS = 2048
 #: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
 RANKING_STRESS = np.array(200.0)
 _PARAMETERS = ("friction_angle", "cohesion", "roughness_angle", "jrc", "jcs")
@@ -97,7 +95,7 @@ class Fabric:
 
     def draws(self, family: Family, count: int | None = None) -> Draws:
         """The first ``count``, or all. They are the same for every scale and load case."""
-        total = self._settings.trial_count or _DRAWS
+        total = self._settings.trial_count or USUAL_DRAWS
         key = family, min(count or total, total)
         if key not in self._draws:
             self._draws[key] = family.draw(key[1], 1 + self.families.index(family), self._settings)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Array
+from ..blocks.rigid import vectors_of
 from ..joints.orientation import line, normal, plane_of
 from ..rock.joint_strength import JointStrength
 from ..sampling import EvenDraws
@@ -24,6 +27,10 @@ _ROUGHEST = 20
 _SPACING_CV = 8**-0.5
 #: Columns of random numbers that one set may use.
 _COLUMNS = 8
+#: Draws of each set, unless ``trials`` gives their number.
+USUAL_DRAWS = 2048
+#: Neighbouring sections attach the same joints, so this many of the latest lots of draws are kept for them.
+_LOTS_KEPT = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +78,11 @@ class Draws:
     def __getitem__(self, rows: object) -> Draws:
         return Draws(*(values[rows] for values in vars(self).values()))
 
+    @staticmethod
+    def joined(lots: Sequence[Draws]) -> Draws:
+        """One lot after another."""
+        return lots[0] if len(lots) == 1 else _joined(tuple(lots))
+
     def inputs(self, family: Family) -> dict[str, Array]:
         """By name, for their rank correlation with FS."""
         values = {"dip": self.dip, "dip direction": (self.dip_direction - family.dip_direction + 180) % 360}
@@ -100,7 +112,7 @@ class Family:
         dip, direction, length = (float(each[0]) for each in (readings.dip, readings.dip_direction, readings.length))
         return cls(name, dip, direction, spacing, length, readings, parent=parent)
 
-    @property
+    @cached_property
     def mean_length(self) -> float:
         return float(np.average(self.readings.length, weights=self.readings.count))
 
@@ -108,7 +120,8 @@ class Family:
     def strength(self) -> JointStrength:
         """The mean. Barton's parameters count only where every member has them."""
         members, weights = self.readings.strength, self.readings.count
-        means = JointStrength(*(float(np.average(values, weights=weights)) for values in vars(members).values()))
+        total = weights.sum()
+        means = JointStrength(*(float((values * weights).sum() / total) for values in vars(members).values()))
         return means if np.all(members.jrc) else replace(means, jrc=0.0)
 
     @cached_property
@@ -130,35 +143,70 @@ class Family:
         A strength is the reading's own where three or more differ, and otherwise normal. ``number`` keeps the draws
         of different sets independent.
         """
-        cube, pool = EvenDraws(count, settings.seed, _COLUMNS * number), self.drawn_from
-        shares = np.cumsum(pool.weight) / pool.weight.sum()
-        reading = np.minimum(np.searchsorted(shares, cube.uniform()), len(pool) - 1)
-        mean = normal(self.dip, self.dip_direction)
-        axes = np.array([line(self.dip, self.dip_direction), line(0.0, self.dip_direction + 90)])
-        poles = normal(pool.dip, pool.dip_direction)
-        poles *= np.where(poles @ mean < 0, -1, 1)[:, None]
-        own = np.average((poles @ axes.T) ** 2, axis=0, weights=pool.weight)
-        least = math.radians(settings.orientation_sd) * np.array([1, math.sin(math.radians(self.dip))])
-        lacking = np.maximum(least**2 - own, 0.0)
-        scores = special.ndtri(np.column_stack([cube.uniform(), cube.uniform()]))
-        normals = poles[reading] + (np.sqrt(lacking) * scores) @ axes
-        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-        offsets = normals @ axes.T / np.maximum(own + lacking, 1e-9)
+        pool = self.drawn_from
+        table = np.array([pool.dip, pool.dip_direction, pool.length, pool.weight, *vars(pool.strength).values()], float)
+        mean = self.dip, self.dip_direction, self.spacing or 0.0, self.strength
+        scatter = settings.orientation_sd, settings.friction_sd, settings.cohesion_cv
+        draw = _draw if count <= USUAL_DRAWS else _draw.__wrapped__
+        return draw(table.tobytes(), mean, scatter, count, settings.seed, number)
 
-        def values(name: str, default: float, high: float) -> Array:
-            found = getattr(pool.strength, name)
-            scattered = cube.bounded(name, getattr(self.strength, name), default, 0, high)
-            return found[reading] if len(found) > 2 and np.ptp(found) > 0 else scattered
 
-        ones, strength = np.ones(count), self.strength
-        drawn = JointStrength(
-            values("friction_angle", settings.friction_sd, STEEPEST_FRICTION),
-            values("cohesion", settings.cohesion_cv * float(strength.cohesion), np.inf),
-            strength.roughness_angle * ones,
-            values("jrc", 0, _ROUGHEST) if strength.jrc else 0 * ones,
-            strength.jcs * ones,
-        )
-        spread = math.sqrt(math.log1p(_SPACING_CV**2))
-        spacing = (self.spacing or 0.0) * np.exp(spread * special.ndtri(cube.uniform()) - spread**2 / 2)
-        normals *= np.where(normals[:, 2:] < 0, -1, 1)
-        return Draws(normals, *plane_of(normals), drawn, pool.length[reading], spacing, reading, offsets)
+@lru_cache(_LOTS_KEPT)
+def _draw(
+    table: bytes,
+    mean: tuple[float, float, float, JointStrength],
+    scatter: tuple[float, float, float],
+    count: int,
+    seed: int,
+    number: int,
+) -> Draws:
+    """It sees nothing but these values, so draws that were kept are the very ones that it would make again."""
+    dips, directions, lengths, weights, *parameters = np.frombuffer(table).reshape(9, -1)
+    (dip, direction, spacing, strength), (orientation_sd, friction_sd, cohesion_cv) = mean, scatter
+    cube, strengths = EvenDraws(count, seed, _COLUMNS * number), JointStrength(*parameters)
+    reading = np.minimum(np.searchsorted(np.cumsum(weights) / weights.sum(), cube.uniform()), len(dips) - 1)
+    axes = np.array([line(dip, direction), line(0.0, direction + 90)])
+    poles = normal(dips, directions)
+    poles *= np.where(poles @ normal(dip, direction) < 0, -1, 1)[:, None]
+    own = np.average((poles @ axes.T) ** 2, axis=0, weights=weights)
+    least = math.radians(orientation_sd) * np.array([1, math.sin(math.radians(dip))])
+    lacking = np.maximum(least**2 - own, 0.0)
+    scores = special.ndtri(np.column_stack([cube.uniform(), cube.uniform()]))
+    normals = poles[reading] + (np.sqrt(lacking) * scores) @ axes
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    offsets = normals @ axes.T / np.maximum(own + lacking, 1e-9)
+
+    def values(name: str, default: float, high: float) -> Array:
+        found = getattr(strengths, name)
+        scattered = cube.bounded(name, getattr(strength, name), default, 0, high)
+        return found[reading] if len(found) > 2 and np.ptp(found) > 0 else scattered
+
+    ones = np.ones(count)
+    drawn = JointStrength(
+        values("friction_angle", friction_sd, STEEPEST_FRICTION),
+        values("cohesion", cohesion_cv * float(strength.cohesion), np.inf),
+        strength.roughness_angle * ones,
+        values("jrc", 0, _ROUGHEST) if strength.jrc else 0 * ones,
+        strength.jcs * ones,
+    )
+    spread = math.sqrt(math.log1p(_SPACING_CV**2))
+    spacings = spacing * np.exp(spread * special.ndtri(cube.uniform()) - spread**2 / 2)
+    normals = vectors_of(*normals.T * np.where(normals[:, 2] < 0, -1, 1))
+    return _read_only(Draws(normals, *plane_of(normals), drawn, lengths[reading], spacings, reading, offsets))
+
+
+@lru_cache(_LOTS_KEPT // 4)
+def _joined(lots: tuple[Draws, ...]) -> Draws:
+    def join(parts: Sequence[object]) -> dict[str, Any]:
+        names = [name for name in vars(parts[0]) if name != "strength"]
+        return {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+
+    return _read_only(Draws(**join(lots), strength=JointStrength(**join([lot.strength for lot in lots]))))
+
+
+def _read_only(draws: Draws) -> Draws:
+    """Since other sections share them."""
+    for values in (*vars(draws).values(), *vars(draws.strength).values()):
+        if isinstance(values, np.ndarray):
+            values.flags.writeable = False
+    return draws

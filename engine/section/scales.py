@@ -8,12 +8,17 @@ and overall, as on a wall of one face, and is then held to both criteria.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..arrays import Array, Values
+from ..blocks.rigid import taken, vectors_of
+from ..joints.orientation import normal
 from ..slices.model import Window
 from ..terrain.coordinates import bearing_of, heading
 from ..terrain.wall import Wall
@@ -31,6 +36,9 @@ _OUTER_SLOPE = 0.2
 #: The upper part of a face is a slope of its own if it is this many degrees steeper than the whole, and is at least
 #: this share of the face and this many cells high.
 _STEEPER, _STEEP_SHARE, _STEEP_CELLS = 5, 0.4, 3
+#: The ground behind a crest is fitted with a line at these shares of its width.
+_FITTED_AT = np.linspace(0, 1, 12)[1:-1]
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,46 @@ class Slope:
     width: float
     upper_angle: float
     least_height: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Slopes:
+    """The values of a ``Slope`` for each row of a batch, with its upward ``normal`` and the level way ``inward``."""
+
+    toe_x: Array
+    toe_y: Array
+    height: Array
+    angle: Array
+    direction: Array
+    width: Array
+    upper_angle: Array
+    least_height: Array
+    normal: Array
+    inward: Array
+
+    @classmethod
+    def of(cls, slopes: Sequence[Slope]) -> Slopes:
+        rows = [(*s.toe, s.height, s.angle, s.direction, s.width, s.upper_angle, s.least_height) for s in slopes]
+        toe_x, toe_y, height, angle, direction, width, upper, least = np.array(rows).reshape(-1, 8).T
+        inward = vectors_of(-np.sin(np.radians(direction)), -np.cos(np.radians(direction)), np.zeros(len(rows)))
+        return cls(toe_x, toe_y, height, angle, direction, width, upper, least, normal(angle, direction), inward)
+
+    def __getitem__(self, rows: Array) -> Slopes:
+        return Slopes(*[taken(values, rows) for values in vars(self).values()])
+
+
+def kept_with_wall(find: Callable[[Wall, str], _Found]) -> Callable[[Wall, str], _Found]:
+    """What is found of a wall at one scale serves every mode and load case, for as long as the wall is in use."""
+    kept: WeakKeyDictionary[Wall, dict[str, _Found]] = WeakKeyDictionary()
+
+    @wraps(find)
+    def once(wall: Wall, scale: str) -> _Found:
+        found = kept.setdefault(wall, {})
+        if scale not in found:
+            found[scale] = find(wall, scale)
+        return found[scale]
+
+    return once
 
 
 def without_toe_steps(heights: Sequence[float]) -> int:
@@ -92,10 +140,19 @@ def belongs(wall: Wall, scale: str, start: Values, end: Values) -> Array:
 
 def x_at_height(wall: Wall, start: float, height: float) -> float:
     """Where the ground has first risen so far from an x; the end of the profile if it never does."""
-    x = np.append(start, wall.ground[wall.ground[:, 0] > start, 0])
-    rise = wall.ground_at(x) - wall.ground_at(x[0])
-    after = int((rise >= height).argmax())
-    return float(np.interp(height, rise[after - 1 : after + 1], x[after - 1 : after + 1])) if after else float(x[-1])
+    return float(each_x_at_height(wall, np.array([start]), height)[0])
+
+
+def each_x_at_height(wall: Wall, starts: Array, height: float) -> Array:
+    """``x_at_height`` from each of many."""
+    x, level = wall.ground[:, 0], wall.ground_at(starts)
+    rise = wall.ground_at(x) - level[:, None]
+    risen = (x > starts[:, None]) & (rise >= height)
+    rows, after = np.arange(len(starts)), risen.argmax(axis=1)
+    is_first = (after == 0) | (x[after - 1] <= starts)
+    from_x, from_rise = np.where(is_first, starts, x[after - 1]), np.where(is_first, 0, rise[rows, after - 1])
+    run = (x[after] - from_x) / np.maximum(rise[rows, after] - from_rise, 1e-12)
+    return np.where(risen[rows, after] & (height > 0), run * (height - from_rise) + from_x, x[-1])
 
 
 def middles(wall: Wall) -> Array:
@@ -110,7 +167,8 @@ def _pairs(wall: Wall, scale: str) -> list[tuple[int, int]]:
         return [(i, i) for i in range(count)]
     heights = {(i, j): faces[j].crest[1] - faces[i].toe[1] for i in range(count) for j in range(i, count)}
     larger = [(i, j) for (i, j), height in heights.items() if j > i or height > HIGHEST_BENCH]
-    overall = [pair for pair, height in heights.items() if height >= overall_height(wall)]
+    least = overall_height(wall)
+    overall = [pair for pair, height in heights.items() if height >= least]
     if scale == "overall":
         return overall if "inter_ramp" in scales_of(wall) else sorted({*overall, *larger})
     # A tall face holds mechanisms of every scale. So may two of three equal faces, which are just overall.
@@ -157,7 +215,8 @@ def _highest(wall: Wall, scale: str) -> float:
     return {"bench": HIGHEST_BENCH, "inter_ramp": overall_height(wall), "overall": np.inf}[scale]
 
 
-def slopes(wall: Wall, scale: str) -> list[Slope]:
+@kept_with_wall
+def slopes(wall: Wall, scale: str) -> tuple[Slope, ...]:
     """The plane slopes that stand for the wall at one scale. Of a face that is too tall for it, the top part does."""
     found = []
     for first, last in _pairs(wall, scale):
@@ -172,7 +231,7 @@ def slopes(wall: Wall, scale: str) -> list[Slope]:
             least = _lowest(wall, scale, slope)
             if slope.height >= least:
                 found.append(replace(slope, least_height=least))
-    return found
+    return tuple(found)
 
 
 def _lowest(wall: Wall, scale: str, slope: Slope) -> float:
@@ -189,10 +248,13 @@ def _slope(wall: Wall, first: int, last: int) -> Slope:
     faces = wall.faces[first : last + 1]
     toe, crest = faces[0].toe, faces[-1].crest
     angle = faces[0].angle if first == last else math.degrees(math.atan2(crest[1] - toe[1], crest[0] - toe[0]))
-    direction = float(bearing_of(np.sum([face.height * heading(face.direction) for face in faces], axis=0)))
+    direction = float(bearing_of(sum((face.height * heading(face.direction) for face in faces), np.zeros(2))))
     width = wall.width_above(last)
-    x = np.linspace(crest[0], min(crest[0] + min(width or np.inf, crest[1] - toe[1]), wall.ground[-1, 0]), 12)[1:-1]
-    upper = math.degrees(math.atan(np.polyfit(x - x[0], wall.ground_at(x), 1)[0])) if np.ptp(x) > 2 * wall.cell else 0.0
+    x = crest[0] + min(width or np.inf, crest[1] - toe[1], wall.ground[-1, 0] - crest[0]) * _FITTED_AT
+    upper = 0.0
+    if abs(x[-1] - x[0]) > 2 * wall.cell:
+        offsets, rises = x - (x[0] + x[-1]) / 2, wall.ground_at(x) - crest[1]
+        upper = math.degrees(math.atan(offsets @ rises / (offsets @ offsets)))  # by least squares
     width = np.inf if width is None else width
     return Slope(first, last, toe, crest[1] - toe[1], angle, direction, width, min(upper, angle / 2))
 
