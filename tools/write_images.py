@@ -27,8 +27,8 @@ EXAMPLES = (
     "runout --dem dem.tif --boundary permit.geojson --roads haul_road.geojson --figure runout.png",
     "facets face_scan.las --figure facets.png",
 )
-#: The share of a figure's height that is kept: the profile alone.
-TOP_SHARE = {"block": 0.6}
+#: The top and bottom of what is kept of a figure, as shares of its height: the profile alone, or all but the title.
+CROPS = {"block": (0, 0.6), "section": (0.017, 1)}
 EAST_WALL = (3_150_375.0, 1_280_060.0)
 #: What ``main`` takes.
 SCREENS = ("dem", "benches", "inputs", "columns", "toolbox", "table", "layers")
@@ -77,7 +77,8 @@ def keep(picture: Path, width: int | None = None) -> None:
     from PIL import Image
 
     image = Image.open(picture).convert("RGB")
-    image = image.crop((0, 0, image.width, round(image.height * TOP_SHARE.get(picture.stem, 1))))
+    top, bottom = (round(share * image.height) for share in CROPS.get(picture.stem, (0, 1)))
+    image = image.crop((0, top, image.width, bottom))
     image.thumbnail((width or image.width, image.height), Image.LANCZOS)
     image.quantize(256, method=Image.FASTOCTREE).save(ROOT / "docs/images" / picture.name, optimize=True)
 
