@@ -12,7 +12,7 @@ from shapely.geometry import LineString, Point
 
 from ..errors import InputError, never_stop
 from ..report.findings import findings_of
-from ..results.journal import KeptLine, Journal, LineKeys, entry_of, tables_of
+from ..results.journal import Journal, KeptLine, LineKeys, entry_of, tables_of
 from ..results.layer import Row
 from ..results.rows import Tables, assessment_rows, completed, result_tables
 from ..results.runout_rows import runout_in_words, runout_rows

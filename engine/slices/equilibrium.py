@@ -85,9 +85,10 @@ def solve(
         gain = sides.normal_gain(push, lift)
         psi_step, lambda_step, turning = _newton(work, sides, push, lift, gain, method, find_lambda and number > 1)
         settled = (np.abs(psi_step) < tolerance * work.psi) & (np.abs(lambda_step) < 10 * tolerance)
-        if (find_lambda and number == 1) or (not strength.is_linear and number < 3):
+        if (find_lambda and number == 1) or (not strength.is_linear and number < (3 if tolerance <= TOLERANCE else 2)):
             settled[:] = False
-        settled &= work.open & (sides.divisor.min(axis=1) > _POLE)
+        elif settled.any():
+            settled &= work.open & (sides.divisor.min(axis=1) > _POLE)
         stalled = work.open & (work.psi < _LEAST_PSI)
         if settled.any():
             rows = work.rows[settled]
@@ -102,10 +103,11 @@ def solve(
             )
         solution.rejection[work.rows[stalled & ~settled]] = Rejection.NO_DRIVE
         work.open &= ~(settled | stalled) & (np.abs(work.lam) < _STEEPEST_LAMBDA)
-        if not work.open.any():
+        still_open = np.count_nonzero(work.open)
+        if not still_open:
             break
         work.psi, work.lam = work.psi + psi_step, work.lam + lambda_step
-        if work.open.mean() < 0.7:
+        if still_open < 0.7 * len(work.open):
             gain = gain[work.open]
             work = SimpleNamespace(**{name: values[work.open] for name, values in vars(work).items()})
         if not strength.is_linear:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, clamp
 from ..errors import InputError
 from .coordinates import Locality, MapSystem, stated_height_unit, times
 from .false_ground import Fills, spike_heights
@@ -127,9 +127,11 @@ class Grid:
         points = points.reshape(-1, 2)
         if self._from_dem is not None:
             points = np.column_stack(self._from_dem.transform(*points.T, direction="INVERSE"))
-        cells = times(np.linalg.inv(self._cell), np.nan_to_num(points, posinf=1e30) - self._corner)
-        size = [self.raster.columns, self.raster.rows]
-        return cells, ((cells >= -1e-6) & (cells <= np.add(size, 1e-6))).all(axis=1)
+        if not np.isfinite(points).all():
+            points = np.nan_to_num(points, posinf=1e30)
+        cells = times(np.linalg.inv(self._cell), points - self._corner)
+        x, y = cells.T
+        return cells, (np.minimum(x, y) >= -1e-6) & (x <= self.raster.columns + 1e-6) & (y <= self.raster.rows + 1e-6)
 
     def covers(self, points: Array) -> Array:
         return self._positions(points)[1].reshape(points.shape[:-1])
@@ -137,25 +139,22 @@ class Grid:
     def heights(self, points: Array) -> Array:
         """Bilinear heights at (..., 2) points. NaN off the grid, and where mostly holes surround one."""
         cells, inside = self._positions(points)
-        last = np.array([self.raster.columns, self.raster.rows]) - 1
-        cells = np.clip(cells[inside] - 0.5, 0, last)
-        first = np.minimum(cells.astype(np.intp), last - 1)
-        share, tiles = cells - first, first // _TILE
-        keys = tiles[:, 1] * (last[0] + 1) + tiles[:, 0]
-        found = np.empty(len(cells))
-        for key in np.unique(keys):
-            rows = np.flatnonzero(keys == key)
-            tile = self._tile(*tiles[rows[0]].tolist())
-            (column, row), (across, down) = (first[rows] % _TILE).T, share[rows].T
-            values = np.stack(
-                [tile[row, column], tile[row, column + 1], tile[row + 1, column], tile[row + 1, column + 1]]
-            )
-            weights = np.stack([(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down])
-            weights[np.isnan(values)] = 0
-            total = weights.sum(axis=0)
-            found[rows] = np.where(total > 0.45, np.nansum(values * weights, axis=0) / np.maximum(total, 0.45), np.nan)
-        heights = np.full(len(inside), np.nan)
-        heights[inside] = found
+        last_column, last_row = self.raster.columns - 1, self.raster.rows - 1
+        x, y = clamp(cells[inside, 0] - 0.5, 0, last_column), clamp(cells[inside, 1] - 0.5, 0, last_row)
+        column, row = np.minimum(x.astype(np.intp), last_column - 1), np.minimum(y.astype(np.intp), last_row - 1)
+        keys, corners = row // _TILE * last_column + column // _TILE, np.empty((4, len(x)))
+        for key in keys[:1] if (keys == keys[:1]).all() else np.unique(keys):
+            own = np.flatnonzero(keys == key)
+            tile = self._tile(*divmod(int(key), last_column)[::-1])
+            first = row[own] % _TILE * tile.shape[1] + column[own] % _TILE
+            for corner, step in zip(corners, (0, 1, tile.shape[1], tile.shape[1] + 1)):
+                corner[own] = tile.take(first + step)
+        across, down = x - column, y - row
+        weights = np.array([(1 - across) * (1 - down), across * (1 - down), (1 - across) * down, across * down])
+        holes = np.isnan(corners)
+        weights[holes] = corners[holes] = 0
+        total, heights = weights.sum(axis=0), np.full(len(inside), np.nan)
+        heights[inside] = np.where(total > 0.45, (corners * weights).sum(axis=0) / np.maximum(total, 0.45), np.nan)
         return heights.reshape(points.shape[:-1])
 
     def overhangs(self, points: Array) -> Array:
