@@ -14,10 +14,10 @@ QGIS_FOLDERS = [str(Path(sys.prefix, "bin"))] if Path(sys.prefix, "bin", "qgis")
 QGIS_MODULES = [os.environ.get("PYTHONPATH", "")] if QGIS_FOLDERS else []
 
 
-def installed_zip(folder):
+def installed_zip(folder, tree=ROOT):
     """The environment of a QGIS that has the plugin from its zip."""
     subprocess.run(
-        [sys.executable, ROOT / "tools/build_zip.py", folder / "highwall.zip"], check=True, capture_output=True
+        [sys.executable, tree / "tools/build_zip.py", folder / "highwall.zip"], check=True, capture_output=True
     )
     with zipfile.ZipFile(folder / "highwall.zip") as archive:
         archive.extractall(folder / "plugins")
@@ -34,9 +34,9 @@ def installed_zip(folder):
     }
 
 
-def in_desktop(script, folder, **values):
+def in_desktop(script, folder, tree=ROOT, **values):
     """Run a script's ``main(iface, values)`` in QGIS under Xvfb, and return what it returns."""
-    environment = {**installed_zip(folder), "QT_QPA_PLATFORM": "xcb"}
+    environment = {**installed_zip(folder, tree), "QT_QPA_PLATFORM": "xcb"}
     given = json.dumps(dict(values, folder=folder), default=str)
     (folder / "start.py").write_text(f"""
 import faulthandler, json, os, runpy, sys, traceback
