@@ -18,7 +18,8 @@ from ..processing.labels import tr
 from .check_words import check_name, rank
 from .containers import plain_label
 from .fields import ChoiceField
-from .study import Study, name_order
+from .stored import name_order
+from .study import Study
 from .tables import Table
 
 

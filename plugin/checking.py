@@ -1,24 +1,35 @@
-"""The work of a task that checks sections. All but ``checker`` itself runs on the worker thread."""
+"""The work of the tasks that check sections. What these functions return runs on a worker thread."""
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
 from typing import NamedTuple
 
-from qgis.core import QgsProject, QgsTask
-
+from ..engine.arrays import Array
+from ..engine.errors import InputError
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables
 from ..engine.run.pit_run import run_pit
 from ..engine.site.lines import Line
 from ..engine.site.site import Site
-from ..processing.algorithm import checkpoint_of
-from .snapshot import snapshot
-from .state import State
+from ..engine.terrain.grid import Grid
+from ..engine.terrain.profile import cut_profile
+from ..engine.units import length_unit_name
+from .sites import Request, Sites
+from .tasks import Task
 
 #: Finds the lines to check.
 LineMaker = Callable[[Site, Callable[[], None]], list[Line]]
+
+#: What the first check and its picture would otherwise stop to import.
+_SLOW_IMPORTS = (
+    "scipy.special",
+    "..engine.report.drawing",
+    "..engine.report.bare_wall",
+    "..engine.figures.envelope",
+)
 
 
 class Checked(NamedTuple):
@@ -28,29 +39,62 @@ class Checked(NamedTuple):
     crs: str | None
 
 
-def checker(
-    project: QgsProject,
-    state: State,
-    make_lines: LineMaker,
-    *,
-    remedies: bool = False,
-    runout: bool = False,
-    output: str | None = None,
-) -> Callable[[QgsTask], Checked]:
-    """The work, on a copy of the inputs as they now are. With ``output``, a stopped run can go on from its journal.
+class Ground(NamedTuple):
+    """The profile under a line, in ``unit``."""
 
-    Remedies and rockfall in 3D take many times as long as the checks, so they are worked out only on request.
-    """
-    inputs, settings = snapshot(project, state)
+    distance: Array
+    height: Array
+    unit: str
 
-    def work(task: QgsTask) -> Checked:
+
+def ground_under(grid: Grid, points: Array) -> Ground:
+    """Straight across any holes. Raises InputError for a line that is off the DEM."""
+    profile, length = cut_profile(grid, points, 1e9), grid.system.length
+    return Ground(profile.distance / length, profile.height / length, length_unit_name(length).replace("ftUS", "ft"))
+
+
+def check_one(
+    sites: Sites, request: Request, make_lines: LineMaker, show: Callable[[Ground], None] | None = None
+) -> Callable[[Task], Checked]:
+    """On the site that is kept. Before any check, ``show`` is given the ground, on the main thread."""
+
+    def work(task: Task) -> Checked:
+        with sites.lent(request, task.checkpoint) as site:
+            lines = make_lines(site, task.checkpoint)
+            if show is not None:
+                with suppress(InputError):  # the section's status will say why it has no ground
+                    ground = ground_under(site.grid, lines[0].points)
+                    task.tell(lambda: show(ground))
+            sites.cut_blocks(site, task.checkpoint)
+            tables = run_pit(site, lines, lambda *_: None, checkpoint=task.checkpoint, terrain_alone=True)
+            return Checked(tables, site.system.wkt)
+
+    return work
+
+
+def check_many(request: Request, make_lines: LineMaker, output: str | None = None) -> Callable[[Task], Checked]:
+    """On a site of its own. With ``output``, a stopped run can go on from its journal."""
+
+    def work(task: Task) -> Checked:
         def on_line(done: int, _: list[Row]) -> None:
             task.setProgress(100 * done / len(lines))
 
-        site = Site(inputs, replace(settings, remedies=remedies, runout=runout))
-        checkpoint = checkpoint_of(task)
-        lines = make_lines(site, checkpoint)
-        tables = run_pit(site, lines, on_line, output=output, checkpoint=checkpoint, terrain_alone=True)
+        site = request.site()
+        lines = make_lines(site, task.checkpoint)
+        tables = run_pit(site, lines, on_line, output=output, checkpoint=task.checkpoint, terrain_alone=True)
         return Checked(tables, site.system.wkt)
+
+    return work
+
+
+def prepare(sites: Sites, request: Request) -> Callable[[Task], None]:
+    """Do ahead of a click all that does not depend on where it falls."""
+
+    def work(task: Task) -> None:
+        with sites.lent(request, task.checkpoint) as site:
+            for name in _SLOW_IMPORTS:
+                task.checkpoint()
+                importlib.import_module(name, __package__)
+            sites.cut_blocks(site, task.checkpoint)
 
     return work

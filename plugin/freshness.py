@@ -10,11 +10,10 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from ..engine.errors import InputError
 from ..engine.results.layer import Row
 from ..engine.results.rows import run_row
-from ..engine.site.site import Site
 from ..processing.labels import tr
-from .snapshot import snapshot
+from .sites import Request, Sites
 from .state import State
-from .tasks import Lane
+from .tasks import Lane, Task
 
 
 class Freshness(QObject):
@@ -24,10 +23,10 @@ class Freshness(QObject):
     """
 
     def __init__(
-        self, project: QgsProject, state: Callable[[], State | None], found: Callable[[Row | None], None]
+        self, project: QgsProject, sites: Sites, state: Callable[[], State | None], found: Callable[[Row | None], None]
     ) -> None:
         super().__init__()
-        self._project, self._state, self._found = project, state, found
+        self._project, self._sites, self._state, self._found = project, sites, state, found
         self.lane = Lane(lambda: None)
         self._settle = QTimer(self, singleShot=True, interval=300, timeout=self._compare)
 
@@ -42,17 +41,16 @@ class Freshness(QObject):
         self.lane.close()
 
     def _compare(self) -> None:
+        def work(task: Task) -> Row:
+            with self._sites.lent(request, task.checkpoint) as site:
+                return run_row(site)
+
         state = self._state()
         if state is None:
             return
         try:
-            inputs, settings = snapshot(self._project, state)
+            request = Request(self._project, state)
         except InputError:
             self._found(None)
         else:
-            self.lane.start(
-                tr("Comparing the inputs"),
-                lambda _: run_row(Site(inputs, settings)),
-                self._found,
-                lambda _: self._found(None),
-            )
+            self.lane.start(tr("Comparing the inputs"), work, self._found, lambda _: self._found(None))

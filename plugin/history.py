@@ -13,11 +13,8 @@ from ..processing.results_file import ResultsFile
 
 #: Each step of a whole run holds all of its rows, so the steps are limited.
 _MOST_STEPS = 30
-#: Up to this many are quicker to read one by one than by reading the whole file.
-_FEW_SECTIONS = 8
 #: Only mapping them again changes the layers of rockfall in 3D, and that is not undone.
 _KEPT = tuple(layer for layer in schema.LAYERS if layer not in schema.RUNOUT)
-_BY_SECTION = tuple(layer for layer in schema.LAYERS if layer.section_field)
 
 
 @dataclass
@@ -36,22 +33,14 @@ class Step:
     def keep_rows(self, results: ResultsFile, names: Collection[str]) -> None:
         """Take the named sections' rows as they now are, and those that are of the whole pit."""
         self.names = frozenset(names)
-        if not names or not results.exists:
-            return
-        if len(names) > _FEW_SECTIONS:
-            self.tables = _only({layer.name: results.rows(layer) for layer in _KEPT}, names)
-            return
-        first, *others = names
-        self.tables = results.section_rows(first, _KEPT)
-        for name in others:
-            for table, rows in results.section_rows(name, _BY_SECTION).items():
-                self.tables[table] += rows
+        if names and results.exists:
+            self.tables = results.tables(_KEPT, names)
 
     def put_back(self, results: ResultsFile) -> None:
         """Write those rows again, each section under the run that made it."""
         if not self.names:
             return
-        tables = self.tables or results.section_rows("", _KEPT)  # the file was made by this change
+        tables = self.tables or results.tables(_KEPT, ())  # the file was made by this change
         made: dict[int, set[str]] = {}
         for row in tables["sections"]:
             made.setdefault(row["run"], set()).add(row["name"])

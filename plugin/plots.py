@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Plot(QWidget):
     """``canvas`` is None until the first drawing is seen, when ``made`` is given its figure.
 
-    Unless it is ``laid_out``, the drawing places its own axes, and is the quicker for it.
+    Unless it is ``laid_out``, the drawing clears the figure and places its own axes, and is the quicker for it.
     """
 
     def __init__(self, made: Callable[[Figure], None] | None = None, *, laid_out: bool = True) -> None:
@@ -28,7 +28,7 @@ class Plot(QWidget):
         self.setMinimumHeight(100)
 
     def plot(self, draw: Callable[[Figure], object]) -> None:
-        """``draw`` is given an empty figure."""
+        """``draw`` is given the figure."""
         self._pending = draw
         if self.isVisible():
             self._draw()
@@ -51,7 +51,8 @@ class Plot(QWidget):
             if self._made is not None:
                 self._made(self.canvas.figure)
             self.layout().addWidget(self.canvas)
-        self.canvas.figure.clear()
+        if self._laid_out:
+            self.canvas.figure.clear()
         draw(self.canvas.figure)
         self.canvas.draw_idle()
 

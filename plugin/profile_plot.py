@@ -62,6 +62,8 @@ class ProfilePlot(QWidget):
         super().__init__(parent, objectName=name)
         self.plot = Plot(self._listen, laid_out=False)
         self.axes: Axes | None = None
+        #: The axes outlast the picture, since making them and their ticks takes longer than drawing it.
+        self._frame: Axes | None = None
         self._picture: Picture | None = None
         self._window: ProfilePlot | None = None
         #: The limits that the picture asked for, as rows for x and y; and the view, as a centre and a zoom from those.
@@ -105,7 +107,7 @@ class ProfilePlot(QWidget):
         old, self._picture, self.axes = self._picture, picture, None
         if not (old and picture and old.name == picture.name and np.array_equal(old.ground, picture.ground)):
             self._centre, self._zoom, self._ends, self._is_measuring = None, 1.0, [], False
-        self.plot.plot(message(otherwise) if picture is None else lambda figure: self._draw(figure, picture))
+        self.plot.plot(lambda figure: self._draw(figure, picture, otherwise))
         self.setWindowTitle(f"Highwall: {picture.name}" if picture and picture.name else "Highwall")
         self._say(None)
         if self._window is not None:
@@ -126,15 +128,29 @@ class ProfilePlot(QWidget):
         self._window.showNormal()
         self._window.raise_()
 
-    def _draw(self, figure: Figure, picture: Picture) -> None:
-        self.axes = axes = figure.add_axes((0, 0, 1, 1))
+    def _emptied(self, figure: Figure) -> Axes:
+        axes = self._frame = self._frame or figure.add_axes((0, 0, 1, 1))
+        for artist in (*figure.texts, *axes.lines, *axes.patches, *axes.collections, *axes.texts, axes.get_legend()):
+            if artist is not None:
+                artist.remove()
+        axes.relim()
+        axes.set(xlim=(0, 1), ylim=(0, 1), autoscale_on=True, adjustable="box")
+        return axes
+
+    def _draw(self, figure: Figure, picture: Picture | None, otherwise: str) -> None:
+        axes = self._emptied(figure)
+        axes.set_visible(picture is not None)
+        if picture is None:
+            message(otherwise)(figure)
+            return
+        self.axes = axes
         picture.draw(axes)
         self._whole = np.array([axes.get_xlim(), axes.get_ylim()])
         axes.set(aspect="auto", xlabel="", ylabel="")  # the limits keep the scale true, and so it fills the widget
         figure.text(0, 0, f" ({picture.unit})", fontsize=8, va="bottom")
         for line in axes.lines:
             line.set_clip_on(True)
-        if axes.get_legend() is not None:
+        if axes.get_legend_handles_labels()[0]:
             sky = "upper right" if axes.xaxis_inverted() else "upper left"
             size = 8 if self.isWindow() else 6.5
             axes.legend(loc=sky, fontsize=size, labelspacing=0.2, borderaxespad=0.2, edgecolor="none", handlelength=1.6)

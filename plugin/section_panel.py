@@ -15,10 +15,9 @@ from ..engine.figures.palette import VERDICT_COLOURS
 from ..engine.report.wording import bench_table, design_in_words, earlier_checks, rockfall_in_words
 from ..engine.results.layer import Row
 from ..engine.terrain.grid import Grid
-from ..engine.terrain.profile import cut_profile
-from ..engine.units import length_unit_name
 from ..processing.labels import tr
 from .check_words import verdict_title
+from .checking import ground_under
 from .containers import plain_label
 from .fields import ChoiceField
 from .next_steps import NextSteps
@@ -26,6 +25,7 @@ from .section_views import SectionViews
 from .snapshot import dem_grid
 from .stored import Shown, shown_section
 from .study import Study
+from .tasks import before_workers
 from .what_if import WhatIf
 from .what_if_panel import WhatIfPanel, WhatIfStrip
 
@@ -94,6 +94,8 @@ class SectionPanel(QWidget):
         layout.addWidget(self.views, 1)
         study.results_changed.connect(self._show)
         study.busy_changed.connect(self._show_verdict)
+        study.busy_changed.connect(self._end_sketch)
+        study.ground_cut.connect(self.views.sketch)
         self.what_if.changed.connect(lambda: self.views.show_trial(self.what_if.outcome and self.what_if.outcome.model))
 
     def _make_room(self) -> None:
@@ -107,19 +109,21 @@ class SectionPanel(QWidget):
         self._sketched = points
         if points is None:
             self._grid = None
-            self.views.sketch(None)
+            self._end_sketch()
         elif not self._follow.isActive():
             self._follow.start()
 
+    def _end_sketch(self) -> None:
+        if self._sketched is None and not self._study.is_checking_one:
+            self.views.sketch(None)
+
     def _show_sketch(self) -> None:
-        with suppress(InputError):  # the line is not yet on the DEM
+        with suppress(InputError), before_workers():  # the line may not yet be on the DEM
             if self._sketched is not None:
                 self._grid = self._grid or dem_grid(self._study.project, self._study.state)
-                profile = cut_profile(self._grid, self._sketched, 1e9)
-                length = self._grid.system.length
+                ground = ground_under(self._grid, self._sketched)
                 self.sketching.emit()
-                unit = length_unit_name(length).replace("ftUS", "ft")
-                self.views.sketch((profile.distance / length, profile.height / length, unit))
+                self.views.sketch(ground)
 
     def _on_current(self, action: Callable[[str], None]) -> None:
         if self._study.current:

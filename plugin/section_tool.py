@@ -123,13 +123,13 @@ class SectionTool(SketchTool):
             return
         if event.button() not in (Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton):
             return
-        self.reset()
         if grabbed is not None and grabbed.name in self._study.sections and event.button() == Qt.MouseButton.LeftButton:
             self._study.open(grabbed.name)
             if dragged is not None:
                 self._study.recompute(grabbed.name, self._link.to_dem(dragged))
         elif points:
             self._study.draw(self._link.to_dem(np.array(points)))
+        self.reset()  # last, so that the profile of a line that is now being checked stays on show
 
 
 def _place(event: QgsMapMouseEvent) -> Array:

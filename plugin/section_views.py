@@ -132,6 +132,7 @@ class SectionViews(QSplitter):
             from ..engine.figures.section import draw_ground
 
             self._sketching = True
+            self.checks.setEnabled(False)  # they are of another line
             self.tabs.setCurrentWidget(self.profile)
             ground = np.column_stack(profile[:2])
             self.profile.show_picture(Picture("", lambda axes: draw_ground(axes, *profile), profile[2], ground))
@@ -146,13 +147,16 @@ class SectionViews(QSplitter):
     def _show_profile(self) -> None:
         stored, bare, picture = self.stored, self._bare, None
         self._sketching = False
+        self.checks.setEnabled(True)
         if stored is not None:
             from ..engine.report.drawing import draw_section
 
             units = stored.file.units
             picture = Picture(
                 stored.file.name,
-                partial(draw_section, stored=stored, chosen=self.chosen, brief=True, trial=self._trial),
+                partial(
+                    draw_section, stored=stored, chosen=self.chosen, legend_columns=0, brief=True, trial=self._trial
+                ),
                 units.length_name,
                 stored.file.model.ground / units.length,
                 lambda x: stored.map_points(np.array(x * units.length)),

@@ -38,7 +38,7 @@ class Shown(NamedTuple):
 
 def shown_section(results: ResultsFile, section: Row) -> Shown:
     """For a row of ``sections`` whose line has a wall."""
-    tables = results.section_rows(section["name"], _OF_A_SECTION)
+    tables = results.tables(_OF_A_SECTION, [section["name"]])
     run = next((each for each in tables["runs"] if each["run"] == section["run"]), None)
     if tables["checks"]:
         model = StoredSection(stored_section(results.path, section["name"]))
@@ -51,10 +51,26 @@ def shown_section(results: ResultsFile, section: Row) -> Shown:
     return Shown(tables, run, None, BareWall(section, profile, tables["benches"], system_of(run, results.crs())))
 
 
-def stored_findings(results: ResultsFile) -> list[Row]:
-    """The most urgent first. A file of the first release has no such layer, and so they are worked out."""
-    findings = results.rows(schema.FINDINGS)
-    if not findings:
-        tables = {layer.name: results.rows(layer) for layer in SOURCES}
-        findings = findings_of(tables, system_of(tables["runs"][-1], results.crs()))
-    return sorted(findings, key=lambda row: row["number"] or 0)
+class Overview(NamedTuple):
+    """The sections by name and in order, the findings with the most urgent first, and the latest row of ``runs``."""
+
+    sections: dict[str, Row]
+    findings: list[Row]
+    run: Row | None
+
+
+def name_order(name: str) -> tuple[int, str]:
+    """Z-Z' comes before AA-AA', and a numbered wall such as "A-A' (2)" stays with its line."""
+    line_name = name.split(" (")[0]
+    return len(line_name), name
+
+
+def overview_of(results: ResultsFile) -> Overview:
+    """A file of the first release has no layer of findings, and so they are worked out."""
+    if not results.exists:
+        return Overview({}, [], None)
+    tables = results.tables([schema.SECTIONS, schema.FINDINGS, schema.RUNS])
+    rows, run = tables["sections"], tables["runs"][-1]
+    findings = rows and (tables["findings"] or findings_of(results.tables(SOURCES), system_of(run, results.crs())))
+    named = sorted((row for row in rows if row["name"]), key=lambda row: name_order(row["name"]))
+    return Overview({row["name"]: row for row in named}, sorted(findings, key=lambda row: row["number"] or 0), run)

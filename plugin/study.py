@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import os
 import uuid
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from typing import Any
 
@@ -18,34 +18,29 @@ from ..engine.arrays import Array
 from ..engine.errors import InputError
 from ..engine.report.wording import run_in_words
 from ..engine.results import schema
-from ..engine.results.geopackage import stored_fields
 from ..engine.results.journal import discard_journal
 from ..engine.results.layer import Row
 from ..engine.run.pit_run import pit_lines
 from ..engine.site.lines import Line, free_names, line_at
 from ..processing.labels import tr
-from ..processing.loading import load_results, loaded_layers, refresh, show_zones
+from ..processing.loading import loaded_layers, show_zones
 from ..processing.results_file import ResultsFile
 from ..processing.sources import shape_of
-from .checking import Checked, LineMaker, checker
+from .checking import Checked, LineMaker, check_many, check_one, prepare
 from .freshness import Freshness
 from .guess import guess_layers, guess_results
-from .history import History, Step
+from .history import Step
 from .layer_watch import LayerWatch, Link
+from .sites import Request, Sites
 from .state import State
-from .stored import stored_findings
-from .tasks import Lane
+from .store import Store
+from .stored import Overview, overview_of
+from .tasks import Lane, Task, before_workers
 
 
 def data_folder() -> str:
     """For files that have no saved project to lie beside. Unlike a temporary folder, it outlives QGIS."""
     return os.path.join(QgsApplication.qgisSettingsDirPath(), "highwall")
-
-
-def name_order(name: str) -> tuple[int, str]:
-    """Z-Z' comes before AA-AA', and a numbered wall such as "A-A' (2)" stays with its line."""
-    line_name = name.split(" (")[0]
-    return len(line_name), name
 
 
 def _title_of(changed: Collection[str]) -> str:
@@ -75,6 +70,8 @@ class Study(QObject):
     asked_for = pyqtSignal()
     #: The user wants to see these points of the DEM's CRS on the map.
     sought = pyqtSignal(object)
+    #: The ``Ground`` under a new line, which is yet to be checked.
+    ground_cut = pyqtSignal(object)
     closing = pyqtSignal()
 
     def __init__(self, project: QgsProject) -> None:
@@ -86,12 +83,21 @@ class Study(QObject):
         self.findings: list[Row] = []
         #: The file's latest row of ``runs``, which names its units.
         self.run: Row | None = None
-        self.history = History()
+        self._store = Store(project)
+        self._store.busy_changed.connect(self.busy_changed)
+        self._store.problem.connect(self.problem)
+        self.history = self._store.history
+        self._sites = Sites()
+        #: The lane whose outcome was last handed to the store.
+        self._stored_for: Lane | None = None
         #: The sections whose remedies were last asked for; see ``is_finding_remedies``.
         self._remedied: Collection[str] = ()
         self._one = Lane(self.busy_changed.emit)
         self._all = Lane(self.busy_changed.emit)
-        self._freshness = Freshness(project, lambda: self.state if self.sections else None, self._mark_stale)
+        self._ahead = Lane(lambda: None)
+        self._freshness = Freshness(
+            project, self._sites, lambda: self.state if self.sections else None, self._mark_stale
+        )
         self._watch = LayerWatch(project)
         self._told: set[str] = set()
         self.inputs_edited.connect(self._freshness.soon)
@@ -99,8 +105,8 @@ class Study(QObject):
             (project.readProject, self.load),
             (project.cleared, self.load),
             (project.writeProject, self._save_paths),
-            (project.layersAdded, self._layers_changed),
-            (project.layersRemoved, self._layers_changed),
+            (project.layersAdded, self._layers_added),
+            (project.layersRemoved, self._layers_removed),
         ]
         for signal, slot in self._links:
             signal.connect(slot)
@@ -111,8 +117,9 @@ class Study(QObject):
         for signal, slot in self._links:
             signal.disconnect(slot)
         self._watch.replace([])
-        for lane in (self._one, self._all, self._freshness):
+        for lane in (self._one, self._all, self._ahead, self._freshness, self._store):
             lane.close()
+        self._sites.forget()
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -129,29 +136,41 @@ class Study(QObject):
 
     @property
     def is_busy(self) -> bool:
-        """Whether any section is being checked."""
-        return self._one.is_busy or self._all.is_busy
+        """Whether any section is being checked or stored."""
+        return self._one.is_busy or self._all.is_busy or self._store.is_busy
+
+    def _is_at_work(self, lane: Lane) -> bool:
+        return lane.is_busy or (self._store.is_writing and self._stored_for is lane)
 
     @property
     def is_checking_one(self) -> bool:
         """Whether the section that will next be on show is being checked."""
-        return self._one.is_busy
+        return self._is_at_work(self._one)
 
     def is_finding_remedies(self, name: str | None = None) -> bool:
         """Whether those of this section, or with None of any, are being worked out."""
-        return self._all.is_busy and (bool(self._remedied) if name is None else name in self._remedied)
+        return self._is_at_work(self._all) and (bool(self._remedied) if name is None else name in self._remedied)
 
     def cancel(self) -> None:
-        """Stop all checks. What they had found is not shown."""
+        """Stop all checks. What they had found is not shown, unless it is already being written."""
         self._one.cancel()
         self._all.cancel()
+        self._store.settle()
+
+    def prepare(self) -> None:
+        """Read the site in the background, since a click is likely. What is wrong with it is left for the click."""
+        if not self.is_busy:
+            with suppress(InputError):
+                work = prepare(self._sites, Request(self.project, self.state))
+                self._ahead.start(f"Highwall: {tr('Reading the inputs')}", work, lambda _: None, lambda _: None)
 
     # The state
 
     def load(self, *_: object) -> None:
         """Take up the state that the project holds."""
+        self._store.leave()
         self.cancel()
-        self.history.clear()
+        self._forget_site()
         self.state, self.current = State(), None
         with self.reporting():
             self.state = State.of(self.project)
@@ -163,6 +182,7 @@ class Study(QObject):
 
         It can be undone, under its ``title``, unless it names another results file.
         """
+        self._store.settle()
         before = {name: deepcopy(old) for name, new in values.items() if (old := getattr(self.state, name)) != new}
         step = Step(title or _title_of(before), self.current, before)
         if "results" in before:
@@ -181,6 +201,8 @@ class Study(QObject):
             self._check_one(self._line(name), name, step)
 
     def _set(self, values: dict[str, Any]) -> None:
+        self._store.settle()
+        self._ahead.cancel()
         for name, value in values.items():
             setattr(self.state, name, value)
         self.state.save(self.project)
@@ -202,7 +224,25 @@ class Study(QObject):
         if self.state.results:
             self.state.save(self.project)  # relative to where the project is now being saved
 
-    def _layers_changed(self, *_: object) -> None:
+    def _forget_site(self) -> None:
+        self._ahead.cancel()
+        self._sites.forget()
+
+    def _layers_added(self, *_: object) -> None:
+        if not self._store.is_adding:
+            self._layers_changed()
+
+    def _layers_removed(self, *_: object) -> None:
+        self._forget_site()  # so that the file of a raster that has gone can be deleted
+        self._layers_changed()
+
+    def _layers_changed(self) -> None:
+        self._watch_layers()
+        self.state_changed.emit()
+        self._read_sections()
+        self._freshness.soon()
+
+    def _watch_layers(self) -> None:
         links = [
             Link(layer_id, signal, self._inputs_edited)
             for name in self.state.layers
@@ -214,15 +254,13 @@ class Study(QObject):
                 links.append(Link(layer.id(), "committedGeometriesChanges", self._lines_edited))
                 links.append(Link(layer.id(), "dataChanged", self._freshness.soon))
         self._watch.replace(links)
-        self.state_changed.emit()
-        self._read_sections()
-        self._freshness.soon()
 
     def _inputs_edited(self, *_: object) -> None:
         self.inputs_edited.emit()
 
     def _lines_edited(self, layer_id: str, geometries: dict[int, QgsGeometry]) -> None:
         """Sections moved with QGIS's own vertex tool are recomputed once the edit is saved."""
+        self._store.settle()
         layer = self.project.mapLayer(layer_id)
         lines = [
             Line(layer.getFeature(number)["name"], np.array(shape.coords), "drawn")
@@ -240,22 +278,23 @@ class Study(QObject):
 
     def _mark_stale(self, run: Row | None) -> None:
         with self.reporting():
-            if self.results.exists and self.results.mark_stale(run):
-                refresh(self.project, self.state.results)
-            self._read_sections()
+            self._store.mark_stale(self.results, run)
+            overview = overview_of(self.results)
+            if overview != (self.sections, self.findings, self.run):
+                self._take(overview)
 
     # The sections
 
     def _read_sections(self) -> None:
-        rows: list[Row] = []
-        self.findings, self.run = [], None
+        if self._store.is_writing:  # they are read when it ends
+            return
+        overview = Overview({}, [], None)
         with self.reporting():
-            if self.results.exists:
-                rows, self.run = self.results.rows(schema.SECTIONS), self.results.rows(schema.RUNS)[-1]
-                self.findings = stored_findings(self.results) if rows else []
-        named = [row for row in rows if row["name"]]
-        named.sort(key=lambda row: name_order(row["name"]))
-        self.sections = {row["name"]: row for row in named}
+            overview = overview_of(self.results)
+        self._take(overview)
+
+    def _take(self, overview: Overview) -> None:
+        self.sections, self.findings, self.run = overview
         if self.current not in self.sections:
             worst = (row["worst_section"] for row in self.findings if row["worst_section"] in self.sections)
             self.current = next(worst, next(iter(self.sections), None))
@@ -263,6 +302,9 @@ class Study(QObject):
 
     def open(self, name: str, *, quietly: bool = False) -> None:
         """Put a section on show. Unless ``quietly``, the dock turns to it."""
+        self._store.settle()
+        if name not in self.sections:
+            return
         self.current = name
         self.results_changed.emit()
         if not quietly:
@@ -282,13 +324,14 @@ class Study(QObject):
 
     def draw(self, points: Array) -> None:
         """A new section along points of the DEM's CRS, or square to the wall at a single one."""
+        self._store.settle()
         name = next(free_names(self.sections))
         step = Step(tr("drawing {}").format(name), self.current)
-        if len(points) == 1:
-            self._check(self._one, name, lambda site, _: [line_at(site, name, points[0, 0], points[0, 1])], step)
-        else:
-            self._check(self._one, name, lambda *_: [Line(name, points, "drawn")], step)
         self.asked_for.emit()
+        if len(points) == 1:
+            self._check(self._one, name, lambda site, _: [line_at(site, name, *points[0])], step, is_new=True)
+        else:
+            self._check(self._one, name, lambda *_: [Line(name, points, "drawn")], step, is_new=True)
 
     def recompute(self, name: str, points: Array | None = None, new_name: str | None = None) -> None:
         """With other points or another name, the section becomes the user's own, which Run all keeps."""
@@ -298,10 +341,10 @@ class Study(QObject):
             title, line = tr("moving {}"), Line(name, points, "drawn")
         else:
             title, line = tr("checking {} again"), self._line(name)
-        self._check_one(line, name, Step(title.format(name), name))
+        self._check_one(line, name, Step(title.format(name), name), is_new=points is not None)
 
-    def _check_one(self, line: Line, replacing: str, step: Step) -> None:
-        self._check(self._one, line.name, lambda *_: [line], step, [replacing])
+    def _check_one(self, line: Line, replacing: str, step: Step, *, is_new: bool = False) -> None:
+        self._check(self._one, line.name, lambda *_: [line], step, [replacing], is_new=is_new)
 
     def find_remedies(self, names: Collection[str]) -> None:
         """Check these sections again, and work out what would make each pass. Others can be opened meanwhile."""
@@ -311,23 +354,16 @@ class Study(QObject):
     def map_rockfall(self) -> None:
         """Drop rocks on the terrain, and show their zones. The sections stay as they are."""
 
-        def done(checked: Checked) -> None:
-            with self.reporting():
-                self._refuse_if_edited()
-                self.history.forget_if_overwritten(self.results)
-                self.results.put(checked.tables, checked.crs)
-                self.history.wrote(self.results)
-                show_zones(self.project, self.state.results)
-                self._layers_changed()
-                self.noted.emit(
-                    " ".join(line for line in checked.tables["runs"][0]["notes"].splitlines() if " rocks " in line)
-                )
+        def shown(checked: Checked) -> None:
+            show_zones(self.project, self.state.results)
+            notes = checked.tables["runs"][0]["notes"].splitlines()
+            self.noted.emit(" ".join(line for line in notes if " rocks " in line))
 
         self.cancel()
         self._remedied = ()
         with self.reporting():
-            work = checker(self.project, self.state, lambda *_: [], runout=True)
-            self._all.start(f"Highwall: {tr('Dropping rocks')}", work, done, self.problem.emit)
+            work = check_many(Request(self.project, self.state, runout=True), lambda *_: [])
+            self._start(self._all, tr("Dropping rocks"), work, (), None, shown)
 
     def rename(self, name: str, new_name: str) -> None:
         """The section is checked again under its new name, which no other may have."""
@@ -341,13 +377,12 @@ class Study(QObject):
         """Remove a section and all its rows from the results file."""
         self.cancel()
         with self.reporting():
-            with self._undoable(Step(tr("deleting {}").format(name), name), [name]):
-                self.results.delete(name)
-            refresh(self.project, self.state.results)
+            self._store.delete(self.results, name, Step(tr("deleting {}").format(name), name))
             self._read_sections()
 
     def run_all(self) -> None:
         """The sections that the toolbox would run, and again those that the user drew."""
+        self._store.settle()
         drawn = [self._line(name) for name, row in self.sections.items() if row["origin"] == "drawn"]
         taken = [line.name for line in drawn]
         self._one.cancel()
@@ -370,25 +405,58 @@ class Study(QObject):
         *,
         remedies: bool = False,
         is_whole: bool = False,
+        is_new: bool = False,
     ) -> None:
-        def done(checked: Checked) -> None:
-            with self.reporting():
-                self._store(checked, replacing, step, show=lane is self._one)
-                if is_whole:
-                    discard_journal(self.state.results)
-                    self.noted.emit(run_in_words(checked.tables))
-                    self.renewed.emit()
+        """The ground under a line that ``is_new`` is shown at once. Remedies take long, and so wait to be asked for."""
+
+        def shown(checked: Checked) -> None:
+            self._tell_notes(checked.tables["runs"][0])
+            if is_whole:
+                discard_journal(self.state.results)
+                self.noted.emit(run_in_words(checked.tables))
+                self.renewed.emit()
 
         if lane is self._one and self._all.is_busy:  # its sections would overwrite this one
             stopped = tr("Working out remedies") if self._remedied else tr("Run all")
             self._all.cancel()
             self.noted.emit(tr("{} was stopped, so that this section could be checked.").format(stopped))
         lane.cancel()
+        self._ahead.cancel()
+        self._store.settle()
         self._remedied = replacing if remedies else ()
-        with self.reporting():
-            output = self._results_path() if is_whole else None
-            work = checker(self.project, self.state, make_lines, remedies=remedies, output=output)
-            lane.start(f"Highwall: {title}", work, done, self.problem.emit)
+        with self.reporting(), before_workers():
+            request = Request(self.project, self.state, remedies=remedies)
+            if lane is self._one:
+                work = check_one(self._sites, request, make_lines, self.ground_cut.emit if is_new else None)
+            else:
+                work = check_many(request, make_lines, self._results_path() if is_whole else None)
+            self._start(lane, title, work, replacing, step, shown)
+
+    def _start(
+        self,
+        lane: Lane,
+        title: str,
+        work: Callable[[Task], Checked],
+        replacing: Collection[str],
+        step: Step | None,
+        shown: Callable[[Checked], None],
+    ) -> None:
+        """Do the work, store its outcome, and once that is on show tell ``shown``."""
+
+        def store(checked: Checked) -> None:
+            def stored(overview: Overview) -> None:
+                if lane is self._one:
+                    self.current = checked.tables["sections"][0]["name"]
+                self._watch_layers()
+                self._take(overview)
+                self._freshness.soon()
+                shown(checked)
+
+            with self.reporting():
+                self._store.put(ResultsFile(self._results_path()), checked, replacing, step, stored)
+                self._stored_for = lane
+
+        lane.start(f"Highwall: {title}", work, store, self.problem.emit)
 
     def _results_path(self) -> str:
         """Named when it is first needed, by when the project may have a folder."""
@@ -399,19 +467,11 @@ class Study(QObject):
             else:
                 self.state.results = os.path.join(data_folder(), f"results_{uuid.uuid4().hex[:8]}.gpkg")
             self.state.save(self.project)
+            self.state_changed.emit()
         return self.state.results
 
-    def _store(self, checked: Checked, replacing: Collection[str], step: Step, show: bool) -> None:
-        path, tables = self._results_path(), checked.tables
-        is_shown = "sections" in loaded_layers(self.project, path)
-        had = stored_fields(path) if is_shown and self.results.exists else {}
-        with self._undoable(step, {*replacing, *(row["name"] for row in tables["sections"])}):
-            self.results.put(tables, checked.crs, replacing)
-        if show:
-            self.current = tables["sections"][0]["name"]
-        load_results(self.project, path, leaving=had)  # a layer that the user has removed stays out
-        self._layers_changed()
-        for note in tables["runs"][0]["notes"].splitlines():
+    def _tell_notes(self, run: Row) -> None:
+        for note in run["notes"].splitlines():
             if note not in self._told and "planes read as dip and dip direction" not in note:
                 self._told.add(note)
                 source, colon, words = note.partition(": ")
@@ -419,46 +479,27 @@ class Study(QObject):
 
     # Undo
 
-    @contextmanager
-    def _undoable(self, step: Step, names: Collection[str]) -> Iterator[None]:
-        """Round a write of the named sections."""
-        self._refuse_if_edited()
-        self.history.keep_rows(step, self.results, names)
-        yield
-        self.history.add(step)
-        self.history.wrote(self.results)
-
     def undo(self) -> None:
         """Put back the state and the sections as they were before the last change. Nothing is computed."""
+        self._store.settle()
         self._go_back(self.history.done, self.history.undone)
 
     def redo(self) -> None:
         """Take back the last undo."""
+        self._store.settle()
         self._go_back(self.history.undone, self.history.done)
 
     def _go_back(self, steps: list[Step], opposite: list[Step]) -> None:
         if not steps:
             return
         self.cancel()
-        with self.reporting():
-            self._refuse_if_edited()
-            if self.history.forget_if_overwritten(self.results):
-                self.results_changed.emit()
-                raise InputError(tr("The results file has been changed outside the dock, so nothing can be undone."))
-            step = steps[-1]
-            now = Step(step.title, self.current, {name: deepcopy(getattr(self.state, name)) for name in step.values})
-            now.keep_rows(self.results, step.names)
-            try:
-                step.put_back(self.results)
-            finally:
-                self.history.wrote(self.results)
-            steps.pop()
-            opposite.append(now)
+        step = steps[-1]
+        now = Step(step.title, self.current, {name: deepcopy(getattr(self.state, name)) for name in step.values})
+        try:
+            self._store.go_back(self.results, steps, opposite, now)
+        except InputError as error:
+            self.problem.emit(str(error))
+            self.results_changed.emit()  # the steps may have been forgotten
+        else:
             self.current = step.current
-            refresh(self.project, self.state.results)
             self._set(step.values)
-
-    def _refuse_if_edited(self) -> None:
-        loaded = loaded_layers(self.project, self.state.results)
-        if any(each.isModified() for layer in schema.LAYERS for each in loaded.get(layer.name, ())):
-            raise InputError(tr("A result layer has unsaved edits. Save or discard them, then try again."))

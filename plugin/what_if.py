@@ -14,7 +14,8 @@ from ..engine.results.stored_model import StoredSection
 from ..engine.site.lines import Line
 from ..engine.tables.material_sheet import MaterialRow
 from ..processing.labels import tr
-from .checking import Checked, checker
+from .checking import Checked, check_many
+from .sites import Request
 from .snapshot import materials_in_force
 from .study import Study
 from .tasks import Lane
@@ -150,7 +151,7 @@ class WhatIf(QObject):
         if name is not None and self.values:
             line = Line(name, study.points_of(name), "drawn")
             try:
-                work = checker(study.project, replace(study.state, **self._changes()), lambda *_: [line])
+                work = check_many(Request(study.project, replace(study.state, **self._changes())), lambda *_: [line])
             except InputError as error:
                 self.problem = str(error)
             else:

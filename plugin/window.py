@@ -136,6 +136,7 @@ class Window:
         self._study.guess()
         self._iface.mapCanvas().setMapTool(self._tool)
         self._tool.action().setChecked(True)
+        self._study.prepare()
 
     def _place(self, tool: StationTool | FaultTool) -> None:
         self._study.guess()

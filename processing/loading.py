@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from qgis.core import (
@@ -14,7 +15,6 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
-    QgsProviderRegistry,
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
@@ -26,6 +26,7 @@ from ..engine.results.geopackage import stored_fields
 from ..engine.results.layer import Layer
 from ..engine.results.schema import KEPT, LAYERS, RUNOUT, RUNOUT_ZONES
 from .labels import tr
+from .own_layers import source_parts
 from .sources import file_of
 
 SHOWN = tuple(layer for layer in LAYERS if layer not in KEPT)
@@ -41,25 +42,30 @@ def uri_of(path: str, layer: Layer) -> str:
 
 
 def _table_name(layer: QgsMapLayer) -> str:
-    return str(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or "")
+    return source_parts(layer.providerType(), layer.source())[1]
 
 
 def loaded_layers(project: QgsProject, path: str) -> dict[str, list[QgsVectorLayer]]:
     """The project's layers that read this file, by table."""
     found: dict[str, list[QgsVectorLayer]] = {}
+    real_path = lru_cache(maxsize=None)(os.path.realpath)
     for layer in project.mapLayers().values():
-        if layer.providerType() == "ogr" and os.path.realpath(file_of(layer)) == os.path.realpath(path):
-            found.setdefault(_table_name(layer), []).append(layer)
+        provider = layer.providerType()
+        if provider == "ogr":
+            file, table = source_parts(provider, layer.source())
+            if real_path(file) == real_path(path):
+                found.setdefault(table, []).append(layer)
     return found
 
 
-def refresh(project: QgsProject, path: str) -> list[Layer]:
-    """Reload the result layers that are in the project, and return those that are not."""
+def refresh(project: QgsProject, path: str, changed: Collection[str] | None = None) -> list[Layer]:
+    """Reload the result layers that are in the project, or only those named. Returns those that are not in it."""
     loaded = loaded_layers(project, path)
-    for layer in (each for table in LAYERS for each in loaded.get(table.name, ())):
-        layer.reload()
-        layer.updateExtents(True)
-        layer.triggerRepaint()
+    for table in LAYERS:
+        for layer in loaded.get(table.name, ()) if changed is None or table.name in changed else ():
+            layer.reload()
+            layer.updateExtents(True)
+            layer.triggerRepaint()
     return [layer for layer in SHOWN if layer.name not in loaded]
 
 
@@ -108,13 +114,26 @@ def into_group(project: QgsProject, layer: QgsVectorLayer, path: str) -> None:
         old.parent().removeChildNode(old)
 
 
+def lacking_layers(project: QgsProject, path: str, leaving: Collection[str] = ()) -> list[Layer]:
+    """The file's layers that the project lacks, apart from those named, in the order of the legend."""
+    loaded = loaded_layers(project, path)
+    wanted = [layer for layer in SHOWN if layer.name not in loaded and layer.name not in leaving]
+    stored = stored_fields(path) if wanted else {}
+    return sorted((layer for layer in wanted if layer.name in stored), key=lambda layer: _ORDER.index(layer.name))
+
+
+def load_layer(project: QgsProject, path: str, layer: Layer) -> None:
+    """Add one result layer in its place, unless the project has it."""
+    if layer.name not in loaded_layers(project, path):
+        for added in project.addMapLayers([QgsVectorLayer(uri_of(path, layer), layer.title, "ogr")], False):
+            into_group(project, added, path)
+
+
 def load_results(project: QgsProject, path: str, leaving: Collection[str] = ()) -> None:
     """Add the result layers that the project lacks, apart from those named, and reload the others."""
-    stored = stored_fields(path)
-    lacking = [each for each in refresh(project, path) if each.name in stored and each.name not in leaving]
-    layers = [QgsVectorLayer(uri_of(path, each), each.title, "ogr") for each in lacking]
-    for layer in project.addMapLayers(layers, False):
-        into_group(project, layer, path)
+    refresh(project, path)
+    for layer in lacking_layers(project, path, leaving):
+        load_layer(project, path, layer)
 
 
 def show_zones(project: QgsProject, path: str) -> None:

@@ -88,7 +88,7 @@ def made_by_highwall(layers: Iterable[QgsMapLayer]) -> dict[str, Made]:
     """By layer id. The user's own layers are left out, even those in a results file."""
     is_results, found = lru_cache(maxsize=None)(_is_results), {}
     for layer in layers:
-        path, table_name = _parts(layer.providerType(), layer.source())
+        path, table_name = source_parts(layer.providerType(), layer.source())
         if layer.customProperty(_MADE_AS):
             found[layer.id()] = Made(str(layer.customProperty(_MADE_AS)), True)
         elif _MAP_FILE.search(path):
@@ -101,7 +101,7 @@ def made_by_highwall(layers: Iterable[QgsMapLayer]) -> dict[str, Made]:
 
 
 @lru_cache(maxsize=1024)
-def _parts(provider: str, source: str) -> tuple[str, str]:
+def source_parts(provider: str, source: str) -> tuple[str, str]:
     """The file and the table. They are kept, since each of a dialog's twenty pickers asks about every layer."""
     parts = QgsProviderRegistry.instance().decodeUri(provider, source)
     return str(parts.get("path") or ""), str(parts.get("layerName") or "")

@@ -40,30 +40,25 @@ def write_layers(path: Path, layers: list[tuple[Layer, list[Row]]], crs: str | N
     """To a GeoPackage or a workbook. Whether GDAL raises is a global setting, so both ways are met."""
     is_package = path.suffix.lower() == ".gpkg"
     try:
+        reference = spatial_reference(crs)
         driver = ogr.GetDriverByName("GPKG" if is_package else "XLSX")
         file = (
             ogr.Open(str(path), 1)
             if path.exists()
             else driver.CreateDataSource(str(path), ["VERSION=1.2"] * is_package)
         )
+        if file is None or (is_package and file.StartTransaction()):
+            raise OSError(gdal.GetLastErrorMsg())
         for layer, rows in layers:
             shape, options = _OGR_SHAPES[layer.geometry], ["OVERWRITE=YES"] * is_package
-            table = (
-                None
-                if file is None
-                else file.CreateLayer(layer.name, spatial_reference(layer.geometry and crs), shape, options)
-            )
+            table = file.CreateLayer(layer.name, reference if layer.geometry else None, shape, options)
             if table is None:
                 raise OSError(gdal.GetLastErrorMsg())
             errors = [table.CreateField(ogr.FieldDefn(each.name, _OGR_FIELDS[each.kind])) for each in layer.fields]
-            errors += [
-                table.StartTransaction(),
-                *add_rows(table, layer, rows),
-                table.CommitTransaction(),
-                table.SyncToDisk(),
-            ]
-            if any(errors):
+            if any([*errors, *add_rows(table, layer, rows), table.SyncToDisk()]):
                 raise OSError(gdal.GetLastErrorMsg())
+        if is_package and file.CommitTransaction():
+            raise OSError(gdal.GetLastErrorMsg())
         table = file = None  # which closes it
         if not is_package:  # a workbook is written only as it closes, and a failure then is only logged
             with zipfile.ZipFile(path) as archive:
@@ -120,16 +115,20 @@ def _read_image(path: Path, places: list[tuple[int, int, int, int]]) -> Iterator
 
 def add_rows(table: Any, layer: Layer, rows: list[Row]) -> list[int]:
     """Add to an OGR layer, and return its error codes."""
-    errors = []
-    for row in rows:
-        feature = ogr.Feature(table.GetLayerDefn())
-        for each in layer.fields:
-            if row[each.name] is not None:
-                feature.SetField(each.name, row[each.name])
-        if row.get("geometry") is not None:
-            feature.SetGeometry(ogr.CreateGeometryFromWkb(row["geometry"].wkb))
-        errors.append(table.CreateFeature(feature))
-    return errors
+    return [add_row(table, layer, row) for row in rows]
+
+
+def add_row(table: Any, layer: Layer, row: Row, number: int | None = None) -> int:
+    """Under the feature id ``number``, or else the next. Returns OGR's error code."""
+    feature = ogr.Feature(table.GetLayerDefn())
+    if number is not None:
+        feature.SetFID(number)
+    for each in layer.fields:
+        if row[each.name] is not None:
+            feature.SetField(each.name, row[each.name])
+    if row.get("geometry") is not None:
+        feature.SetGeometry(ogr.CreateGeometryFromWkb(row["geometry"].wkb))
+    return int(table.CreateFeature(feature))
 
 
 def qgis_fields(layer: Layer) -> QgsFields:

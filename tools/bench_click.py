@@ -33,8 +33,9 @@ Click = dict[str, float]
 
 def _open_inputs(user: Any, folder: Path) -> None:
     """The five files that every release's sample has."""
-    from highwall.processing.sample_project import hillshade
     from qgis.core import QgsRasterLayer, QgsVectorLayer
+
+    from highwall.processing.sample_project import hillshade
 
     dem = QgsRasterLayer(str(folder / "dem.tif"), "dem")
     hillshade(dem)
@@ -65,8 +66,8 @@ def _click(user: Any, point: tuple[float, float], count: int) -> Click:
     from qgis.PyQt.QtCore import QTimer
     from qgis.PyQt.QtWidgets import QWidget
 
-    plots = user.find("highwallViews").widget(0).findChildren(QWidget) + [user.find("highwallViews").widget(0)]
-    plot = next(each for each in plots if type(each).__name__ == "Plot")
+    page = user.find("highwallViews").widget(0)
+    plot = next(each for each in (page, *page.findChildren(QWidget)) if type(each).__name__ == "Plot")
     before = _ground_on_show(plot.canvas) if plot.canvas else b""
     study, found, ticks = user.study, {}, []
 
@@ -100,9 +101,7 @@ def main(iface: Any, values: dict[str, str]) -> list[Click]:
     else:
         user.find("highwallOpenSample").trigger()
     user.pause(_AIMING)
-    return [
-        _click(user, (3_150_000 + east, 1_280_000 + north), count) for count, (east, north) in enumerate(_WALLS, 1)
-    ]
+    return [_click(user, (3_150_000 + east, 1_280_000 + north), count) for count, (east, north) in enumerate(_WALLS, 1)]
 
 
 def _medians(rounds: list[list[Click]], measure: str) -> tuple[float, float]:

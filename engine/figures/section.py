@@ -125,7 +125,9 @@ class Drawing:
             self.line(thrust, color="#0072B2", linewidth=0.9, linestyle=":", label="Line of thrust")
 
     def legend(self, columns: int) -> None:
-        """Under the axes, or beside them if it has one column."""
+        """Under the axes, or beside them if it has one column. With none, it is left to the caller."""
+        if not columns:
+            return
         if columns == 1:
             self.axes.legend(
                 loc="center left",

@@ -12,14 +12,15 @@ import shutil
 import sqlite3
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..files import check_writable, put_in_place, scratch_beside
 from .damage import check_runs, reading
-from .graft import columns_of, graft
+from .graft import columns_of, graft, selection
 from .journal import discard_journal
 from .layer import Layer, Row
 from .rows import Tables
@@ -30,10 +31,19 @@ from .styles import has_style, style_of
 #: Writes or replaces one layer of a GeoPackage, given its path, the layer and its rows.
 LayerWriter = Callable[[Path, Layer, list[Row]], None]
 
+
+class AllAtOnce(NamedTuple):
+    """In the place of a ``LayerWriter``, for a library that can write every layer without closing the file."""
+
+    write: Callable[[Path, list[tuple[Layer, list[Row]]]], None]
+
+
 #: Seconds to wait for another program's lock: briefly as a rule, and longer where finished work is at stake.
 _WAIT, _WAIT_TO_WRITE = 3, 30
 #: pyogrio and fiona read a path as an address, and so open another file where it has one of these.
 _ADDRESS_MARKS = re.compile(r"[!?#;]")
+#: The bytes before the shape in a GeoPackage's geometry, by the kind of envelope that its flags name.
+_HEADER_BYTES = (8, 40, 56, 56, 72)
 _REPLACED = "These results replaced others that were written to the same file after this run began."
 
 _STYLES = """CREATE TABLE IF NOT EXISTS layer_styles (
@@ -71,16 +81,22 @@ def _refuse_newer(path: str | Path, version: int | None) -> None:
 
 def check_results(path: str | Path) -> None:
     """Refuse a file that does not hold results that this version can read."""
+    with _results(path):
+        pass
+
+
+@contextmanager
+def _results(path: str | Path) -> Iterator[sqlite3.Connection]:
     if not _exists(path):
         raise InputError(f"{path}: does not exist.")
     with _opened(path) as connection:
         version = _format_version(connection)
-    if version is None:
-        raise InputError(f"{path}: holds no Highwall results; choose the output of a pit run.")
-    _refuse_newer(path, version)
-    with _opened(path) as connection:
-        connection.row_factory = sqlite3.Row
-        check_runs(path, [dict(row) for row in connection.execute("SELECT * FROM runs")])
+        if version is None:
+            raise InputError(f"{path}: holds no Highwall results; choose the output of a pit run.")
+        _refuse_newer(path, version)
+        columns = columns_of(connection, "runs")
+        check_runs(path, [dict(zip(columns, row)) for row in connection.execute("SELECT * FROM runs").fetchall()])
+        yield connection
 
 
 def _check_file(path: str | Path) -> int | None:
@@ -125,16 +141,24 @@ def stored_fields(path: str | Path) -> dict[str, list[str]]:
     return {layer.name: names for layer, names in columns.items() if layer.matches(names)}
 
 
-def bring_up_to_date(path: str | Path, write_layer: LayerWriter) -> None:
-    """Give an earlier release's results the layers and fields that have been added since, empty. No row changes."""
+def bring_up_to_date(path: str | Path, write_layer: LayerWriter) -> set[str]:
+    """Give an earlier release's results the layers and fields that have been added since, empty. No row changes.
+
+    Returns the names of the layers that gained a field.
+    """
     stored = stored_fields(path)
     if lacking := [layer for layer in LAYERS if layer.name not in stored]:
         write_package(path, lacking, {layer.name: [] for layer in lacking}, write_layer)
+    added = [
+        (layer.name, each)
+        for layer in LAYERS
+        for each in layer.fields
+        if layer.name in stored and each.name not in stored[layer.name]
+    ]
     with _opened(path) as connection, connection:
-        for layer in LAYERS:
-            for each in layer.fields:
-                if layer.name in stored and each.name not in stored[layer.name]:
-                    connection.execute(f'ALTER TABLE "{layer.name}" ADD COLUMN "{each.name}" {each.kind.upper()}')
+        for name, each in added:
+            connection.execute(f'ALTER TABLE "{name}" ADD COLUMN "{each.name}" {each.kind.upper()}')
+    return {name for name, _ in added}
 
 
 def check_package(path: str | Path, layers: Sequence[Layer]) -> None:
@@ -165,7 +189,9 @@ def _stamp(connection: sqlite3.Connection) -> str:
     return repr([connection.execute(query).fetchall(), connection.execute("SELECT * FROM runs").fetchall(), sections])
 
 
-def write_results(path: str | Path, tables: Tables, write_layer: LayerWriter, stamp: str | None = None) -> list[str]:
+def write_results(
+    path: str | Path, tables: Tables, write_layer: LayerWriter | AllAtOnce, stamp: str | None = None
+) -> list[str]:
     """``stamp`` is the file's when the run began. Returns any warnings, and adds them to the run's notes."""
     warnings: list[str] = []
 
@@ -187,15 +213,18 @@ def write_package(
     path: str | Path,
     layers: Sequence[Layer],
     tables: Tables,
-    write_layer: LayerWriter,
+    write_layer: LayerWriter | AllAtOnce,
     guard: Callable[[sqlite3.Connection, sqlite3.Connection], None] | None = None,
 ) -> list[str]:
     """Returns any warnings. ``guard`` is shown an existing file, once it is locked, and the new layers."""
     with scratch_beside(path) as scratch, _plain_path(scratch.with_name("layers.gpkg")) as draft:
         if _exists(path):  # so that GDAL numbers the CRS, and follows the version, as this file does
             _copy(path, draft, path)
-        for layer in layers:
-            write_layer(draft, layer, tables[layer.name])
+        if isinstance(write_layer, AllAtOnce):
+            write_layer.write(draft, [(layer, tables[layer.name]) for layer in layers])
+        else:
+            for layer in layers:
+                write_layer(draft, layer, tables[layer.name])
         if not _exists(path):
             with _opened(draft, path) as connection, connection:
                 _store_styles(connection, layers)
@@ -308,8 +337,7 @@ def _store_styles(connection: sqlite3.Connection, layers: Sequence[Layer]) -> No
 
 def stored_section(path: str | Path, name: str) -> str:
     """The content of one section's row in ``section_models``."""
-    check_results(path)
-    with _opened(path) as connection:
+    with _results(path) as connection:
         row = connection.execute("SELECT content FROM section_models WHERE section = ?", (name,)).fetchone()
         if row is None:
             names = [each for (each,) in connection.execute("SELECT section FROM section_models LIMIT 12")]
@@ -317,6 +345,46 @@ def stored_section(path: str | Path, name: str) -> str:
     with reading(path, "section_models"):
         StoredSection(row[0])
     return str(row[0])
+
+
+def read_tables(
+    path: str | Path, layers: Iterable[Layer], names: Collection[str] | None, shape_of: Callable[[bytes], Any]
+) -> Tables:
+    """The rows of some layers as they were at one moment. ``shape_of`` decodes well-known binary.
+
+    With ``names``, a layer that is by section gives only the rows of those.
+    """
+    with _results(path) as connection:
+        connection.text_factory = lambda text: text.decode(errors="replace")
+        connection.execute("BEGIN")
+        shapes = dict(connection.execute("SELECT table_name, column_name FROM gpkg_geometry_columns").fetchall())
+        if "sections" not in shapes:
+            raise InputError(f"{path}: cannot be read (a result layer is missing).")
+        tables: Tables = {}
+        for layer in layers:
+            with reading(path, layer.name):
+                tables[layer.name] = [
+                    layer.taken_from({**row, "geometry": _decoded(row.get(shapes.get(layer.name, "")), shape_of)})
+                    for row in _rows_of(connection, layer, names)
+                ]
+    return tables
+
+
+def _rows_of(connection: sqlite3.Connection, layer: Layer, names: Collection[str] | None) -> Iterator[Row]:
+    field = layer.section_field
+    if not layer.matches(columns_of(connection, layer.name)):
+        return
+    query = selection(layer.name)
+    if names is not None and field is not None:
+        connection.create_function("is_named", 1, frozenset(names).__contains__)
+        query += " WHERE is_named(name)" if field == "name" else " WHERE is_named(section)"
+    with closing(connection.execute(f"{query} ORDER BY rowid")) as cursor:
+        columns, rows = [each[0] for each in cursor.description], cursor.fetchall()
+    yield from (dict(zip(columns, values)) for values in rows)
+
+
+def _decoded(blob: bytes | None, shape_of: Callable[[bytes], Any]) -> Any:
+    return shape_of(blob[_HEADER_BYTES[blob[3] >> 1 & 7] :]) if blob else None
 
 
 def table_names(path: str | Path) -> list[str]:

@@ -41,9 +41,9 @@ def columns_of(connection: sqlite3.Connection, table: str) -> list[str]:
     return [name for (name,) in connection.execute("SELECT name FROM pragma_table_info(?)", (table,))]
 
 
-def selection(table: str, column: str) -> str:
-    """The query for one column of a table, whatever their names."""
-    return " ".join(["SELECT", _quoted(column), "FROM", _quoted(table)])
+def selection(table: str, column: str | None = None) -> str:
+    """The query for one column of a table, or for all, whatever their names."""
+    return " ".join(["SELECT", "*" if column is None else _quoted(column), "FROM", _quoted(table)])
 
 
 def _quoted(name: str) -> str:
