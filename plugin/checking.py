@@ -25,7 +25,7 @@ LineMaker = Callable[[Site, Callable[[], None]], list[Line]]
 
 #: What the first check and its picture would otherwise stop to import.
 _SLOW_IMPORTS = (
-    "scipy.special",
+    "osgeo.gdal_array",
     "..engine.report.drawing",
     "..engine.report.bare_wall",
     "..engine.figures.envelope",
@@ -58,18 +58,17 @@ def check_one(
 ) -> Callable[[Task], Checked]:
     """On the site that is kept. Before any check, ``show`` is given the ground, on the main thread."""
 
-    def work(task: Task) -> Checked:
-        with sites.lent(request, task.checkpoint) as site:
-            lines = make_lines(site, task.checkpoint)
-            if show is not None:
-                with suppress(InputError):  # the section's status will say why it has no ground
-                    ground = ground_under(site.grid, lines[0].points)
-                    task.tell(lambda: show(ground))
-            sites.cut_blocks(site, task.checkpoint)
-            tables = run_pit(site, lines, lambda *_: None, checkpoint=task.checkpoint, terrain_alone=True)
-            return Checked(tables, site.system.wkt)
+    def work(task: Task, site: Site) -> Checked:
+        lines = make_lines(site, task.checkpoint)
+        if show is not None:
+            with suppress(InputError):  # the section's status will say why it has no ground
+                ground = ground_under(site.grid, lines[0].points)
+                task.tell(lambda: show(ground))
+        sites.cut_blocks(site, task.checkpoint)
+        tables = run_pit(site, lines, lambda *_: None, checkpoint=task.checkpoint, terrain_alone=True)
+        return Checked(tables, site.system.wkt)
 
-    return work
+    return sites.lend(request, work)
 
 
 def check_many(request: Request, make_lines: LineMaker, output: str | None = None) -> Callable[[Task], Checked]:
@@ -87,14 +86,15 @@ def check_many(request: Request, make_lines: LineMaker, output: str | None = Non
     return work
 
 
-def prepare(sites: Sites, request: Request) -> Callable[[Task], None]:
-    """Do ahead of a click all that does not depend on where it falls."""
+def prepare(sites: Sites, request: Request, point: Array | None) -> Callable[[Task], None]:
+    """Do ahead of a check all that can be done: read the site, cut its blocks, and place a line at any ``point``."""
 
-    def work(task: Task) -> None:
-        with sites.lent(request, task.checkpoint) as site:
-            for name in _SLOW_IMPORTS:
-                task.checkpoint()
-                importlib.import_module(name, __package__)
-            sites.cut_blocks(site, task.checkpoint)
+    def work(task: Task, site: Site) -> None:
+        if point is not None:
+            sites.line_at(site, "", *point)
+        for name in _SLOW_IMPORTS:
+            task.checkpoint()
+            importlib.import_module(name, __package__)
+        sites.cut_blocks(site, task.checkpoint)
 
-    return work
+    return sites.lend(request, work)

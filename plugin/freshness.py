@@ -13,7 +13,7 @@ from ..engine.results.rows import run_row
 from ..processing.labels import tr
 from .sites import Request, Sites
 from .state import State
-from .tasks import Lane, Task
+from .tasks import Lane
 
 
 class Freshness(QObject):
@@ -41,15 +41,11 @@ class Freshness(QObject):
         self.lane.close()
 
     def _compare(self) -> None:
-        def work(task: Task) -> Row:
-            with self._sites.lent(request, task.checkpoint) as site:
-                return run_row(site)
-
         state = self._state()
         if state is None:
             return
         try:
-            request = Request(self._project, state)
+            work = self._sites.lend(Request(self._project, state), lambda _, site: run_row(site))
         except InputError:
             self._found(None)
         else:

@@ -78,7 +78,6 @@ class SectionPanel(QWidget):
 
         self._verdict = plain_label("highwallVerdict")
         self._verdict.setMargin(4)
-        self._verdict.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 10)  # so that the plot keeps its size
         self._verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.what_if = WhatIf(study)
         self._steps = NextSteps(study, self.views.details)
@@ -168,6 +167,9 @@ class SectionPanel(QWidget):
             kind, text = row["verdict"], f"{verdict_title(row)}{design}. {row['summary']}"
         if row is not None and row["material"] and not study.is_checking_one:
             text = "\n".join(filter(None, [text, earlier_checks([row])]))
+        # It keeps its size until the verdict comes, since the plot would have to be drawn again for each change.
+        least = 2 * self.fontMetrics().lineSpacing() + 10
+        self._verdict.setMinimumHeight(max(least, self._verdict.height()) if study.is_checking_one and row else least)
         self._verdict.setText(text)
         self._verdict.setStyleSheet(
             "QLabel {{ background: {}; color: {}; font-weight: bold; border-radius: 3px }}".format(*_BANNERS[kind])

@@ -120,6 +120,8 @@ class SectionTool(SketchTool):
             point = self._snapped(event)
             if not points or np.hypot(*(point - points[-1])) > _DOUBLE_CLICK * self.canvas().mapUnitsPerPixel():
                 points.append(point)
+                if len(points) == 1:  # the line is placed while the finger moves to the right button
+                    self._study.prepare(self._link.to_dem(point[None])[0])
             return
         if event.button() not in (Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton):
             return

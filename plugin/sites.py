@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import os
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from osgeo import gdal
 from qgis.core import QgsProject
 
-from ..engine.errors import never_stop
 from ..engine.section.pit_blocks import pit_blocks
 from ..engine.site.inputs import SLOTS, Inputs
+from ..engine.site.lines import Line, line_at
 from ..engine.site.site import Site
 from ..engine.tables.sheet import Sheet
 from ..engine.terrain.grid import Raster
 from ..engine.terrain.raster_source import name_and_band
+from ..processing.threads import Outcome
 from .snapshot import layers_for, snapshot
 from .state import State
-
-#: Seconds between looks at the cancel button, while another worker has the site.
-_POLL = 0.01
+from .tasks import Task
 
 
 class Request:
@@ -84,35 +82,52 @@ class _Kept:
         self.key, self.site = key, site
         #: What was noted in reading it and in cutting its blocks, as against what one run adds.
         self.notes = list(site.notes)
+        #: The last point at which a line was placed, and that line.
+        self.placed: tuple[tuple[float, float], Line] | None = None
 
 
 class Sites:
-    """Lends the last site to one worker at a time, since its rasters cannot be read by two."""
+    """Keeps the last site on a thread of its own.
+
+    Its rasters cannot be read by two threads at once, and pyproj sets itself up afresh for each new one.
+    """
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._thread = ThreadPoolExecutor(1, "highwall")
         self._shelf: list[_Kept] = []
 
     def forget(self) -> None:
-        """Let go of its files and its memory. A worker that has it keeps it until it is done."""
+        """Let go of its files and its memory. Work that has it keeps it until it is done."""
         self._shelf = []
 
-    @contextmanager
-    def lent(self, request: Request, checkpoint: Callable[[], None] = never_stop) -> Iterator[Site]:
-        """On a worker. The site is read only if the one that is kept was made from anything else."""
-        while not self._lock.acquire(timeout=_POLL):
-            checkpoint()
-        try:
-            shelf = self._shelf
-            checkpoint()
+    def close(self) -> None:
+        """Forget, and end the thread."""
+        self.forget()
+        self._thread.shutdown()
+
+    def lend(self, request: Request, work: Callable[[Task, Site], Outcome]) -> Callable[[Task], Outcome]:
+        """Work for a lane. The site is read only if the one that is kept was made from anything else."""
+        shelf = self._shelf
+
+        def with_site(task: Task) -> Outcome:
+            task.checkpoint()
             key = request.key()
             if not shelf or shelf[0].key != key:
                 shelf.clear()
                 shelf.append(_Kept(key, request.site()))
             shelf[0].site.notes[:] = shelf[0].notes
-            yield shelf[0].site
-        finally:
-            self._lock.release()
+            return work(task, shelf[0].site)
+
+        return lambda task: self._thread.submit(with_site, task).result()
+
+    def line_at(self, site: Site, name: str, x: float, y: float) -> Line:
+        """Square to the wall, on a site that is on loan. The last is kept, so that it can be placed ahead of time."""
+        kept = next((each for each in self._shelf if each.site is site), None)
+        if kept is None:
+            return line_at(site, name, x, y)
+        if kept.placed is None or kept.placed[0] != (x, y):
+            kept.placed = (x, y), line_at(site, name, x, y)
+        return replace(kept.placed[1], name=name)
 
     def cut_blocks(self, site: Site, checkpoint: Callable[[], None]) -> None:
         """Of a site that is on loan. They are cut once, and so what that notes must be kept for later runs."""

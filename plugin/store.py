@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from qgis.core import QgsProject
@@ -22,18 +24,23 @@ from .history import History, Step
 from .stored import Overview, overview_of
 from .tasks import before_workers
 
+#: Milliseconds between turns, so that what one has left to be drawn is drawn before the next.
+_BREATH = 2
+
 
 class _Written(NamedTuple):
-    changed: Collection[str]
+    changed: set[str]
     #: The layers that the file had before.
     had: Collection[str]
     overview: Overview
 
 
-class _Write(NamedTuple):
+@dataclass
+class _Write:
     path: str
     outcome: Future[_Written]
     done: Callable[[Overview], None]
+    has_shown_sections: bool = False
 
 
 class Store(QObject):
@@ -51,9 +58,9 @@ class Store(QObject):
         self.is_adding = False
         self._thread = ThreadPoolExecutor(1, "highwall")
         self._write: _Write | None = None
-        self._to_load: list[tuple[str, Layer]] = []
-        self._next_turn = QTimer(self, singleShot=True, interval=0, timeout=self._load_next)
-        self._written.connect(self._settle_if_written, Qt.ConnectionType.QueuedConnection)
+        self._waiting: list[Callable[[], object]] = []
+        self._next_turn = QTimer(self, singleShot=True, interval=_BREATH, timeout=self._take_turn)
+        self._written.connect(self._show_sections, Qt.ConnectionType.QueuedConnection)
 
     @property
     def is_writing(self) -> bool:
@@ -63,7 +70,7 @@ class Store(QObject):
     @property
     def is_busy(self) -> bool:
         """Whether any rows or layers are still on their way to the project."""
-        return self.is_writing or bool(self._to_load)
+        return self.is_writing or bool(self._waiting)
 
     def put(
         self,
@@ -87,9 +94,33 @@ class Store(QObject):
         self._write = _Write(results.path, self._thread.submit(write), done)
         self._write.outcome.add_done_callback(lambda _: self._written.emit())
 
+    def _show_sections(self) -> None:
+        """The verdict goes on the map at once, and the rest follows in later turns."""
+        write = self._write
+        if write is None or not write.outcome.done():
+            return
+        if write.outcome.exception() is None:
+            with self._reporting():
+                self._load_sections(write)
+        self._later(self._settle_if_written, is_urgent=True)
+
     def _settle_if_written(self) -> None:
         if self._write is not None and self._write.outcome.done():
             self.settle()
+
+    def _load_sections(self, write: _Write) -> None:
+        """Layers that the user has removed stay out, unless the sections went too."""
+        if write.has_shown_sections:
+            return
+        write.has_shown_sections = True
+        (changed, had, _), path, name = write.outcome.result(), write.path, schema.SECTIONS.name
+        is_loaded = schema.SECTIONS not in refresh(self._project, path, {name} & changed)
+        self._later(partial(refresh, self._project, path, changed - {name}))
+        for layer in lacking_layers(self._project, path, had if is_loaded else ()):
+            if layer is schema.SECTIONS:
+                self._load(path, layer)
+            else:
+                self._later(partial(self._load, path, layer))
 
     def settle(self) -> None:
         """Wait for a write that is under way, and show what it wrote."""
@@ -97,25 +128,19 @@ class Store(QObject):
         if write is None:
             return
         try:
-            changed, had, overview = write.outcome.result()
-            with before_workers():
-                self._show(write.path, changed, had)
-                write.done(overview)
-        except InputError as error:
-            self.problem.emit(str(error))
+            with self._reporting():
+                self._load_sections(write)
+                write.done(write.outcome.result().overview)
         finally:
             self.busy_changed.emit()
 
-    def _show(self, path: str, changed: Collection[str], had: Collection[str]) -> None:
-        """A layer that the user has removed stays out, unless the sections went too."""
-        loaded = loaded_layers(self._project, path)
-        refresh(self._project, path, changed)
-        for layer in lacking_layers(self._project, path, had if schema.SECTIONS.name in loaded else ()):
-            if layer is schema.SECTIONS:
-                self._load(path, layer)
-            else:
-                self._to_load.append((path, layer))
-                self._next_turn.start()
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            with before_workers():
+                yield
+        except InputError as error:
+            self.problem.emit(str(error))
 
     def _load(self, path: str, layer: Layer) -> None:
         self.is_adding = True
@@ -124,26 +149,26 @@ class Store(QObject):
         finally:
             self.is_adding = False
 
-    def _load_next(self) -> None:
-        """One in each turn of the event loop, since all at once would hold the window for a second."""
-        if not self._to_load:
+    def _later(self, action: Callable[[], object], *, is_urgent: bool = False) -> None:
+        """One is done in each turn of the event loop, since all at once would hold the window for a second."""
+        self._waiting.insert(0 if is_urgent else len(self._waiting), action)
+        self._next_turn.start()
+
+    def _take_turn(self) -> None:
+        if not self._waiting:
             return
-        path, layer = self._to_load.pop(0)
         try:
-            with before_workers():
-                self._load(path, layer)
-        except InputError as error:
-            self._to_load = []
-            self.problem.emit(str(error))
+            with self._reporting():
+                self._waiting.pop(0)()
         finally:
-            if self._to_load:
+            if self._waiting:
                 self._next_turn.start()
             else:
                 self.busy_changed.emit()
 
     def leave(self) -> None:
         """The project is going. A write that is under way is finished, but nothing more is shown."""
-        was_busy, write, self._write, self._to_load = self.is_busy, self._write, None, []
+        was_busy, write, self._write, self._waiting = self.is_busy, self._write, None, []
         if write is not None and (error := write.outcome.exception()) is not None:
             self.problem.emit(str(error))
         self.history.clear()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..engine.report.findings import SOURCES, findings_of
 from ..engine.results import schema
-from ..engine.results.geopackage import stored_section
+from ..engine.results.damage import reading
 from ..engine.results.layer import Row
 from ..engine.results.rows import Tables, system_of
 from ..engine.results.stored_model import StoredSection
@@ -23,6 +23,7 @@ _OF_A_SECTION = (
     schema.HAZARDS,
     schema.REMEDIES,
     schema.PROFILES,
+    schema.MODELS,
     schema.RUNS,
 )
 
@@ -41,7 +42,8 @@ def shown_section(results: ResultsFile, section: Row) -> Shown:
     tables = results.tables(_OF_A_SECTION, [section["name"]])
     run = next((each for each in tables["runs"] if each["run"] == section["run"]), None)
     if tables["checks"]:
-        model = StoredSection(stored_section(results.path, section["name"]))
+        with reading(results.path, schema.MODELS.name):
+            model = StoredSection(tables[schema.MODELS.name][0]["content"])
         return Shown(tables, run, model if len(model.mechanisms) == len(tables["checks"]) else None, None)
     profile = next((each for each in tables["profiles"] if each["geometry"] is not None), None)
     if run is None or profile is None or section["geometry"] is None:

@@ -21,7 +21,7 @@ from ..engine.results import schema
 from ..engine.results.journal import discard_journal
 from ..engine.results.layer import Row
 from ..engine.run.pit_run import pit_lines
-from ..engine.site.lines import Line, free_names, line_at
+from ..engine.site.lines import Line, free_names
 from ..processing.labels import tr
 from ..processing.loading import loaded_layers, show_zones
 from ..processing.results_file import ResultsFile
@@ -117,9 +117,8 @@ class Study(QObject):
         for signal, slot in self._links:
             signal.disconnect(slot)
         self._watch.replace([])
-        for lane in (self._one, self._all, self._ahead, self._freshness, self._store):
+        for lane in (self._one, self._all, self._ahead, self._freshness, self._store, self._sites):
             lane.close()
-        self._sites.forget()
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -157,11 +156,11 @@ class Study(QObject):
         self._all.cancel()
         self._store.settle()
 
-    def prepare(self) -> None:
-        """Read the site in the background, since a click is likely. What is wrong with it is left for the click."""
-        if not self.is_busy:
+    def prepare(self, point: Array | None = None) -> None:
+        """Read the site in the background, since a section is likely, perhaps at ``point``. Errors wait for that."""
+        if not (self._one.is_busy or self._all.is_busy or self._ahead.is_busy):
             with suppress(InputError):
-                work = prepare(self._sites, Request(self.project, self.state))
+                work = prepare(self._sites, Request(self.project, self.state), point)
                 self._ahead.start(f"Highwall: {tr('Reading the inputs')}", work, lambda _: None, lambda _: None)
 
     # The state
@@ -329,7 +328,7 @@ class Study(QObject):
         step = Step(tr("drawing {}").format(name), self.current)
         self.asked_for.emit()
         if len(points) == 1:
-            self._check(self._one, name, lambda site, _: [line_at(site, name, *points[0])], step, is_new=True)
+            self._check(self._one, name, lambda site, _: [self._sites.line_at(site, name, *points[0])], step, is_new=True)
         else:
             self._check(self._one, name, lambda *_: [Line(name, points, "drawn")], step, is_new=True)
 

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from itertools import zip_longest
 from typing import Any
 
@@ -23,6 +23,7 @@ from ..engine.results.geopackage import (
     check_results,
     flush_log,
     holds_results,
+    is_up_to_date,
     read_tables,
     write_results,
 )
@@ -30,6 +31,7 @@ from ..engine.results.layer import Layer, Row
 from ..engine.results.rows import Tables, run_signature, system_of
 from ..engine.results.setback_line import setback_rows, standoff_rows
 from ..engine.site.site import spacing_in_metres
+from ..engine.terrain.coordinates import MapSystem
 from .writing import add_row, add_rows, write_layer, write_layers
 
 #: The layers that join neighbouring sections.
@@ -94,18 +96,14 @@ class ResultsFile:
             write_results(self.path, tables, AllAtOnce(partial(write_layers, crs=crs)))
             return {layer.name for layer in schema.LAYERS}
         check_output(self.path)
-        own = self.crs()
-        if (
-            own
-            and crs
-            and not osr.SpatialReference(own).IsSame(
-                osr.SpatialReference(crs), ["CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS"]
-            )
-        ):
-            raise InputError(f"{self.path}: holds results in another CRS than this DEM's; choose another results file.")
-        changed = bring_up_to_date(self.path, partial(write_layer, crs=own))
+        changed: set[str] = set()
+        if not is_up_to_date(self.path):
+            own = self.crs()
+            self._refuse_another_crs(own, crs)
+            changed = bring_up_to_date(self.path, partial(write_layer, crs=own))
         names, (run,) = {*replacing, *(row["name"] for row in tables["sections"])}, tables["runs"]
         with self._opened(update=True) as file:
+            self._refuse_another_crs(_crs_of(file), crs)
             runs = list(_stored(file.GetLayerByName(schema.RUNS.name), schema.RUNS).values())
             same = [
                 each["run"]
@@ -122,6 +120,10 @@ class ResultsFile:
                     rows = [layer.taken_from({**row, "run": number}) for row in tables[layer.name]]
                     changed |= _rewrite(file.GetLayerByName(layer.name), layer, rows, names)
             return changed | _join_neighbours(file)
+
+    def _refuse_another_crs(self, own: str, crs: str | None) -> None:
+        if own and crs and not _is_same_crs(own, crs):
+            raise InputError(f"{self.path}: holds results in another CRS than this DEM's; choose another results file.")
 
     def delete(self, name: str) -> set[str]:
         with self._opened(update=True) as file:
@@ -152,11 +154,22 @@ class ResultsFile:
             return {schema.RUNOUT_ZONES.name, schema.SECTIONS.name, schema.STRETCHES.name, *_join_neighbours(file)}
 
 
+@lru_cache(maxsize=4)
+def _is_same_crs(one: str, other: str) -> bool:
+    criteria = ["CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS"]
+    return bool(osr.SpatialReference(one).IsSame(osr.SpatialReference(other), criteria))
+
+
+@lru_cache(maxsize=4)
+def _system(run: tuple[tuple[str, Any], ...], crs: str) -> MapSystem:
+    return system_of(dict(run), crs)
+
+
 def _join_neighbours(file: Any) -> set[str]:
     """The findings, and each part of the two lines, depend on their neighbours, so they are worked out again."""
     tables = {layer.name: list(_stored(_table(file, layer), layer).values()) for layer in (*SOURCES, schema.BOUNDARY)}
     sections, boundary, runs = (tables[layer.name] for layer in (schema.SECTIONS, schema.BOUNDARY, schema.RUNS))
-    system = system_of(runs[-1], _crs_of(file))
+    system = _system(tuple(runs[-1].items()), _crs_of(file))
     spacing = spacing_in_metres(json.loads(runs[-1]["settings"])["spacing"], system)
     return {
         *_rewrite(_table(file, schema.SETBACKS), schema.SETBACKS, setback_rows(sections, boundary, system, spacing)),
@@ -172,7 +185,8 @@ def _table(file: Any, layer: Layer) -> Any:
 
 
 def _columns(table: Any) -> list[str]:
-    return [each.GetName() for each in table.schema]
+    definition = table.GetLayerDefn()
+    return [definition.GetFieldDefn(place).GetName() for place in range(definition.GetFieldCount())]
 
 
 def _crs_of(file: Any) -> str:

@@ -125,7 +125,7 @@ def add_row(table: Any, layer: Layer, row: Row, number: int | None = None) -> in
         feature.SetFID(number)
     for each in layer.fields:
         if row[each.name] is not None:
-            feature.SetField(each.name, row[each.name])
+            feature.SetField(feature.GetFieldIndex(each.name), row[each.name])
     if row.get("geometry") is not None:
         feature.SetGeometry(ogr.CreateGeometryFromWkb(row["geometry"].wkb))
     return int(table.CreateFeature(feature))

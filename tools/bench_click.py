@@ -22,8 +22,11 @@ _WALLS = [(60, 400), (-430, 0), (330, -60), (-250, 350), (-100, -290), (300, 260
 _ROUNDS = 3
 #: Seconds from choosing the tool to the first click, in which a person finds the wall.
 _AIMING = 2.0
+#: Seconds from the left click to the right click.
+_FINGER = 0.25
 _MEASURES = {
     "verdict": "Seconds to the verdict in the layer",
+    "dock": "Seconds to the verdict in the dock",
     "profile": "Seconds to the profile drawn",
     "pause": "Longest pause of the window",
 }
@@ -69,25 +72,32 @@ def _click(user: Any, point: tuple[float, float], count: int) -> Click:
     page = user.find("highwallViews").widget(0)
     plot = next(each for each in (page, *page.findChildren(QWidget)) if type(each).__name__ == "Plot")
     before = _ground_on_show(plot.canvas) if plot.canvas else b""
-    study, found, ticks = user.study, {}, []
+    study, found, ticks, repaints = user.study, {}, [], []
+    signals = [layer.repaintRequested for layer in user.project.mapLayersByName("Sections")]
+    signal = signals[0] if signals else user.project.layersAdded
+    connection = signal.connect(lambda *_: repaints.append(True))
 
     def tick() -> None:
         ticks.append(time.perf_counter())
         if "profile" not in found and plot.canvas and _ground_on_show(plot.canvas) not in (b"", before):
             found["profile"] = ticks[-1] - ticks[0]
-        if "verdict" not in found and len(study.sections) == count:
+        if "dock" not in found and len(study.sections) == count:
+            found["dock"] = ticks[-1] - ticks[0]
+        if "verdict" not in found and repaints:
             for layer in user.project.mapLayersByName("Sections"):
                 if sum(bool(feature["verdict"]) for feature in layer.getFeatures()) == count:
                     found["verdict"] = ticks[-1] - ticks[0]
 
     user.click(point)
+    user.pause(_FINGER)
     timer = QTimer(interval=10, timeout=tick)
     timer.start()
     ticks.append(time.perf_counter())
     user.click(point, RIGHT)
-    user.until(lambda: len(found) == 2 and not study.is_busy)
+    user.until(lambda: len(found) == 3 and not study.is_busy)
     user.pause(1.5)
     timer.stop()
+    signal.disconnect(connection)
     return {**found, "pause": max(later - earlier for earlier, later in zip(ticks, ticks[1:]))}
 
 

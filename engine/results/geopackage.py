@@ -141,6 +141,12 @@ def stored_fields(path: str | Path) -> dict[str, list[str]]:
     return {layer.name: names for layer, names in columns.items() if layer.matches(names)}
 
 
+def is_up_to_date(path: str | Path) -> bool:
+    """Whether it has every layer and field of today's results."""
+    stored = stored_fields(path)
+    return all({each.name for each in layer.fields} <= set(stored.get(layer.name, ())) for layer in LAYERS)
+
+
 def bring_up_to_date(path: str | Path, write_layer: LayerWriter) -> set[str]:
     """Give an earlier release's results the layers and fields that have been added since, empty. No row changes.
 
