@@ -328,7 +328,9 @@ class Study(QObject):
         step = Step(tr("drawing {}").format(name), self.current)
         self.asked_for.emit()
         if len(points) == 1:
-            self._check(self._one, name, lambda site, _: [self._sites.line_at(site, name, *points[0])], step, is_new=True)
+            self._check(
+                self._one, name, lambda site, _: [self._sites.line_at(site, name, *points[0])], step, is_new=True
+            )
         else:
             self._check(self._one, name, lambda *_: [Line(name, points, "drawn")], step, is_new=True)
 

@@ -66,7 +66,7 @@ def test_only_rows_that_differ_are_written_and_only_their_layers_are_drawn_again
                 )
     drawn = set()
     for layer in user.project.mapLayers().values():
-        layer.repaintRequested.connect(lambda *_, name=layer.source().rpartition("=")[2]: drawn.add(name))
+        layer.repaintRequested.connect(lambda *_, layer=layer: drawn.add(layer.source().rpartition("=")[2]))
     user.study.recompute("A-A'")
     user.wait()
     assert (read_rows(user.results, "touched"), drawn) == ([], set())

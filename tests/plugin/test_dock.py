@@ -2,14 +2,11 @@
 
 import json
 import math
-import time
 
 import numpy as np
 import pytest
 from dock_user import ROCK, sliding
 from walls import read_rows
-
-from highwall.engine.results.schema import LAYERS
 
 
 def test_a_dem_alone_gives_the_profile_the_benches_and_what_is_needed(bare):
