@@ -85,7 +85,12 @@ class AnalysePit(Algorithm):
     ) -> tuple[Site, Tables]:
         site = self.site(feedback)
         feedback.setProgressText(tr("Finding the sections"))
-        return site, self.run_lines(site, partial(pit_lines, site, checkpoint_of(feedback)), feedback)
+
+        def find_lines() -> list[Line]:
+            with qgis_mapper(0, checkpoint_of(feedback), feedback.pushInfo) as mapper:
+                return pit_lines(site, checkpoint_of(feedback), mapper=mapper)
+
+        return site, self.run_lines(site, find_lines, feedback)
 
     def run_lines(self, site: Site, find_lines: Callable[[], list[Line]], feedback: QgsProcessingFeedback) -> Tables:
         def on_line(done: int, sections: list[Row]) -> None:

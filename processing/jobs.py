@@ -27,6 +27,7 @@ from .loading import after_loading, colour_shares
 from .ogr_files import sheet_of_file
 from .own_layers import mark
 from .parameters import FIGURE_FILTER, input_parameters, setting_parameter, subject_parameters
+from .workers import qgis_mapper
 from .writing import write_geotiff
 
 
@@ -93,7 +94,8 @@ class JobAlgorithm(Algorithm):
     def work(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        with TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as self._folder:
+        workers = qgis_mapper(self.JOB.shared_as_lines or 0, checkpoint_of(feedback), feedback.pushInfo)
+        with TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as self._folder, workers as self._mapper:
             return self._outputs(parameters, context, feedback)
 
     def _outputs(
@@ -148,7 +150,9 @@ class JobAlgorithm(Algorithm):
             paths = [self.parameterAsFile(parameters, name, context) for name in names]
             files = tuple(path if subject.kind == "path" else sheet_of_file(path, subject.name) for path in paths)
             inputs[subject.name] = files if subject.is_several else files[0]
-        return Request(inputs, self.settings, options, checkpoint_of(feedback), progress_of(feedback), self._map_crs)
+        return Request(
+            inputs, self.settings, options, checkpoint_of(feedback), progress_of(feedback), self._map_crs, self._mapper
+        )
 
     def _surveys(self, role: str, options: Parameters, feedback: QgsProcessingFeedback) -> tuple[Any, ...]:
         from ..engine.scans.opening import names_columns

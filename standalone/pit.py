@@ -38,7 +38,7 @@ def run_files(
     stamp = None if path is None else check_results_output(path, [sources["dem"]])
     with mapper_of(workers, scheduler) as mapper, open_inputs(sources) as inputs:
         site = Site(Inputs(**inputs), settings)
-        tables = _tables(site, pit_lines(site), path, mapper, progress)
+        tables = _tables(site, pit_lines(site, mapper=mapper), path, mapper, progress)
     if path is not None:
         write_results(path, tables, partial(write_layer, crs=site.system.wkt), stamp)
     return tables

@@ -25,7 +25,7 @@ _ROCK = "name,model,unit_weight,ucs,mi,gsi,disturbance,joint_friction_angle\nroc
 _CASES = [
     (2000, 510, 500), (6325, 510, 500), (20_000, 510, 500),
     (6325, 510, 5000), (6325, 510, 50_000),
-    (6325, 51, 500), (20_000, 5.1, 500),
+    (6325, 51, 500), (20_000, 10.2, 500),
 ]  # fmt: skip
 
 
@@ -53,13 +53,23 @@ def write_joints(path: Path, count: int) -> None:
 
 
 def measure(options: dict[str, Any]) -> None:
-    start = time.perf_counter()
-    sections = analyse_pit(**options, workers=2)["sections"]
+    """The command's own CPU time is split at the first and the last line, which leaves the fixed parts to each side."""
+    marks: dict[int, float] = {}
+    start, own_start = time.perf_counter(), time.process_time()
+
+    def progress(done: int, _: int) -> None:
+        marks[done] = time.process_time()
+
+    sections = analyse_pit(**options, workers=2, progress=progress)["sections"]
     if any(row["status"] != "ok" for row in sections):
         raise RuntimeError({row["status"] for row in sections})
-    seconds = time.perf_counter() - start
-    peaks = (resource.getrusage(who).ru_maxrss // 1024 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    print(json.dumps([f"{len(sections):,}", f"{seconds:.1f}", max(peaks)]))
+    seconds, lines = time.perf_counter() - start, len(marks)
+    own, workers = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    between = (marks[lines] - marks[1]) * lines / (lines - 1)
+    share = between / (between + workers.ru_utime + workers.ru_stime)
+    fixed = [f"{each:.1f}" for each in (marks[1] - own_start, time.process_time() - marks[lines])]
+    most = max(own.ru_maxrss, workers.ru_maxrss) // 1024
+    print(json.dumps([f"{len(sections):,}", f"{seconds:.1f}", most, f"{share:.1%}", *fixed]))
 
 
 def main(folder: Path) -> None:
@@ -75,7 +85,8 @@ def main(folder: Path) -> None:
         rows.append([f"{cells:,}", f"{joints:,}", *json.loads(found.stdout)])
         (folder / "results.gpkg").unlink()
         print(f"{len(rows)} of {len(_CASES)}", file=sys.stderr)
-    print(table(["Cells a side", "Joints", "Sections", "Seconds", "Most MB in a process"], rows))
+    own = ["Command's share of the sections' CPU", "Its CPU seconds before them", "After them"]
+    print(table(["Cells a side", "Joints", "Sections", "Seconds", "Most MB in a process", *own], rows))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -13,8 +14,9 @@ from ..arrays import Array
 from ..results.geotiff import Image
 from ..results.layer import Row, layer_of
 from ..run.pit_design import Outline
+from ..sharing import Mapper
 from ..tables.places import parts
-from ..terrain.pit_shell import Shell, pairs
+from ..terrain.pit_shell import LocalDem, Shell, pairs
 from ..units import length_unit_name
 
 _WINDOW, _NODATA = 512, -9999.0
@@ -27,10 +29,44 @@ FLOORS = layer_of("pit_floors", "Designed floor", "Polygon", "a part of the desi
 """)  # fmt: skip
 
 
+class _Dug(NamedTuple):
+    """A window of the cut DEM: its volume by foot, and the places on the rim of the cut with the foot of each."""
+
+    heights: Array
+    volumes: Array
+    rim: Array
+    rim_feet: Array
+    at_edge: bool
+
+
+def _dug_in(ground: LocalDem, shell: Shell, feet: Array, corner: tuple[int, int]) -> _Dug:
+    from scipy.spatial import cKDTree
+
+    (row, column), raster = corner, ground.grid.raster
+    size = min(_WINDOW, raster.rows - row), min(_WINDOW, raster.columns - column)
+    places, before, after = ground.window(shell, row, column, *size)
+    heights = np.nan_to_num(after / ground.grid.system.height, nan=_NODATA).astype(np.float32)[None]
+    dug = np.nan_to_num(before - after) > 0.01
+    if not dug.any():
+        return _Dug(heights, np.zeros(len(feet)), np.empty(0, complex), np.empty(0, int), False)
+    nearest = cKDTree(pairs(feet)).query(pairs(places[dug]))[1]
+    volumes = np.bincount(nearest, (before - after)[dug], len(feet)) * ground.cell_area
+    on_rim = ~ndimage.binary_erosion(dug)[dug]
+    sides = (
+        (row == 0, dug[0]),
+        (column == 0, dug[:, 0]),
+        (row + size[0] == raster.rows, dug[-1]),
+        (column + size[1] == raster.columns, dug[:, -1]),
+    )
+    at_edge = any(outer and cells.any() for outer, cells in sides)
+    return _Dug(heights, volumes, places[dug][on_rim], nearest[on_rim], at_edge)
+
+
 class _CutWindows:
     """The cut DEM a window at a time. It adds up the rock dug, by the nearest of ``feet``, and ends with ``done``."""
 
-    def __init__(self, outline: Outline, shell: Shell, feet: Array, done: Any) -> None:
+    def __init__(self, outline: Outline, shell: Shell, feet: Array, done: Any, mapper: Mapper) -> None:
+        self._mapper = mapper
         self._outline, self._shell, self._feet, self._done = outline, shell, feet, done
         raster = outline.site.grid.raster
         self._corners = [
@@ -41,39 +77,24 @@ class _CutWindows:
         return len(self._corners)
 
     def __iter__(self) -> Iterator[tuple[int, int, Array]]:
-        from scipy.spatial import cKDTree
-
-        rim_feet = [np.empty(0, int)]
-        ground, raster = self._outline.ground, self._outline.site.grid.raster
-        volumes, rims, tree, at_edge = (
-            np.zeros(len(self._feet)),
-            [np.empty(0, complex)],
-            cKDTree(pairs(self._feet)),
-            False,
-        )
-        for row, column in self._corners:
-            size = min(_WINDOW, raster.rows - row), min(_WINDOW, raster.columns - column)
-            places, before, after = ground.window(self._shell, row, column, *size)
-            dug = np.nan_to_num(before - after) > 0.01
-            if dug.any():
-                nearest = tree.query(pairs(places[dug]))[1]
-                volumes += np.bincount(nearest, (before - after)[dug], len(volumes)) * ground.cell_area
-                on_rim = ~ndimage.binary_erosion(dug)[dug]
-                rims.append(places[dug][on_rim])
-                rim_feet.append(nearest[on_rim])
-                sides = (
-                    (row == 0, dug[0]),
-                    (column == 0, dug[:, 0]),
-                    (row + size[0] == raster.rows, dug[-1]),
-                    (column + size[1] == raster.columns, dug[:, -1]),
-                )
-                at_edge |= any(outer and cells.any() for outer, cells in sides)
-            yield row, column, np.nan_to_num(after / ground.grid.system.height, nan=_NODATA).astype(np.float32)[None]
+        volumes, rims, rim_feet, at_edge = np.zeros(len(self._feet)), [], [], False
+        windows = self._mapper(partial(_dug_in, self._outline.ground, self._shell, self._feet), self._corners)
+        for (row, column), dug in zip(self._corners, windows):
+            volumes, at_edge = volumes + dug.volumes, at_edge or dug.at_edge
+            rims.append(dug.rim)
+            rim_feet.append(dug.rim_feet)
+            yield row, column, dug.heights
         self._done(volumes, np.concatenate(rims), np.concatenate(rim_feet), at_edge)
 
 
 def cut_image(
-    outline: Outline, shell: Shell, feet: Array, tables: dict[str, list[Row]], lines: list[str], shared: Any = None
+    outline: Outline,
+    shell: Shell,
+    feet: Array,
+    tables: dict[str, list[Row]],
+    lines: list[str],
+    mapper: Mapper,
+    shared: Any = None,
 ) -> Image:
     """Writing it fills in the table of floors, and hands ``shared`` each foot's volume and gap to the boundary."""
     site = outline.site
@@ -101,5 +122,5 @@ def cut_image(
         if shared is not None:
             shared(volumes, gaps)
 
-    windows, unit = _CutWindows(outline, shell, feet, done), length_unit_name(system.height)
+    windows, unit = _CutWindows(outline, shell, feet, done, mapper), length_unit_name(system.height)
     return Image(raster.columns, raster.rows, raster.transform, system.wkt, ("height",), _NODATA, windows, unit)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -23,12 +23,13 @@ from ..run.pit_design import Outline, Place, design_sectors, sector_of
 from ..run.tasks import Task, run_tasks
 from ..section.section import prepare
 from ..settings.settings import OPTIONS
+from ..sharing import AtHome, Mapper
 from ..site.inputs import SLOTS
 from ..site.lines import cut_line, section_lines
 from ..site.site import Site
 from ..terrain.benches import ritchie_width
 from ..terrain.pit_shell import Shell
-from ..terrain.template import Template
+from ..terrain.template import Blank, Template
 from ..terrain.wall import Wall
 from ..units import GRAVITY, length_unit_name
 from .cut_dem import FLOORS, cut_image
@@ -81,12 +82,15 @@ def _cut(request: Request) -> Outcome:
     site = design_site(request, TEMPLATE)
     tables: dict[str, list[Row]] = {FLOORS.name: []}
     outline, lines = _outline(request, site), list(site.notes)
-    image = cut_image(outline, outline.shell([(0j, site.template)]), np.zeros(1, complex), tables, lines)
+    image = cut_image(
+        outline, outline.shell([(0j, site.template)]), np.zeros(1, complex), tables, lines, request.mapper
+    )
     return Outcome(tables, lines, site.system.wkt, image=image)
 
 
 def _present_places(site: Site, request: Request, lines: list[str]) -> list[Place]:
-    cuts = [cut for line in section_lines(site, request.checkpoint) for cut in cut_line(site, line)]
+    on_lines = request.mapper(partial(cut_line, site), section_lines(site, request.checkpoint))
+    cuts = [cut for on_line in on_lines for cut in on_line]
     lines += [f"{cut.name} was left out: {cut.status}" for cut in cuts if cut.wall is None]
     places = []
     for cut in cuts:
@@ -96,10 +100,10 @@ def _present_places(site: Site, request: Request, lines: list[str]) -> list[Plac
     return places
 
 
-def _section_row(request: Request, site: Site, place: Place, design: Design) -> Row:
+def _section_row(site: Site, designs: dict[str, Design], checkpoint: Callable[[], None], place: Place) -> Row:
     """The designed wall on one section, checked. It has more fields than ``DESIGNS``, for the sector's totals."""
     try:
-        cut = with_template(site, place.cut, place.blank, design.template)
+        cut = with_template(site, place.cut, place.blank, designs[place.sector].template)
         wall = cast("Wall", cut.wall)  # a template always leaves one
         section = prepare(site, wall, is_surveyed=False)
     except InputError as error:
@@ -109,7 +113,7 @@ def _section_row(request: Request, site: Site, place: Place, design: Design) -> 
             "verdict": "incomplete",
             "summary": f"Not assessed: {error}",
         }
-    (found,) = run_tasks([Task(cut, section)], request.checkpoint)
+    (found,) = run_tasks([Task(cut, section)], checkpoint)
     row = {**cut_row(cut, site), **design_fields(cut, site), "verdict": found.verdict, "summary": found.summary}
     row["tonnes"] = cut.dug_area * site.metres("spacing") * section.main.unit_weight.value / GRAVITY
     row["reliabilities"] = [each.chance for each in found.benches if each.chance is not None]
@@ -160,10 +164,10 @@ def _search(request: Request, site: Site, lines: list[str]) -> _Designed:
     places = outline.places(steepest) if outline else _present_places(site, request, lines)
     if not places:
         raise InputError("No section has a wall to design on.")
-    designs = design_sectors(site, places, request.each, request.checkpoint)
-    shell, reruns = outline.proved(places, designs, request.checkpoint) if outline else (None, None)
+    designs = design_sectors(site, places, request.shared, request.checkpoint)
+    shell, reruns = outline.proved(places, designs, request.checkpoint, request.mapper) if outline else (None, None)
     cut_verdicts = {name: [each.verdict for each in found] for name, found in (reruns or {}).items()}
-    rows = [_section_row(request, site, place, designs[place.sector]) for place in places]
+    rows = list(request.mapper(partial(_section_row, site, designs, AtHome(request.checkpoint)), places))
     return _Designed(site, places, designs, rows, outline, shell, cut_verdicts)
 
 
@@ -207,7 +211,7 @@ def _measure_on_cut(designed: _Designed, sector: Row, volumes: Array, gaps: Arra
         sector["inside_setback"] = gap >= site.metres("permit_setback")
 
 
-def _report(designed: _Designed, lines: list[str]) -> Outcome:
+def _report(designed: _Designed, lines: list[str], mapper: Mapper) -> Outcome:
     """The tables and the lines. With an outline, they are finished as the cut DEM is written."""
     system = designed.site.system
     sectors = [_sector(designed, name) for name in designed.designs]
@@ -231,7 +235,7 @@ def _report(designed: _Designed, lines: list[str]) -> Outcome:
         tell_sectors()
 
     feet = np.array([place.foot for place in designed.places])
-    image = cut_image(designed.outline, designed.shell, feet, tables, lines, on_measured)
+    image = cut_image(designed.outline, designed.shell, feet, tables, lines, mapper, on_measured)
     return Outcome(tables, lines, system.wkt, image=image)
 
 
@@ -239,17 +243,25 @@ def _design(request: Request) -> Outcome:
     site = design_site(request, ("design_height",), needs_strengths=True)
     lines = list(site.notes)
     designed = _search(request, site, lines)
-    return replace(_report(designed, lines), figure=partial(_reliability_chart, designed, request.checkpoint))
+    return replace(_report(designed, lines, request.mapper), figure=partial(_reliability_chart, designed, request))
 
 
-def _reliability_chart(designed: _Designed, checkpoint: Callable[[], None]) -> Figure:
+def _curve(site: Site, checkpoint: Callable[[], None], sector: tuple[list[Blank], Template]) -> Any:
+    return reliability_curve(site, *sector, checkpoint)
+
+
+def _reliability_chart(designed: _Designed, request: Request) -> Figure:
     from ..figures.reliability import reliability_figure
 
     site, curves = designed.site, {}
-    for name, design in designed.designs.items():
-        blanks = [place.blank for place in designed.places if place.sector == name]
+    sectors = [
+        ([place.blank for place in designed.places if place.sector == name], design.template)
+        for name, design in designed.designs.items()
+    ]
+    found = request.mapper(partial(_curve, site, AtHome(request.checkpoint)), sectors)
+    for (name, design), curve in zip(designed.designs.items(), found):
         label = f"{name}, {design.template.width / site.system.length:g} {length_unit_name(site.system.length)} wide"
-        curves[label] = reliability_curve(site, blanks, design.template, checkpoint), design.template.angle
+        curves[label] = curve, design.template.angle
     return reliability_figure(curves, site.criterion.values["required_reliability"])
 
 
@@ -273,6 +285,7 @@ CUT = Job(
     settings=("floor_level", *TEMPLATE, "permit_setback", "z_unit", "crs"),
     first=("dem", "floor", "boundary", "floor_level", *TEMPLATE),
     raster=_cut_dem("Designed DEM"),
+    shared_as_lines=0,
 )
 
 _UNUSED = ("remedies", "wall", "design_angle", "design_width", "height_tolerance", "angle_tolerance", "width_tolerance")
@@ -296,4 +309,5 @@ DESIGN = Job(
     first=("dem", "materials", "boundary", "joints", "samples", "faults", "kh", "design_height"),
     figure="Bench reliability against face angle",
     raster=_cut_dem("Designed DEM, where there is an outline"),
+    shared_as_lines=100,
 )

@@ -6,7 +6,7 @@ Its first layer is the parameter ``OUTPUT``, and any other goes by its own name.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -15,6 +15,7 @@ from ..results.geotiff import Image
 from ..results.layer import Layer, Row
 from ..settings.options import Option
 from ..settings.settings import OPTIONS, Settings
+from ..sharing import Mapper
 from ..site.inputs import SLOTS, Inputs
 from ..site.lines import Cut, cut_line, section_lines
 from ..site.meanings import CORRECTABLE, corrected_inputs
@@ -39,6 +40,8 @@ class Request:
     checkpoint: Callable[[], None] = never_stop
     progress: Callable[[int, int], None] = lambda done, total: None
     map_crs: str | None = None
+    #: For a job that has ``shared_as_lines``. It lasts until the outcome's image and figure have been made.
+    mapper: Mapper = map
 
     def site(self, *, needs_strengths: bool = False) -> Site:
         """The inputs, read and checked."""
@@ -51,6 +54,14 @@ class Request:
             self.checkpoint()
             yield item
             self.progress(done, len(items))
+
+    def shared(self, work: Callable[[Item], Any], items: Iterable[Item]) -> list[Any]:
+        """The result for each, from the workers, with progress."""
+        tasks, results = list(items), []
+        for result in self.mapper(work, tasks):
+            results.append(result)
+            self.progress(len(results), len(tasks))
+        return results
 
     def cuts(self, site: Site, warn: Callable[[str], None]) -> Iterator[Cut]:
         """The ground under each section line. ``warn`` is told of each that has no wall, and why."""
@@ -158,6 +169,8 @@ class Job:
     toolbox_names: Mapping[str, str] = field(default_factory=dict)
     #: Given each file that its layers would replace, before the work. It raises InputError to keep one.
     check_output: Callable[[str], None] = lambda path: None
+    #: Where workers can share it: the lines of a pit run that it takes as long as, at the least.
+    shared_as_lines: int | None = None
 
     @property
     def raster_name(self) -> str:

@@ -68,9 +68,10 @@ def _runout(request: Request) -> Outcome:
     if sheet := request.inputs.get("observed"):
         stops, names = read_stops(sheet, site.system)
         check_stops(site, stops, names, sheet.source)
-        before, fit = drop_rocks(site, USUAL_ROCKS, request.checkpoint), calibrate(site, stops, request.checkpoint)
+        before = drop_rocks(site, USUAL_ROCKS, request.checkpoint, mapper=request.mapper)
+        fit = calibrate(site, stops, request.checkpoint)
         site = site.changed(surfaces=fit.surfaces)
-    found = drop_rocks(site, rocks, request.checkpoint, request.progress)
+    found = drop_rocks(site, rocks, request.checkpoint, request.progress, request.mapper)
     lines = [*site.notes, *runout_in_words(found, site)]
     areas = {str(share): zone.area / site.system.length**2 for share, zone in zip(SHARES, found.zones)}
     content: dict[str, Any] = {"rocks": found.sources.count, "stopped": found.stopped, "left": found.left}
@@ -222,4 +223,5 @@ RUNOUT = Job(
         colours=((1, "#E3F4EE"), (10, "#BFE6D9"), (100, "#62BD9F"), (1000, "#0B4F39")),
     ),
     toolbox_names={"surfaces": "FITTED_SURFACES"},
+    shared_as_lines=0,
 )

@@ -11,6 +11,7 @@ import hashlib
 import json
 import os
 import sqlite3
+import zlib
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -57,8 +58,8 @@ def discard_journal(output: str) -> None:
             _journal_of(output).unlink()
 
 
-def _checksum(key: str, content: str) -> str:
-    return hashlib.sha256(f"{key}{content}".encode()).hexdigest()
+def _checksum(key: str, content: bytes) -> str:
+    return hashlib.sha256(f"{key}".encode() + content).hexdigest()
 
 
 def _other_grids(site: Site) -> list[Grid]:
@@ -101,20 +102,20 @@ class LineKeys:
 
 
 class KeptLine(NamedTuple):
-    """A line's rows as the journal stores them."""
+    """A line's rows as the journal stores them: compressed JSON."""
 
     key: str
-    content: str
+    content: bytes
     checksum: str
 
 
 def entry_of(key: str, tables: Tables) -> KeptLine:
-    content = json.dumps(tables, default=lambda shape: shape.wkb_hex)
+    content = zlib.compress(json.dumps(tables, default=lambda shape: shape.wkb_hex).encode(), 1)
     return KeptLine(key, content, _checksum(key, content))
 
 
 def tables_of(entry: KeptLine) -> Tables:
-    tables: Tables = json.loads(entry.content)
+    tables: Tables = json.loads(zlib.decompress(entry.content))
     for row in (row for rows in tables.values() for row in rows if row.get("geometry")):
         row["geometry"] = wkb.loads(row["geometry"], hex=True)
     return tables
@@ -142,7 +143,7 @@ class Journal:
             with suppress(sqlite3.Error, ValueError), closing(sqlite3.connect(self._path, timeout=1)) as connection:
                 connection.text_factory = lambda text: text.decode(errors="replace")
                 for key, content, checksum in connection.execute("SELECT key, content, checksum FROM lines"):
-                    if isinstance(content, str) and checksum == _checksum(key, content):
+                    if isinstance(content, bytes) and checksum == _checksum(key, content):
                         found[key] = KeptLine(key, content, checksum)
         return found
 
@@ -163,7 +164,7 @@ class Journal:
             connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             if "checksum" not in columns_of(connection, "lines"):
                 connection.execute("DROP TABLE IF EXISTS lines")
-                connection.execute("CREATE TABLE lines (key TEXT PRIMARY KEY, content TEXT, checksum TEXT)")
+                connection.execute("CREATE TABLE lines (key TEXT PRIMARY KEY, content BLOB, checksum TEXT)")
             on_failure.pop_all()
         self._connection = connection
         return connection

@@ -26,7 +26,7 @@ class Crew:
     """
 
     #: Seconds of work in a batch. Longer ones cost less to hand out; shorter ones show progress sooner.
-    BATCH_SECONDS = 0.5
+    BATCH_SECONDS = 0.8
 
     def __init__(self, checkpoint: Callable[[], None]) -> None:
         self._checkpoint, self._lender, self._numbers = checkpoint, Lender(), itertools.count()
@@ -75,6 +75,12 @@ class Crew:
         if not waiting:
             return
         self._lender.works[number] = self._lender.pack(work)
+        try:
+            yield from self._results(number, waiting)
+        finally:
+            del self._lender.works[number]
+
+    def _results(self, number: int, waiting: deque[Any]) -> Iterator[Any]:
         tickets: deque[int] = deque()
         results: deque[Any] = deque()
         failure, done, seconds = None, 0, 0.0
@@ -95,4 +101,3 @@ class Crew:
                 results, done, seconds = deque(found), done + len(found), seconds + took
             else:
                 self.attend()
-        del self._lender.works[number]

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from shapely.geometry import LineString, Point
@@ -12,11 +14,12 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
 from ..arrays import Array
-from ..checks.assessment import Assessment
-from ..checks.check import governing
+from ..checks.check import Check, governing
 from ..design.designer import ANGLE_MARGIN, FLATTEST, Design, Designer
 from ..errors import InputError
-from ..site.lines import Cut, cut_line, section_lines
+from ..section.pit_blocks import pit_blocks
+from ..sharing import AtHome, Mapper
+from ..site.lines import Cut, Line, cut_line, section_lines
 from ..site.site import Site, domain_numbers
 from ..site.zones import read_boundary
 from ..tables.places import parts
@@ -43,6 +46,14 @@ class Place:
     foot: complex = 0j
 
 
+class Rerun(NamedTuple):
+    """A section of the cut DEM, on a wall that the design made."""
+
+    toe: complex
+    verdict: str
+    checks: list[Check]
+
+
 def sector_of(site: Site, wall: Wall, x: float) -> str:
     """The domain at a point of the wall, else the side of the pit that the wall stands on."""
     number = domain_numbers(site.domains, wall.map_points(np.array([x])))[0]
@@ -50,12 +61,15 @@ def sector_of(site: Site, wall: Wall, x: float) -> str:
 
 
 def design_sectors(
-    site: Site, places: list[Place], each: Callable[[list[str]], Iterator[str]], checkpoint: Callable[[], None]
+    site: Site, places: list[Place], mapper: Mapper, checkpoint: Callable[[], None]
 ) -> dict[str, Design]:
     names = list(dict.fromkeys(place.sector for place in places))
-    return {
-        name: Designer(site, [p.blank for p in places if p.sector == name], checkpoint).design() for name in each(names)
-    }
+    blanks = [[place.blank for place in places if place.sector == name] for name in names]
+    return dict(zip(names, mapper(partial(_design_of, site, AtHome(checkpoint)), blanks)))
+
+
+def _design_of(site: Site, checkpoint: Callable[[], None], blanks: list[Blank]) -> Design:
+    return Designer(site, blanks, checkpoint).design()
 
 
 class Outline:
@@ -140,8 +154,8 @@ class Outline:
         return Place(cut, blank, sector_of(site, wall, front + half), complex(*foot))
 
     def proved(
-        self, places: list[Place], designs: dict[str, Design], checkpoint: Callable[[], None]
-    ) -> tuple[Shell, dict[str, list[Assessment]]]:
+        self, places: list[Place], designs: dict[str, Design], checkpoint: Callable[[], None], mapper: Mapper = map
+    ) -> tuple[Shell, dict[str, list[Rerun]]]:
         """Run the cut DEM as a pit, and ease each sector that fails there until none does. It changes ``designs``."""
         feet = np.array([place.foot for place in places])
         for attempt in range(_MOST_RERUNS):
@@ -152,10 +166,11 @@ class Outline:
             )
             site.faults = self.site.faults  # where they were put on the ground, before it was cut
             reruns = defaultdict(list)
-            for line in section_lines(site, checkpoint):
-                for found in run_tasks(tasks_of(site, cut_line(site, line, whole=True), checkpoint), checkpoint):
-                    if (toe := self._toe_if_cut(found.cut.wall)) is not None:
-                        reruns[places[np.abs(feet - toe).argmin()].sector].append(found)
+            lines = section_lines(site, checkpoint)
+            pit_blocks(site, checkpoint, mapper)
+            for on_line in mapper(partial(self._rerun, site, AtHome(checkpoint)), lines):
+                for found in on_line:
+                    reruns[places[np.abs(feet - found.toe).argmin()].sector].append(found)
             failing = {}
             for name, assessments in reruns.items():
                 check = governing([each for found in assessments for each in found.checks])
@@ -173,6 +188,14 @@ class Outline:
                     wider = replace(old, width=old.width + step * round((1 + attempt // 2) / step))
                     designs[name] = replace(designs[name], template=wider, width_limit=limit)
         return shell, reruns
+
+    def _rerun(self, site: Site, checkpoint: Callable[[], None], line: Line) -> list[Rerun]:
+        checkpoint()
+        return [
+            Rerun(toe, found.verdict, list(found.checks))
+            for found in run_tasks(tasks_of(site, cut_line(site, line, whole=True), checkpoint), checkpoint)
+            if (toe := self._toe_if_cut(found.cut.wall)) is not None
+        ]
 
     def _toe_if_cut(self, wall: Wall | None) -> complex | None:
         """The toe of a wall that the design made, in part at least."""

@@ -45,7 +45,7 @@ def run_pit(
     """
     if not site.materials and not terrain_alone:
         raise InputError("No materials are given; add a materials table.")
-    pit_blocks(site, checkpoint)
+    pit_blocks(site, checkpoint, mapper)
     journal = Journal(output) if output and len(lines) > 1 else None
     keys, kept = (LineKeys.of(site), journal.entries()) if journal else (None, {})
     done: list[Tables] = []
@@ -60,7 +60,7 @@ def run_pit(
             on_line(len(done), tables["sections"])
     if resumed:
         site.notes.append(f"Resumed a stopped run, which had finished {resumed} of the {len(lines)} lines.")
-    in_3d = [runout_tables(site, checkpoint)] if site.settings.runout else []
+    in_3d = [runout_tables(site, checkpoint, mapper)] if site.settings.runout else []
     tables = result_tables(site, [*done, *in_3d])
     return {**tables, "findings": findings_of(tables, site.system)}
 
@@ -88,23 +88,25 @@ def _check_line(
     return _Checked(key, tables, entry_of(key, tables) if is_lasting else None)
 
 
-def runout_tables(site: Site, checkpoint: Callable[[], None] = never_stop) -> Tables:
+def runout_tables(site: Site, checkpoint: Callable[[], None] = never_stop, mapper: Mapper = map) -> Tables:
     """The layers of rockfall in 3D. What became of the rocks goes into the site's notes, as does a lack of any face."""
     if not len(site.releases) and not has_faces(site, checkpoint):
         site.notes.append("No rocks were dropped in 3D, since no face is steep enough to shed them.")
         return {}
-    found = drop_rocks(site, None, checkpoint)
+    found = drop_rocks(site, None, checkpoint, mapper=mapper)
     site.notes += runout_in_words(found, site)
     return completed([runout_rows(found, site)])
 
 
-def pit_lines(site: Site, checkpoint: Callable[[], None] = never_stop, taken: Collection[str] = ()) -> list[Line]:
+def pit_lines(
+    site: Site, checkpoint: Callable[[], None] = never_stop, taken: Collection[str] = (), mapper: Mapper = map
+) -> list[Line]:
     """The section lines of a run. Where they are placed, a failing block that lies between them gets one of its own."""
     lines = section_lines(site, checkpoint, taken)
     if site.inputs.sections is not None:
         return lines
     permit = site.boundary and site.centre.shape_on_ground(site.boundary)
-    for block in pit_blocks(site, checkpoint).blocks:
+    for block in pit_blocks(site, checkpoint, mapper).blocks:
         if block.ratio >= 1 or (permit and not permit.intersects(block.outline)):
             continue
         gaps = [LineString(site.centre.to_ground(each.points)).distance(Point(block.ends[0, :2])) for each in lines]

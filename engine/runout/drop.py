@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from shapely.geometry import LineString, Polygon
@@ -15,6 +16,7 @@ from ..rockfall import noise
 from ..rockfall.flights import HELD, LEFT, RESTS, Fallen, fall
 from ..rockfall.terrain import Terrain
 from ..section.rockfall import block_mass
+from ..sharing import AtHome, Mapper
 from ..site.site import Site
 from ..site.zones import covered_by
 from ..tables.places import parts
@@ -63,20 +65,15 @@ def drop_rocks(
     rocks: int | None = None,
     checkpoint: Callable[[], None] = never_stop,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    mapper: Mapper = map,
 ) -> Runout:
     """``rocks`` is for each source. A rock's path depends on the seed and its own number alone."""
-    terrain, mass = terrain_of(site), block_mass(site)
+    terrain = terrain_of(site)
     sources = sources_of(site, terrain, rocks, checkpoint)
     found, done = Runout(terrain, sources, Rasters(terrain.lattice, sources.box), _targets(site, terrain)), 0
-    for pieces in _batches(sources):
-        numbers = np.concatenate([group.first + np.arange(start, end) for group, start, end in pieces])
-        points = np.hstack(
-            [group.points[:, np.arange(start, end) % group.points.shape[1]] for group, start, end in pieces]
-        )
-        keys = noise.keys_of(site.settings.seed, numbers)
-        starts = starts_of(terrain, points, keys, site.settings.release_speed)
-        _count(found, pieces, keys, starts, fall(terrain, starts, keys, mass, checkpoint=checkpoint), mass)
-        done += len(keys)
+    for batch in mapper(_Dropper(site, sources.box, sources.count, AtHome(checkpoint), terrain), _batches(sources)):
+        _join(found, batch)
+        done += batch.rocks
         progress(done, sources.count)
     for target in found.targets if found.left else ():
         target.is_open = _is_partly_unseen(site, target.shape)
@@ -118,46 +115,108 @@ def _targets(site: Site, terrain: Terrain) -> list[Target]:
     return targets
 
 
-def _count(found: Runout, pieces: list[_Piece], keys: Array, starts: Array, fallen: Fallen, mass: float) -> None:
-    terrain, lattice, (numbers, u, v, z, height, energy) = found.terrain, found.terrain.lattice, fallen.steps
-    numbers, energy, places = numbers.astype(np.intp), energy * np.float32(mass / 1e3), lattice.to_ground(u, v)
-    ends, has_stopped = lattice.to_ground(*fallen.ends[:2]), np.isin(fallen.fates, (RESTS, HELD))
-    distances = np.linalg.norm(ends - lattice.to_ground(*starts[:2]), axis=1)
-    found.stopped += int(has_stopped.sum())
-    found.left += int((fallen.fates == LEFT).sum())
-    found.is_calibrated &= all(terrain.surfaces[kind].calibration for kind in fallen.kinds)
-    found.rasters.add(numbers, u, v, energy, height)
-    _count_targets(found, fallen, mass, numbers, places, energy, height)
+@dataclass(eq=False)
+class _Batch:
+    """What one batch adds to a ``Runout``. It has the ``zones`` of each group that begins in it."""
 
-    lots = noise.uniform(keys, np.ones(len(keys), dtype=np.intp), 2)[1] * found.sources.count
-    stops = np.column_stack([ends, fallen.ends[2], distances, fallen.fates == HELD])
-    starts_at = np.searchsorted(numbers, np.arange(len(keys) + 1))
-    edges = np.cumsum([0, *(end - start for _, start, end in pieces)])
-    for (group, start, _), first, last in zip(pieces, edges, edges[1:]):
-        own, steps = np.s_[first:last], np.s_[starts_at[first] : starts_at[last]]
-        if start == 0:
-            zones = zones_of(numbers[steps], places[steps], distances[own], has_stopped[own], lattice.cell)
-            found.zones = [old.union(new) for old, (new, _) in zip(found.zones, zones)]
-            found.is_open = [old or new for old, (_, new) in zip(found.is_open, zones)]
-        kept = first + np.flatnonzero(has_stopped[own] & (lots[own] < _STOPS))
-        found.stops = np.vstack([found.stops, stops[kept]])
-        found.stop_names += [group.name] * len(kept)
-        for rock in first + np.flatnonzero(lots[own] < _PATHS):
-            steps = np.s_[starts_at[rock] : starts_at[rock + 1]]
-            found.paths.append((group.name, np.column_stack([places[steps], z[steps]])))
+    rocks: int
+    stopped: int
+    left: int
+    is_calibrated: bool
+    touched: tuple[Array, Array]
+    targets: list[Target]
+    zones: list[list[tuple[BaseGeometry, bool]]] = field(default_factory=list)
+    stops: list[tuple[str, Array]] = field(default_factory=list)
+    paths: list[tuple[str, Array]] = field(default_factory=list)
+
+
+def _join(found: Runout, batch: _Batch) -> None:
+    found.stopped, found.left = found.stopped + batch.stopped, found.left + batch.left
+    found.is_calibrated &= batch.is_calibrated
+    found.rasters.join(*batch.touched)
+    for target, part in zip(found.targets, batch.targets):
+        target.join(part)
+    for zones in batch.zones:
+        found.zones = [old.union(new) for old, (new, _) in zip(found.zones, zones)]
+        found.is_open = [old or new for old, (_, new) in zip(found.is_open, zones)]
+    found.stops = np.vstack([found.stops, *(stops for _, stops in batch.stops)])
+    found.stop_names += [name for name, stops in batch.stops for _ in stops]
+    found.paths += batch.paths
+
+
+@dataclass(eq=False)
+class _Dropper:
+    """Drops any batch of the ``count`` rocks whose sources lie in ``box``. A worker makes its own ``terrain``."""
+
+    site: Site
+    box: Array
+    count: int
+    checkpoint: Callable[[], None]
+    terrain: Terrain | None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(replace(self, terrain=None))
+
+    def __call__(self, pieces: list[_Piece]) -> _Batch:
+        site, mass = self.site, block_mass(self.site)
+        terrain = self.terrain = self.terrain or terrain_of(site)
+        numbers = np.concatenate([group.first + np.arange(start, end) for group, start, end in pieces])
+        points = np.hstack(
+            [group.points[:, np.arange(start, end) % group.points.shape[1]] for group, start, end in pieces]
+        )
+        keys = noise.keys_of(site.settings.seed, numbers)
+        starts = starts_of(terrain, points, keys, site.settings.release_speed)
+        fallen = fall(terrain, starts, keys, mass, checkpoint=self.checkpoint)
+        return self._counted(terrain, pieces, keys, starts, fallen, mass)
+
+    def _counted(
+        self, terrain: Terrain, pieces: list[_Piece], keys: Array, starts: Array, fallen: Fallen, mass: float
+    ) -> _Batch:
+        lattice, (numbers, u, v, z, height, energy) = terrain.lattice, fallen.steps
+        numbers, energy, places = numbers.astype(np.intp), energy * np.float32(mass / 1e3), lattice.to_ground(u, v)
+        ends, has_stopped = lattice.to_ground(*fallen.ends[:2]), np.isin(fallen.fates, (RESTS, HELD))
+        distances = np.linalg.norm(ends - lattice.to_ground(*starts[:2]), axis=1)
+        rasters, targets = Rasters(lattice, self.box), _targets(self.site, terrain)
+        rasters.add(numbers, u, v, energy, height)
+        _count_targets(targets, terrain, fallen, mass, numbers, places, energy, height)
+        is_calibrated = all(terrain.surfaces[kind].calibration for kind in fallen.kinds)
+        left = int((fallen.fates == LEFT).sum())
+        batch = _Batch(len(keys), int(has_stopped.sum()), left, is_calibrated, rasters.touched(), targets)
+
+        lots = noise.uniform(keys, np.ones(len(keys), dtype=np.intp), 2)[1] * self.count
+        stops = np.column_stack([ends, fallen.ends[2], distances, fallen.fates == HELD])
+        starts_at = np.searchsorted(numbers, np.arange(len(keys) + 1))
+        edges = np.cumsum([0, *(end - start for _, start, end in pieces)])
+        for (group, start, _), first, last in zip(pieces, edges, edges[1:]):
+            own, steps = np.s_[first:last], np.s_[starts_at[first] : starts_at[last]]
+            if start == 0:
+                zones = zones_of(numbers[steps], places[steps], distances[own], has_stopped[own], lattice.cell)
+                batch.zones.append(list(zones))
+            batch.stops.append((group.name, stops[own][has_stopped[own] & (lots[own] < _STOPS)]))
+            for rock in first + np.flatnonzero(lots[own] < _PATHS):
+                steps = np.s_[starts_at[rock] : starts_at[rock + 1]]
+                batch.paths.append((group.name, np.column_stack([places[steps], z[steps]])))
+        return batch
 
 
 def _count_targets(
-    found: Runout, fallen: Fallen, mass: float, numbers: Array, places: Array, energy: Array, height: Array
+    targets: list[Target],
+    terrain: Terrain,
+    fallen: Fallen,
+    mass: float,
+    numbers: Array,
+    places: Array,
+    energy: Array,
+    height: Array,
 ) -> None:
     rocks, fences, heights, energies = fallen.at_fences
-    for number, (target, (_, fence)) in enumerate(zip(found.targets, found.terrain.fences)):
+    for number, (target, (_, fence)) in enumerate(zip(targets, terrain.fences)):
         own = fences == number
         _, most, highest = greatest_by(rocks[own].astype(np.intp), energies[own] * mass / 1e3, heights[own])
         target.add(most, highest)
         target.over += int((highest >= fence.height).sum())
         target.through += int(((highest < fence.height) & (most > fence.capacity)).sum())
-    for target in found.targets:
+    for target in targets:
         if target.area is not None:
             west, south, east, north = target.area.bounds
             near = np.flatnonzero(

@@ -59,6 +59,18 @@ class Rasters:
                 own, values = own.take(higher), values.take(higher)
                 band[own] = values
 
+    def touched(self) -> tuple[Array, Array]:
+        """The cells that any rock has passed, and their values."""
+        values = self.bands.reshape(3, -1)
+        cells = np.flatnonzero(values.any(axis=0))
+        return cells, values[:, cells]
+
+    def join(self, cells: Array, values: Array) -> None:
+        """Add what is ``touched`` in other rasters of the same shape."""
+        bands = self.bands.reshape(3, -1)
+        bands[0, cells] += values[0]
+        bands[1:, cells] = np.maximum(bands[1:, cells], values[1:])
+
 
 @dataclass(eq=False)
 class Target:
@@ -78,6 +90,11 @@ class Target:
         """A value for each rock, in kJ and metres."""
         for counts, values in zip(self._counts, (energy, height)):
             counts += np.bincount(np.searchsorted(_CLASSES, values), minlength=len(counts))
+
+    def join(self, other: Target) -> None:
+        """Add the rocks of another count of the same target."""
+        self.over, self.through = self.over + other.over, self.through + other.through
+        self._counts += other._counts
 
     @property
     def rocks(self) -> int:

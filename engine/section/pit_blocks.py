@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import Any, Optional, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -32,6 +32,7 @@ from ..errors import never_stop
 from ..joints.major import USUAL_FACE
 from ..joints.orientation import normal
 from ..settings.settings import SCALES
+from ..sharing import AtHome, Mapper
 from ..site.site import Site, domain_numbers
 from ..tables.places import parts
 from ..terrain.relief import Relief
@@ -114,14 +115,16 @@ class PitBlocks:
         return LoadedBlock(site, surface.around(shape.columns.places.reshape(-1, 2)), candidate.planes, shape, has_lip)
 
 
+#: What came of each cut in one attempt.
+_Cuts = list[Optional[Block]]
 _FOUND: WeakKeyDictionary[Site, PitBlocks] = WeakKeyDictionary()
 
 
-def pit_blocks(site: Site, checkpoint: Callable[[], None] = never_stop) -> PitBlocks:
+def pit_blocks(site: Site, checkpoint: Callable[[], None] = never_stop, mapper: Mapper = map) -> PitBlocks:
     """They are sought once for a site. A designed wall has none, since the DEM is not its ground."""
     if site not in _FOUND:
         planes = [*fault_planes(site), *seam_planes(site)] if site.materials else []
-        _FOUND[site] = _Search(site, planes, checkpoint).result() if planes else PitBlocks()
+        _FOUND[site] = _Search(site, planes, AtHome(checkpoint)).result(mapper) if planes else PitBlocks()
     return _FOUND[site]
 
 
@@ -136,6 +139,8 @@ def remember_blocks(site: Site, blocks: PitBlocks) -> None:
 
 
 class _Search:
+    """Workers try the candidates, each on its own copy. What they cut is counted and kept here, in order."""
+
     def __init__(self, site: Site, planes: list[Plane], checkpoint: Callable[[], None]) -> None:
         self._site, self._planes, self._checkpoint = site, planes, checkpoint
         self._surface = Relief(site.grid, site.centre, site.boundary, site.metres("max_gap"), checkpoint)
@@ -147,7 +152,7 @@ class _Search:
         self._tilt = math.degrees(math.atan(settings.kh)) + (_WATER_LIFT if is_wet else 0.0)
         self._is_wet = bool(is_wet)
 
-    def result(self) -> PitBlocks:
+    def result(self, mapper: Mapper) -> PitBlocks:
         site, surface = self._site, self._surface
         outcrops = {plane.name: outcrop(surface, plane) for plane in self._planes}
         faults = {fault.name: outcrops[fault.name] for fault in site.faults}
@@ -160,28 +165,58 @@ class _Search:
 
         meetings = Meetings(surface, self._planes, self._checkpoint)
         simple = [each for plane in self._planes for each in on_one_plane(surface, plane)] + list(meetings.wedges())
-        self._blocks += filter(None, map(self._cut, self._movable(simple)))
+        self._keep_all(mapper, simple)
         sets = self._sets()
-        for plane, family in itertools.product(self._planes, sets):
-            self._with_a_set(plane, outcrops[plane.name], family)
-        for (i, j), found in meetings.spines.items():
-            for spine, family in itertools.product(found, sets):
-                self._with_a_release(self._planes[i], self._planes[j], spine, family)
-        self._blocks += filter(None, map(self._cut, self._movable([*meetings.corners(), *meetings.prisms()])))
+        crossings = [(plane, outcrops[plane.name], family) for plane, family in itertools.product(self._planes, sets)]
+        for _, cuts in self._tried(mapper, self._with_a_set, crossings):
+            self._keep_those_that_fail(cuts)
+        open_wedges = [
+            (self._planes[i], self._planes[j], spine, family)
+            for (i, j), found in meetings.spines.items()
+            for spine, family in itertools.product(found, sets)
+        ]
+        for task, cuts in self._tried(mapper, self._with_a_release, open_wedges):
+            if cuts and not self._is_closed_already(task):  # by a block that the worker had not seen
+                self._keep_those_that_fail(cuts)
+        self._keep_all(mapper, [*meetings.corners(), *meetings.prisms()])
         if any(is_weak(material_of(site, row)) for row in site.materials_in(None)[1][:1] or site.materials):
-            self._with_buried_toes()
+            self._with_buried_toes(mapper)
         blocks, kept = sorted(self._blocks, key=lambda block: block.ratio), surface if site.settings.remedies else None
         return PitBlocks(blocks, faults, self._cuts <= MOST_CUTS, kept)
 
-    def _with_buried_toes(self) -> None:
+    def _tried(self, mapper: Mapper, attempt: Callable[[Any], _Cuts], tasks: list[Any]) -> Iterator[tuple[Any, _Cuts]]:
+        """Each task with what it cut, until the search must stop."""
+        for pair in zip(tasks, mapper(attempt, tasks)) if self._cuts <= MOST_CUTS else ():
+            yield pair
+            if self._cuts > MOST_CUTS:
+                return
+
+    def _counted(self, cuts: _Cuts) -> list[Block]:
+        room, self._cuts = max(MOST_CUTS - self._cuts, 0), self._cuts + len(cuts)
+        return [block for block in cuts[:room] if block]
+
+    def _keep_all(self, mapper: Mapper, candidates: list[Candidate]) -> None:
+        for _, cuts in self._tried(mapper, self._alone, self._movable(candidates)):
+            self._blocks += self._counted(cuts)
+
+    def _alone(self, candidate: Candidate) -> _Cuts:
+        return [self._cut(candidate)]
+
+    def _with_buried_toes(self, mapper: Mapper) -> None:
         """In weak rock, a block whose toe is just buried may break out. It is kept only if it fails."""
         self._surface.cover, self._has_lip = max(_DEEPEST_LIP, self._surface.cover), True
         meetings = Meetings(self._surface, self._planes, self._checkpoint)
         noses = [each for plane in self._planes for each in on_one_plane(self._surface, plane)]
-        for candidate in self._movable([*noses, *meetings.wedges(), *meetings.corners(), *meetings.prisms()]):
-            names, place = tuple(plane.name for plane in candidate.planes), Point(candidate.seeds[0, :2])
-            if self._could_fail(candidate) and not self._has_block(names, place):
-                self._keep_if_it_fails(self._cut(candidate))
+        candidates = self._movable([*noses, *meetings.wedges(), *meetings.corners(), *meetings.prisms()])
+        for candidate, cuts in self._tried(mapper, self._through_a_lip, candidates):
+            if cuts and self._is_new(candidate):
+                self._keep_those_that_fail(cuts)
+
+    def _through_a_lip(self, candidate: Candidate) -> _Cuts:
+        return [self._cut(candidate)] if self._could_fail(candidate) and self._is_new(candidate) else []
+
+    def _is_new(self, candidate: Candidate) -> bool:
+        return not self._has_block(tuple(plane.name for plane in candidate.planes), Point(candidate.seeds[0, :2]))
 
     def _has_block(self, names: tuple[str, ...], place: Point) -> bool:
         return any(block.structures == names and block.outline.distance(place) < _JOINT_STEP for block in self._blocks)
@@ -194,9 +229,8 @@ class _Search:
 
     def _cut(self, candidate: Candidate) -> Block | None:
         self._checkpoint()
-        self._cuts += 1
         fineness = 1.0 if all(plane.is_located for plane in candidate.planes) else 0.5
-        shape = carve(self._surface, candidate.sides, candidate.seeds, fineness) if self._cuts <= MOST_CUTS else None
+        shape = carve(self._surface, candidate.sides, candidate.seeds, fineness)
         if shape is None or shape.volume < _LEAST_VOLUME:
             return None
         for plane, face in zip(candidate.planes, shape.faces):
@@ -250,20 +284,15 @@ class _Search:
                 return True
         return False
 
-    def _keep_if_it_fails(self, block: Block | None) -> bool:
-        """A part of a block that has already failed says nothing new."""
-        if block is None or block.ratio >= 1:
-            return False
-        for other in self._blocks:
-            if other.ratio <= block.ratio * 1.01 and block.structures[0] in other.structures:
-                shared = other.outline.intersection(block.outline).area
-                if shared > 0.9 * block.outline.area:
-                    return True
-        self._blocks.append(block)
-        return True
+    def _keep_those_that_fail(self, cuts: _Cuts) -> None:
+        for block in self._counted(cuts):
+            if block.ratio < 1 and not any(_is_part_of(block, other) for other in self._blocks):
+                self._blocks.append(block)
 
-    def _with_a_set(self, plane: Plane, lines: list[Array], family: Family) -> None:
+    def _with_a_set(self, task: tuple[Plane, list[Array], Family]) -> _Cuts:
         """Wedges between a located plane and a joint through each point of its outcrop, from the lowest."""
+        plane, lines, family = task
+        cuts: _Cuts = []
         joint = _joint(family, plane.point)
         unsigned = [Candidate((plane, joint), signs, np.empty(0)) for signs in sides_of(2)]
         for way in self._movable(unsigned):
@@ -278,8 +307,11 @@ class _Search:
                 spine = min(found, key=lambda each: np.linalg.norm(each.ends - point, axis=1).min(), default=None)
                 if spine is not None and all(spine.closed) and spine.length <= min(plane.length, joint.length):
                     block = self._cut(Candidate((plane, joint), way.signs, spine.seeds))
-                    self._keep_if_it_fails(block)
+                    cuts.append(block)
+                    if self._cuts + len(cuts) > MOST_CUTS:
+                        return cuts
                     done += [block.outline.buffer(_JOINT_STEP / 2)] if block else []
+        return cuts
 
     def _daylighting(self, lines: list[Array], normals: Array) -> Iterator[Array]:
         """Points of an outcrop, a step apart, on a face that two planes cut a wedge from: their line of intersection
@@ -297,19 +329,34 @@ class _Search:
         if len(points):
             yield from points[np.sort(np.unique(points // _JOINT_STEP, axis=0, return_index=True)[1])]
 
-    def _with_a_release(self, first: Plane, second: Plane, spine: Spine, family: Family) -> None:
+    def _is_closed_already(self, task: tuple[Plane, Plane, Spine, Family]) -> bool:
+        first, second, spine, _ = task
+        return self._has_block((first.name, second.name), Point(spine.deepest[:2]))
+
+    def _with_a_release(self, task: tuple[Plane, Plane, Spine, Family]) -> _Cuts:
         """Two located planes whose wedge daylights but does not close behind, cut off by a steep set."""
+        first, second, spine, family = task
+        cuts: _Cuts = []
         if not spine.closed[0] or family.dip < _STEEP_SET or not self._is_mapped_at(family, spine.ends[0]):
-            return
-        if self._has_block((first.name, second.name), Point(spine.deepest[:2])):
-            return
+            return cuts
+        if self._is_closed_already(task):
+            return cuts
         longest, along = min(first.length, second.length), unit(spine.ends[1] - spine.ends[0])
         reach = min(longest, spine.length, 2 * (self._surface.highest - spine.ends[0, 2]))
         for share in _RELEASED_AT:
             planes = first, second, _joint(family, spine.ends[0] + share * reach * along)
             corners = self._movable(Meetings(self._surface, planes, self._checkpoint).corners())
-            if sum(self._keep_if_it_fails(self._cut(each)) for each in corners if self._could_fail(each)):
-                return
+            cuts += [self._cut(each) for each in corners if self._could_fail(each)]
+            if any(block and block.ratio < 1 for block in cuts):
+                break
+        return cuts
+
+
+def _is_part_of(block: Block, other: Block) -> bool:
+    """A part of a block that has already failed says nothing new."""
+    if other.ratio <= block.ratio * 1.01 and block.structures[0] in other.structures:
+        return bool(other.outline.intersection(block.outline).area > 0.9 * block.outline.area)
+    return False
 
 
 def _joint(family: Family, point: Array) -> Plane:

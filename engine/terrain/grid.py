@@ -172,7 +172,7 @@ class Grid:
         return depths.reshape(points.shape[:-1])
 
     def held(self, points: Array) -> Grid:
-        """A copy with no file behind it, to keep after that is closed. It has heights only in a box round some points."""
+        """A copy with no file behind it, which can outlast the file. It has heights only in a box round some points."""
         cells, kept = self._positions(points)[0], copy(self)
         last = np.array([self.raster.columns, self.raster.rows]) - 2
         tiles = np.clip(cells - 0.5, 0, last).astype(int) // _TILE

@@ -55,6 +55,18 @@ def add_options(parser: argparse.ArgumentParser, options: Iterable[Option]) -> N
         )
 
 
+def add_sharing(parser: argparse.ArgumentParser) -> None:
+    """The flags that say where the work is done."""
+    parser.add_argument(
+        "--workers", type=int, default=1, metavar="N", help="Processes to share the work between. Default 1."
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="A Dask scheduler, such as tcp://HOST:8786, whose workers do the work in place of local processes.",
+    )
+
+
 def show_progress(done: int, total: int) -> None:
     """A bar on a terminal; in a log, a line at each quarter."""
     filled = 30 * done // total

@@ -18,7 +18,7 @@ from ...engine.results.geotiff import check_geotiff
 from ...engine.results.rows import Tables
 from ...engine.rock.lookups import choices
 from ...engine.settings.settings import Settings
-from .flags import AddCommand, add_inputs, add_options, show_progress
+from .flags import AddCommand, add_inputs, add_options, add_sharing, show_progress
 
 
 def register(add: AddCommand) -> None:
@@ -31,6 +31,8 @@ def register(add: AddCommand) -> None:
         add_inputs(parser, job.required, job.optional)
         add_options(parser, (*job.options, *job.shown_settings()))
         _add_outputs(parser, job)
+        if job.shared_as_lines is not None:
+            add_sharing(parser)
         parser.set_defaults(job=partial(_run, job))
 
     lookup = add("lookup", "List typical values for a column of the materials table. A range gives its low end.")
@@ -63,6 +65,7 @@ def _add_outputs(parser: argparse.ArgumentParser, job: Job) -> None:
 
 def _run(job: Job, arguments: argparse.Namespace) -> None:
     from ..files import open_inputs
+    from ..workers import mapper_of
     from ..writing import write_geotiff
 
     given = vars(arguments)
@@ -88,10 +91,10 @@ def _run(job: Job, arguments: argparse.Namespace) -> None:
         check_las(cloud, paths)
 
     settings = Settings.of({each.name: given[each.name] for each in job.shown_settings()})
-    with open_inputs(sources) as inputs:
+    with mapper_of(given.get("workers", 1), given.get("scheduler")) as mapper, open_inputs(sources) as inputs:
         if job.subject:
             inputs[job.subject.name] = _opened(job.subject, subject_paths, given)
-        outcome = job.outcome(Request(inputs, settings, job.values(given), progress=show_progress))
+        outcome = job.outcome(Request(inputs, settings, job.values(given), progress=show_progress, mapper=mapper))
         if raster and outcome.image is not None:
             write_geotiff(raster, outcome.image, show_progress)
         drawn = outcome.figure() if figure and outcome.figure is not None else None  # it may read the DEM

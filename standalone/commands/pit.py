@@ -9,7 +9,7 @@ from ...engine.jobs.pit import RESURVEY_INPUTS, RESURVEY_SETTINGS, RUN_REQUIRED
 from ...engine.results.rows import Tables
 from ...engine.sample import SAMPLE_FILES, copy_sample
 from ...engine.settings.settings import LOAD_CASES, SCALES, Settings
-from .flags import AddCommand, add_inputs, add_settings, show_progress
+from .flags import AddCommand, add_inputs, add_settings, add_sharing, show_progress
 
 
 def register(add: AddCommand) -> None:
@@ -27,7 +27,7 @@ def register(add: AddCommand) -> None:
         help="Earlier results in it are replaced; your own layers are kept.",
     )
     add_settings(run)
-    _add_sharing(run)
+    add_sharing(run)
     run.set_defaults(job=_run)
 
     again = add("resurvey", "Rerun earlier sections on a new DEM with their stored settings, and map what changed.")
@@ -35,7 +35,7 @@ def register(add: AddCommand) -> None:
     add_inputs(again, required=("dem",), optional=RESURVEY_INPUTS)
     again.add_argument("--output", required=True, metavar="FILE.gpkg", help="Another file than the earlier results.")
     add_settings(again, RESURVEY_SETTINGS)
-    _add_sharing(again)
+    add_sharing(again)
     again.set_defaults(job=_resurvey)
 
     export = add("export", "Take one section out of a results file: a section file, DXF, CSV or a figure.")
@@ -53,17 +53,6 @@ def register(add: AddCommand) -> None:
     sample = add("sample", "Copy the sample quarry into a folder, and show how to run it.")
     sample.add_argument("folder")
     sample.set_defaults(job=_sample)
-
-
-def _add_sharing(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--workers", type=int, default=1, metavar="N", help="Processes to share the sections between. Default 1."
-    )
-    parser.add_argument(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="A Dask scheduler, such as tcp://HOST:8786, whose workers check the sections in place of local processes.",
-    )
 
 
 def _run(options: argparse.Namespace) -> None:

@@ -105,7 +105,7 @@ def test_a_replaced_file_keeps_its_rights_and_its_links(tmp_path, mode):
     assert (stat.S_IMODE(file.stat().st_mode), file.stat().st_gid) == (mode, group)
 
 
-@pytest.mark.parametrize("change", ["content = replace(content, '1.5', '9.5')", "content = NULL", "checksum = ''"])
+@pytest.mark.parametrize("change", ["content = substr(content, 2)", "content = NULL", "checksum = ''"])
 def test_a_damaged_row_of_the_journal_is_not_used(tmp_path, change):
     with Journal(str(tmp_path / "out.gpkg")) as journal:
         for key in "ab":
