@@ -62,12 +62,12 @@ def _facing(scenario: Scenario, families: Sequence[Family]) -> list[Family]:
     if key not in scenario.searches:
         wall, noses = scenario.wall, scenario.section.noses
         direction = np.array([scenario.fabric.draws(family, SCREENING_DRAWS).dip_direction for family in families])
-        faces = np.zeros(direction.shape, dtype=bool)
+        faces = np.zeros(len(families), dtype=bool)
         for way in {wall.direction, *(face.direction for face in wall.faces)}:
-            faces |= bearing_gap(direction, way) <= scenario.settings.lateral_limit
+            faces |= (bearing_gap(direction, way) <= scenario.settings.lateral_limit).any(axis=1)
         for number in np.isfinite(noses.tips).any(axis=1).nonzero()[0]:
-            faces |= noses.frees(number, number, direction, np.array(np.inf))
-        scenario.searches[key] = [family for family, own in zip(families, faces.any(axis=1)) if own]
+            faces[~faces] = noses.frees(number, number, direction[~faces], np.array(np.inf)).any(axis=1)
+        scenario.searches[key] = [family for family, own in zip(families, faces) if own]
     return scenario.searches[key]
 
 

@@ -125,12 +125,12 @@ class Kinematics:
         """The safe angle is the steepest at which no more than the share ``tolerated`` is critical."""
         angles, weights = self.angles(mode, face_direction)
         total, possible = max(weights.sum(), 1e-300), angles < 90
-        limits, own = angles[possible], weights[possible]
+        limits, own = angles.compress(possible), weights.compress(possible)
         if tolerated:
             order = limits.argsort()
             limits, own = limits[order], own[order].cumsum()
         safe = float(limits[own / total > tolerated].min(initial=90.0))
         critical = angles < face_angle
         return Exposure(
-            mode, int(np.count_nonzero(critical)), len(angles), float(weights[critical].sum() / total), safe
+            mode, int(np.count_nonzero(critical)), len(angles), float(weights.compress(critical).sum() / total), safe
         )
