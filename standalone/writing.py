@@ -1,4 +1,4 @@
-"""Write rasters through rasterio, and result layers through whichever of geopandas's two engines is installed."""
+"""Write rasters through rasterio, and result layers. Whichever of geopandas's engines is installed makes each layer."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..engine.arrays import Array
+from ..engine.results.filling import fill_layer
 from ..engine.results.geotiff import OPTIONS, Image, Window, save_geotiff
 from ..engine.results.layer import Layer, Row
 
@@ -20,43 +21,32 @@ def write_layer(path: Path, layer: Layer, rows: list[Row], crs: str | None) -> N
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of empty tables, and of a mine grid's lack of a CRS
-            (_with_pyogrio if find_spec("pyogrio") else _with_fiona)(path, layer, rows, crs if layer.geometry else None)
+            (_with_pyogrio if find_spec("pyogrio") else _with_fiona)(path, layer, crs if layer.geometry else None)
+        if rows:
+            fill_layer(path, layer, rows)
     except Exception as error:  # fiona and pyogrio share no base class of errors
         raise OSError(str(error)) from error
 
 
-def _with_pyogrio(path: Path, layer: Layer, rows: list[Row], crs: str | None) -> None:
+def _with_pyogrio(path: Path, layer: Layer, crs: str | None) -> None:
     import geopandas
     import pandas
     import pyogrio
 
-    frame = pandas.DataFrame(
-        {
-            each.name: pandas.Series([row[each.name] for row in rows], dtype=_PANDAS_TYPES[each.kind])
-            for each in layer.fields
-        }
-    )
+    frame = pandas.DataFrame({each.name: pandas.Series([], dtype=_PANDAS_TYPES[each.kind]) for each in layer.fields})
     if layer.geometry:
-        frame = geopandas.GeoDataFrame(frame, geometry=geopandas.GeoSeries([row["geometry"] for row in rows], crs=crs))
+        frame = geopandas.GeoDataFrame(frame, geometry=geopandas.GeoSeries([], crs=crs))
     kind = layer.geometry and layer.geometry.replace("Z", " Z")
     options = {} if path.exists() else {"VERSION": "1.2"}  # QGIS 3.22 warns of later versions
     pyogrio.write_dataframe(frame, path, layer=layer.name, driver="GPKG", geometry_type=kind, dataset_options=options)
 
 
-def _with_fiona(path: Path, layer: Layer, rows: list[Row], crs: str | None) -> None:
+def _with_fiona(path: Path, layer: Layer, crs: str | None) -> None:
     import fiona
-    from shapely.geometry import mapping
 
     kind = "3D LineString" if layer.geometry == "LineStringZ" else layer.geometry or "None"
     schema = {"geometry": kind, "properties": {each.name: _FIONA_TYPES[each.kind] for each in layer.fields}}
-    with fiona.open(path, "w", driver="GPKG", layer=layer.name, schema=schema, crs_wkt=crs) as sink:
-        sink.writerecords(
-            {
-                "geometry": None if row.get("geometry") is None else mapping(row["geometry"]),
-                "properties": {each.name: row[each.name] for each in layer.fields},
-            }
-            for row in rows
-        )
+    fiona.open(path, "w", driver="GPKG", layer=layer.name, schema=schema, crs_wkt=crs).close()
 
 
 def write_geotiff(path: str, image: Image, progress: Callable[[int, int], None]) -> None:

@@ -46,6 +46,12 @@ def selection(table: str, column: str | None = None) -> str:
     return " ".join(["SELECT", "*" if column is None else _quoted(column), "FROM", _quoted(table)])
 
 
+def insertion(table: str, columns: list[str]) -> str:
+    """The statement that adds a row of these columns, whatever their names."""
+    names, marks = ", ".join(map(_quoted, columns)), ", ".join("?" for _ in columns)
+    return f"INSERT INTO {_quoted(table)} ({names}) VALUES ({marks})"  # nosec B608
+
+
 def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
@@ -67,10 +73,10 @@ def _create(source: sqlite3.Connection, target: sqlite3.Connection, table: str, 
 def _copy_rows(
     source: sqlite3.Connection, target: sqlite3.Connection, table: str, where: str = "1", *values: object
 ) -> None:
-    shared = [_quoted(name) for name in columns_of(source, table) if name in columns_of(target, table)]
-    names, marks = ", ".join(shared), ", ".join("?" for _ in shared)
+    shared = [name for name in columns_of(source, table) if name in columns_of(target, table)]
+    names = ", ".join(map(_quoted, shared))
     rows = source.execute(f"SELECT {names} FROM {_quoted(table)} WHERE {where}", values)  # nosec B608
-    target.executemany(f"INSERT INTO {_quoted(table)} ({names}) VALUES ({marks})", rows)  # nosec B608
+    target.executemany(insertion(table, shared), rows)
 
 
 def _copy_entries(source: sqlite3.Connection, target: sqlite3.Connection, catalogue: str, name: str) -> None:

@@ -5,6 +5,7 @@ import sqlite3
 from contextlib import closing
 
 import geopandas
+import pyproj
 import pytest
 from walls import Pit, benched, read_rows
 
@@ -84,3 +85,23 @@ def test_a_full_disk_leaves_earlier_results_whole(files, tmp_path, command, monk
     code, _, error = command("run", **files, kh=0.2, output=output)
     assert (code, "No space left" in error, output.read_bytes() == before) == (2, True, True)
     assert not list(tmp_path.glob(".highwall-*"))
+
+
+def test_gdal_finds_written_rows_by_place_and_calls_the_file_valid(tmp_path):
+    from osgeo import ogr
+    from osgeo_utils.samples.validate_gpkg import check
+    from shapely.geometry import LineString
+
+    from highwall.engine.results.schema import PROFILES
+    from highwall.standalone.writing import write_layer
+
+    lines = [LineString([(0, 0, 5), (10, 20, 7)]), None, LineString([(100, 50, 1), (130, 90, 2)])]
+    rows = [PROFILES.complete({"geometry": line, "section": name}) for line, name in zip(lines, "ABC")]
+    write_layer(tmp_path / "lines.gpkg", PROFILES, rows, pyproj.CRS("EPSG:32632").to_wkt())
+    check(str(tmp_path / "lines.gpkg"))
+    file = ogr.Open(str(tmp_path / "lines.gpkg"))
+    layer = file.GetLayer(0)
+    assert (layer.GetFeatureCount(), layer.GetExtent()) == (3, (0, 130, 0, 90))
+    layer.SetSpatialFilterRect(90, 40, 140, 100)
+    found = [(each["section"], each.GetGeometryRef().GetPoints()) for each in layer]
+    assert found == [("C", [(100, 50, 1), (130, 90, 2)])]
