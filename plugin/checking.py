@@ -17,6 +17,7 @@ from ..engine.site.site import Site
 from ..engine.terrain.grid import Grid
 from ..engine.terrain.profile import cut_profile
 from ..engine.units import length_unit_name
+from ..processing.workers import qgis_mapper
 from .sites import Request, Sites
 from .tasks import Task
 
@@ -72,7 +73,7 @@ def check_one(
 
 
 def check_many(request: Request, make_lines: LineMaker, output: str | None = None) -> Callable[[Task], Checked]:
-    """On a site of its own. With ``output``, a stopped run can go on from its journal."""
+    """On a site of its own, and on every core if that gains. With ``output``, a stopped run can go on from its journal."""
 
     def work(task: Task) -> Checked:
         def on_line(done: int, _: list[Row]) -> None:
@@ -80,7 +81,10 @@ def check_many(request: Request, make_lines: LineMaker, output: str | None = Non
 
         site = request.site()
         lines = make_lines(site, task.checkpoint)
-        tables = run_pit(site, lines, on_line, output=output, checkpoint=task.checkpoint, terrain_alone=True)
+        with qgis_mapper(len(lines), task.checkpoint) as mapper:
+            tables = run_pit(
+                site, lines, on_line, output=output, checkpoint=task.checkpoint, mapper=mapper, terrain_alone=True
+            )
         return Checked(tables, site.system.wkt)
 
     return work

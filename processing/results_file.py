@@ -250,6 +250,8 @@ def _rewrite(table: Any, layer: Layer, rows: list[Row], names: Collection[str] |
                 _succeed(table.DeleteFeature(number))
             if row is not None:
                 _succeed(add_row(table, layer, row, number))
+    if changed:  # or its extent, count and date would each be written at closing, in transactions of their own
+        _succeed(table.SyncToDisk())
     return changed
 
 

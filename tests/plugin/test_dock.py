@@ -186,3 +186,19 @@ def test_copied_text_is_safe_in_a_spreadsheet(qgis_application):
         "'-\ta b +c",
         "1,2\t'-2+3",
     ]
+
+
+def test_run_all_shares_a_large_pit_between_processes(user):
+    from qgis.core import QgsApplication
+
+    from highwall.processing.workers import allowed_cores
+
+    told = []
+    link = QgsApplication.messageLog().messageReceived.connect(lambda text, *_: told.append(text))
+    user.study.change(settings={**user.study.state.settings, "spacing": 2.0}, recompute=False)
+    user.study.run_all()
+    user.wait()
+    QgsApplication.messageLog().messageReceived.disconnect(link)
+    assert (len(user.study.sections) > 40, user.problems) == (True, [])
+    assert {row["verdict"] for row in user.study.sections.values()} == {"fail"}
+    assert any("shared between" in text for text in told) == (allowed_cores() > 1)
