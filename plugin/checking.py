@@ -73,7 +73,7 @@ def check_one(
 
 
 def check_many(request: Request, make_lines: LineMaker, output: str | None = None) -> Callable[[Task], Checked]:
-    """On a site of its own, and on every core if that gains. With ``output``, a stopped run can go on from its journal."""
+    """On its own site, and on every core if that gains. With ``output``, a stopped run can be resumed."""
 
     def work(task: Task) -> Checked:
         def on_line(done: int, _: list[Row]) -> None:
