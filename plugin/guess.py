@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
@@ -73,7 +74,11 @@ def guess_layers(project: QgsProject) -> dict[str, str]:
 
 def guess_results(project: QgsProject) -> str | None:
     """The file of a loaded layer of sections that Highwall wrote."""
-    for layer in project.mapLayers().values():
+    return results_among(project.mapLayers().values())
+
+
+def results_among(layers: Iterable[QgsMapLayer]) -> str | None:
+    for layer in layers:
         if not isinstance(layer, QgsVectorLayer) or layer.providerType() != "ogr":
             continue
         if layer.source().endswith("|layername=sections") and "fos_rock_mass" in layer.fields().names():

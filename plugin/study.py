@@ -11,11 +11,12 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsApplication, QgsGeometry, QgsProject
+from qgis.core import QgsApplication, QgsGeometry, QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..engine.arrays import Array
 from ..engine.errors import InputError
+from ..engine.files import is_same_file
 from ..engine.report.wording import run_in_words
 from ..engine.results import schema
 from ..engine.results.journal import discard_journal
@@ -28,7 +29,7 @@ from ..processing.results_file import ResultsFile
 from ..processing.sources import shape_of
 from .checking import Checked, LineMaker, check_many, check_one, prepare
 from .freshness import Freshness
-from .guess import guess_layers, guess_results
+from .guess import guess_layers, guess_results, results_among
 from .history import Step
 from .layer_watch import LayerWatch, Link
 from .sites import Request, Sites
@@ -227,9 +228,16 @@ class Study(QObject):
         self._ahead.cancel()
         self._sites.forget()
 
-    def _layers_added(self, *_: object) -> None:
-        if not self._store.is_adding:
-            self._layers_changed()
+    def _layers_added(self, layers: list[QgsMapLayer]) -> None:
+        if self._store.is_adding:
+            return
+        self._layers_changed()
+        other = results_among(layers)
+        if other and self.sections and not is_same_file(other, self.state.results):
+            words = tr(
+                "The dock, its Report and its Survey map still show {}. For {}, choose it as Results file under Inputs."
+            )
+            self.noted.emit(words.format(os.path.basename(self.state.results), os.path.basename(other)))
 
     def _layers_removed(self, *_: object) -> None:
         self._forget_site()  # so that the file of a raster that has gone can be deleted

@@ -27,8 +27,8 @@ EXAMPLES = (
     "runout --dem dem.tif --boundary permit.geojson --roads haul_road.geojson --figure runout.png",
     "facets face_scan.las --figure facets.png",
 )
-#: The top and bottom of what is kept of a figure, as shares of its height: the profile alone, or all but the title.
-CROPS = {"block": (0, 0.6), "section": (0.017, 1)}
+#: The top and bottom of what is kept of a figure, as shares of its height: the profile alone.
+CROPS = {"block": (0, 0.6)}
 EAST_WALL = (3_150_375.0, 1_280_060.0)
 #: What ``main`` takes.
 SCREENS = ("dem", "benches", "inputs", "columns", "toolbox", "table", "layers")

@@ -162,7 +162,7 @@ class Toppling:
         upper = np.maximum(np.minimum(top, top_above) - base, 0)
         lower = np.maximum(np.minimum(top, top_below) - base, _LEAST_BEARING * heights + 1e-9)
         wet_upper = self.fill * upper
-        wet_lower = clamp(np.concatenate([base[:1], (base + wet_upper)[:-1]]) - base, 0, heights)
+        wet_lower = clamp(np.concatenate([base[:1], (base + wet_upper)[:-1]]) - base, 0, heights * (self.fill > 0))
         if wet_upper.any() or wet_lower.any():
             water = WATER_UNIT_WEIGHT * np.cos(dip)
             shear = shear + water * (wet_upper**2 - wet_lower**2) / 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -205,9 +206,9 @@ def section_figure(stored: StoredSection, chosen: Mechanism | None = None) -> Fi
     top, bottom = figure.subfigures(2, 1, height_ratios=[5.2, 3.4]) if has_joints or histogram else (figure, figure)
     axes = top.add_subplot()
     draw_section(axes, stored, chosen, legend_columns=3)
-    axes.set_title(
-        literal(f"{stored.file.name}   {chosen.summary if chosen else ''}"), fontsize=10, loc="left", wrap=True
-    )
+    # Wrapped here, since the layout leaves no room for the lines that Matplotlib's own wrapping adds.
+    title = textwrap.fill(f"{stored.file.name}   {chosen.summary if chosen else ''}", 110)
+    axes.set_title(literal(title), fontsize=10, loc="left")
     grid = (
         bottom.add_gridspec(1, 3 if histogram else 2, width_ratios=[3, 1.6, 2.4] if histogram else [3, 2])
         if has_joints

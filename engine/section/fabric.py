@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..joints.kinematics import Kinematics
 from ..joints.major import outstanding
 from ..joints.orientation import normal
+from ..joints.overlooked import with_overlooked
 from ..joints.sets import describe_sets, mean_axis, with_sets
 from ..joints.survey import Survey
 from ..rock.joint_strength import JointStrength
@@ -28,6 +29,8 @@ _FEW = 12
 _LEAST_READINGS, _LEAST_SHARE = 3, 0.1
 #: The mean resultant of a set's poles below which it is split: that of Fisher's K = 8, or 29 degrees of scatter.
 _TIGHT_ENOUGH = 0.875
+#: Degrees from a tighter set's mean, beyond which a cluster of its own is looked for.
+_FAR_OUT = 25.0
 #: Blank lengths are taken to be like a set's measured ones if there are this many of those, or this share.
 _ENOUGH_LENGTHS, _ENOUGH_SHARE = 5, 0.1
 #: kPa: the normal stress, as under 8 m of rock, at which strengths are compared.
@@ -139,9 +142,18 @@ class Fabric:
         return sets
 
     def _parts(self, family: Family, rows: Array) -> dict[Family, Array]:
-        """A name that was given to joints of very different orientations stands for several sets."""
-        if mean_axis(self.survey.normals[rows], family.readings.weight)[1] > _TIGHT_ENOUGH:
-            return {family: rows}
+        """A name that was given to joints of very different orientations stands for several sets.
+
+        So it does where a few of them lie close together, and far outside the scatter of the rest.
+        """
+        normals, counts = self.survey.normals[rows], family.readings.count
+        mean, tightness = mean_axis(normals, family.readings.weight)
+        if tightness > _TIGHT_ENOUGH:
+            labels = np.zeros(len(rows), int)
+            if counts[np.abs(normals @ mean) < np.cos(np.radians(_FAR_OUT))].sum() >= _LEAST_READINGS:
+                labels = with_overlooked(normals, counts, labels)
+            names = np.array([f"{family.name}.{label + 1}" for label in labels], dtype=object)
+            return self._sets(rows, names) if labels.any() else {family: rows}
         names = with_sets(replace(self.survey[rows], set_name=np.full(len(rows), "", dtype=object))).set_name
         return self._sets(rows, np.array([name and f"{family.name}.{name[1:]}" for name in names], dtype=object))
 

@@ -81,7 +81,7 @@ def _resurvey(options: argparse.Namespace) -> None:
 
 
 def _report(tables: Tables, output: str) -> None:
-    from ...engine.report.wording import run_in_words, verdict_in_words
+    from ...engine.report.wording import findings_in_words, run_in_words
 
     sections = tables["sections"]
     for note in tables["runs"][0]["notes"].splitlines():
@@ -93,11 +93,7 @@ def _report(tables: Tables, output: str) -> None:
         if warned:
             line += f"  [{warned} {'warning' if warned == 1 else 'warnings'}]"
         print(line)
-    print()
-    for row in tables["findings"]:
-        print(f"{row['number']}. {row['name']}: {verdict_in_words(row)}")
-        for text in (row["cause"], row["confidence"], *row["advice"].splitlines()) if row["verdict"] != "pass" else ():
-            print(f"   {text}")
+    print("", *findings_in_words(tables["findings"]), sep="\n")
     print(f"{run_in_words(tables)} Written to {output}")
 
 

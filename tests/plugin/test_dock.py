@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 
 import numpy as np
 import pytest
@@ -202,3 +203,13 @@ def test_run_all_shares_a_large_pit_between_processes(user):
     assert (len(user.study.sections) > 40, user.problems) == (True, [])
     assert {row["verdict"] for row in user.study.sections.values()} == {"fail"}
     assert any("shared between" in text for text in told) == (allowed_cores() > 1)
+
+
+def test_it_says_when_other_results_are_loaded_than_those_that_it_prints(user, tmp_path):
+    from qgis.core import QgsVectorLayer
+
+    notes = []
+    user.study.noted.connect(notes.append)
+    for path in (user.results, shutil.copy(user.results, tmp_path / "later.gpkg")):
+        user.project.addMapLayer(QgsVectorLayer(f"{path}|layername=sections", "Sections", "ogr"))
+    assert [("later.gpkg" in note, user.results.name in note) for note in notes] == [(True, True)]

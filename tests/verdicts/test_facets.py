@@ -101,3 +101,9 @@ def test_a_wall_cannot_pass_under_an_overhang(pit, depth, verdict):
         file.descriptions = ("height", "overhang")
     found = section_of(pit, pit.joints((8, 180)), dem=pit.folder / "two.tif")
     assert (found["verdict"], "The face overhangs" in found["warnings"]) == (verdict, True)
+
+
+def test_a_few_adverse_readings_are_not_lost_under_the_name_of_a_large_set(pit):
+    found = section_of(pit, sheet(pit, (mapped(8, 180, 80), "J2", 1), (mapped(45, 180, 5), "J2", 1)))
+    assert found["verdict"] == "fail"
+    assert found["fos_planar"] == pytest.approx(tangents(35, 45), rel=0.06)

@@ -93,3 +93,11 @@ def test_the_probability_of_failure_at_sau_mau_ping():
     assert risk.drivers[0][0] == "friction"
     assert sum(risk.histogram) == 5000
     assert sau_mau_ping() == risk
+
+
+def test_dry_columns_whose_bases_step_down_carry_no_water():
+    """With friction alone, a dry slope's FS cannot depend on the weight of its rock."""
+    base = np.array([[1.0, 4, 7, 5, 8, 6]])
+    columns = Columns(base + np.array([6, 14, 20, 24, 16, 9]), base, np.array([4.0]), np.array([25.0]))
+    light, heavy = (Toppling(columns, weight, 0.7).factor_of_safety()[0] for weight in (5, 50))
+    assert 0 < light == pytest.approx(heavy, rel=1e-6)
