@@ -54,7 +54,7 @@ def on_cluster(address: str) -> Iterator[Crew]:
 
 
 class _Cluster(Crew):
-    BATCH_SECONDS = 2.0
+    BATCH_SECONDS = 4.0
 
     def __init__(self, client: Any, address: str) -> None:
         super().__init__(never_stop)

@@ -14,7 +14,9 @@ from .parcels import Lender, Question, unpacked
 #: Batches in hand for each core, finished or not: enough that a slow one idles none, and so few that memory is bounded.
 _AHEAD = 6
 #: A batch is at most a core's share of the tasks that are left over this, so that the cores end together.
-_TAPER = 3
+_TAPER = 2
+#: About the most bytes of results in a batch.
+_BATCH_BYTES = 4_000_000
 #: Seconds between looks at the checkpoint.
 _TICK = 0.1
 
@@ -83,11 +85,11 @@ class Crew:
     def _results(self, number: int, waiting: deque[Any]) -> Iterator[Any]:
         tickets: deque[int] = deque()
         results: deque[Any] = deque()
-        failure, done, seconds = None, 0, 0.0
+        failure, done, batches = None, 0, 0.0
         while results or failure or tickets or waiting:
             while waiting and self.has_room() and len(tickets) < _AHEAD * self.cores():
                 # No more than have been timed, since the first few may be unlike the rest.
-                size = min(self.BATCH_SECONDS * done / (seconds + 1e-9), len(waiting) / _TAPER / self.cores(), done)
+                size = min(done / (batches + 1e-9), len(waiting) / _TAPER / self.cores(), done)
                 batch = [waiting.popleft() for _ in range(max(int(size), 1))]
                 tickets.append(next(self._numbers))
                 self.hand_out(tickets[-1], number, self._lender.pack(batch))
@@ -97,7 +99,9 @@ class Crew:
             elif failure:
                 raise failure
             elif tickets and tickets[0] in self._finished:
-                found, failure, took = unpacked(self._finished.pop(tickets.popleft()))
-                results, done, seconds = deque(found), done + len(found), seconds + took
+                parcel = self._finished.pop(tickets.popleft())
+                found, failure, seconds = unpacked(parcel)
+                results, done = deque(found), done + len(found)
+                batches += max(seconds / self.BATCH_SECONDS, len(parcel) / _BATCH_BYTES)  # that they would fill
             else:
                 self.attend()
