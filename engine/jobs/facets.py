@@ -144,7 +144,6 @@ FACETS = Job(
     "have hidden, and offers any very large plane as a fault.",
     _find_facets,
     (FACET_JOINTS, FACET_FAULTS, OTHER_FACETS),
-    summary="Measure joints and their sets from a point cloud or a mesh.",
     subject=Subject(
         "cloud", "cloud", {"INPUT": "Point cloud or mesh"}, "LAS, LAZ, COPC, PLY, XYZ, OBJ or STL.", kind="survey"
     ),

@@ -143,7 +143,6 @@ class Job:
     ``required`` and ``optional`` name input slots. ``settings`` names settings, or holds them ``reworded``.
     ``figure`` and ``cloud`` are the titles of a figure and of a point cloud, if it makes them.
     ``numbers`` labels the keys of the outcome's content that the algorithm also returns.
-    ``summary`` is the line in the list of commands, where the title will not do.
     ``first`` names the few inputs and options that a dialog shows after the subject; the rest are advanced.
     ``toolbox_names`` gives the parameter of each option or layer that does not go by its own name there.
     """
@@ -165,7 +164,6 @@ class Job:
     cloud: str = ""
     raster: RasterOutput | None = None
     numbers: Mapping[str, str] = field(default_factory=dict)
-    summary: str = ""
     toolbox_names: Mapping[str, str] = field(default_factory=dict)
     #: Given each file that its layers would replace, before the work. It raises InputError to keep one.
     check_output: Callable[[str], None] = lambda path: None

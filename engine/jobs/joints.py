@@ -127,7 +127,6 @@ JOINTS = Job(
     "given here, or that of the domains, or the project's.",
     _find_sets,
     (JOINT_SETS,),
-    summary="Read a sheet of joints and find their sets.",
     subject=Subject("joints", "file", {"JOINTS": _JOINTS_SLOT.label}, _JOINTS_SLOT.help),
     optional=("domains",),
     options=(
@@ -160,7 +159,6 @@ KINEMATIC_MAP = Job(
     "0 to 1. It shows where to look; it is not a factor of safety.",
     _map_exposure,
     layers=(),
-    summary="Map how exposed each cell of a DEM is to each kinematic mode.",
     required=("dem", "joints"),
     optional=("materials", "domains"),
     options=(_friction("For joints that have none. Default: the materials' joint_friction_angle."),),

@@ -67,7 +67,6 @@ LAB = Job(
     "triaxial and shear tests. The fits and their warnings are in the log. Stresses are MPa.",
     _summarise,
     (LAB_TESTS, LAB_STATISTICS),
-    summary="Read a sheet of lab tests: strengths, their statistics and fitted envelopes, in MPa.",
     subject=Subject(
         "samples", "file", {"INPUT": "Lab sheet"}, "A table, a spreadsheet or an AGS4 or AGS3 file.", "file"
     ),

@@ -105,7 +105,6 @@ GRID = Job(
     "off, and the face is then too flat. Add the crest and toe lines where you have them.",
     _grid,
     layers=(),
-    summary="Make a DEM from a point cloud, a mesh, or surveyed points and lines.",
     subject=Subject(
         "survey",
         "survey",

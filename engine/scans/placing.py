@@ -139,9 +139,9 @@ def _surface_sample(scan: Scan) -> tuple[Array, Array, Array]:
     """Places spread over it, with the unit normal and the area that each stands for."""
     from .strays import local_planes  # late, since SciPy is slow to load
 
-    random = np.random.default_rng(_SAMPLE)
+    rng = np.random.default_rng(_SAMPLE)
     if isinstance(scan, Mesh):
-        corners = scan.vertices[scan.triangles[random.permutation(len(scan.triangles))[:_SAMPLE]]]
+        corners = scan.vertices[scan.triangles[rng.permutation(len(scan.triangles))[:_SAMPLE]]]
         if len(scan.triangles) <= _SAMPLE:
             normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
             areas = np.linalg.norm(normals, axis=1)
@@ -151,7 +151,7 @@ def _surface_sample(scan: Scan) -> tuple[Array, Array, Array]:
     else:
         points, lots = np.empty((0, 3)), np.empty(0)
         for chunk in scan.chunks():
-            points, lots = np.concatenate([points, chunk.points]), np.append(lots, random.random(len(chunk.points)))
+            points, lots = np.concatenate([points, chunk.points]), np.append(lots, rng.random(len(chunk.points)))
             drawn = np.argpartition(lots, min(_SAMPLE, len(lots) - 1))[:_SAMPLE] if len(lots) else []
             points, lots = points[drawn], lots[drawn]
     points = points[np.isfinite(points).all(axis=1)]

@@ -11,8 +11,8 @@ from ...engine.settings.options import Option
 from ...engine.settings.settings import OPTIONS
 from ...engine.site.inputs import ALL_SLOTS, SLOTS
 
-#: Adds a subcommand, given its name and one line about it.
-AddCommand = Callable[[str, str], argparse.ArgumentParser]
+#: Gives the parser of a command that is named in ``summaries.py``.
+AddCommand = Callable[[str], argparse.ArgumentParser]
 
 
 def add_inputs(

@@ -24,7 +24,7 @@ from .flags import AddCommand, add_inputs, add_options, add_sharing, show_progre
 def register(add: AddCommand) -> None:
     """Add the commands."""
     for job in JOBS:
-        parser = add(job.command, job.summary or f"{job.title}.")
+        parser = add(job.command)
         parser.description = job.help
         if job.subject:
             _add_subject(parser, job.subject)
@@ -35,7 +35,7 @@ def register(add: AddCommand) -> None:
             add_sharing(parser)
         parser.set_defaults(job=partial(_run, job))
 
-    lookup = add("lookup", "List typical values for a column of the materials table. A range gives its low end.")
+    lookup = add("lookup")
     lookup.add_argument("column", choices=list(choices()))
     lookup.set_defaults(job=_lookup)
 

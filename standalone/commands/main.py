@@ -32,7 +32,7 @@ def build_parser(*, with_flags: bool = True) -> argparse.ArgumentParser:
         from . import jobs, pit, solve
 
         for module in (pit, solve, jobs):
-            module.register(lambda name, _: parsers[name])
+            module.register(parsers.__getitem__)
     return parser
 
 

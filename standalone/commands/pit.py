@@ -14,7 +14,7 @@ from .flags import AddCommand, add_inputs, add_settings, add_sharing, show_progr
 
 def register(add: AddCommand) -> None:
     """Add the commands."""
-    run = add("run", "Check every wall of a pit, and write the results as a GeoPackage.")
+    run = add("run")
     run.epilog = (
         "Lengths are in the DEM's horizontal unit (metres for a DEM in degrees). "
         "Name one layer of a file as 'FILE|layername=NAME'. A run that is stopped goes on when it is given again."
@@ -30,7 +30,7 @@ def register(add: AddCommand) -> None:
     add_sharing(run)
     run.set_defaults(job=_run)
 
-    again = add("resurvey", "Rerun earlier sections on a new DEM with their stored settings, and map what changed.")
+    again = add("resurvey")
     again.add_argument("results", metavar="EARLIER.gpkg")
     add_inputs(again, required=("dem",), optional=RESURVEY_INPUTS)
     again.add_argument("--output", required=True, metavar="FILE.gpkg", help="Another file than the earlier results.")
@@ -38,7 +38,7 @@ def register(add: AddCommand) -> None:
     add_sharing(again)
     again.set_defaults(job=_resurvey)
 
-    export = add("export", "Take one section out of a results file: a section file, DXF, CSV or a figure.")
+    export = add("export")
     export.add_argument("results", metavar="RESULTS.gpkg")
     export.add_argument("section", help="The section's name.")
     export.add_argument(
@@ -50,7 +50,7 @@ def register(add: AddCommand) -> None:
     export.add_argument("--load-case", choices=LOAD_CASES, default="static", help="Default static.")
     export.set_defaults(job=_export)
 
-    sample = add("sample", "Copy the sample quarry into a folder, and show how to run it.")
+    sample = add("sample")
     sample.add_argument("folder")
     sample.set_defaults(job=_sample)
 

@@ -24,7 +24,7 @@ from .flags import AddCommand
 
 
 def register(add: AddCommand) -> None:
-    solve = add("solve", "Find the factor of safety of one section file.")
+    solve = add("solve")
     solve.epilog = (
         "Coordinates and strengths are in the file's units. "
         "Write --circle=-5,20,30 with '=' when a value starts with a minus."
