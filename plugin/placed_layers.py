@@ -27,7 +27,8 @@ from ..processing.writing import write_layer
 from .inputs_panel import choose
 from .placed_styles import style_faults, style_stations
 from .snapshot import PLACED, dem_raster, layers_for
-from .study import Study, data_folder
+from .stored_study import data_folder
+from .study import Study
 
 _KPA_IN_MPA = 1e3
 STATIONS = replace(JOINTS.only(*(each.name for each in JOINTS.fields if each.name != "row")), title="Joint stations")

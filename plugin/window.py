@@ -21,7 +21,8 @@ from .map_link import Highlight, MapLink
 from .placing_tools import FaultTool, StationTool
 from .section_tool import SectionTool
 from .stand_in import MENU
-from .study import Study, data_folder
+from .stored_study import data_folder
+from .study import Study
 
 _DOCK_WIDTH = 500
 
