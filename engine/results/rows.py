@@ -251,7 +251,8 @@ def assessment_rows(found: Assessment, site: Site) -> Tables:
     tables.update(rockfall_rows(name, found.section.rockfall, found.fallen, system))
     tables["strengths"] = [{"section": name, **row} for row in strength_rows(found.section.materials)]
     tables["weak_directions"] = [{"section": name, **row} for row in direction_rows(found.section, site.settings)]
-    tables["section_models"] = [{"section": name, "content": json.dumps(stored_content(found, found.section, site))}]
+    content = json.dumps(stored_content(found, found.section, site), check_circular=False)
+    tables["section_models"] = [{"section": name, "content": content}]
     return tables
 
 

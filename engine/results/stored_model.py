@@ -100,10 +100,15 @@ def stored_content(found: Assessment, section: Section, site: Site) -> dict[str,
 
 
 def _slices(result: Result | None) -> list[list[Any]]:
-    return [
-        [round(value, 3) if isinstance(value, float) else value for value in vars(row).values()]
-        for row in (result.slices if result else ())
-    ]
+    columns = zip(*(vars(row).values() for row in (result.slices if result else ())))
+    rounded = (
+        np.round(each, 3).tolist() if set(map(type, each)) == {float} else map(_rounded, each) for each in columns
+    )
+    return list(map(list, zip(*rounded)))
+
+
+def _rounded(value: Any) -> Any:
+    return round(value, 3) if isinstance(value, float) else value
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ worker it is a ticket with its results, or a question with no parcel.
 
 from __future__ import annotations
 
+import gc
 import os
 import platform
 import struct
@@ -23,6 +24,8 @@ from .parcels import Hand, Question
 #: Begins a worker's first line. The rest is its ``build``, or why it cannot start.
 GREETING = b"Highwall worker: "
 _HEAD = struct.Struct("<BQ")
+#: Between searches for garbage. The checks make few cycles.
+_NEW_OBJECTS = 50_000
 
 Message = tuple[tuple[int, ...], bytes]
 
@@ -63,6 +66,8 @@ def serve(incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         return messages.get()[1]
 
     hand = Hand()
+    gc.freeze()  # the libraries' objects last, so there is no need to search them for garbage
+    gc.set_threshold(_NEW_OBJECTS)
     outgoing.write(GREETING + f"{build()}\n".encode())
     outgoing.flush()
     threading.Thread(target=listen, daemon=True).start()

@@ -83,7 +83,7 @@ def drop_rocks(
 def _is_partly_unseen(site: Site, shape: BaseGeometry) -> bool:
     """Whether any of a hundred points along it, or round it, has no height."""
     outline = shape.boundary if shape.area else shape
-    points = [outline.interpolate(each, True) for each in np.linspace(0, 1, 100)] if outline.length else [shape]
+    points = [outline.interpolate(each) for each in np.linspace(0, outline.length, 100)] if outline.length else [shape]
     return bool(np.isnan(site.grid.heights(np.array([each.coords[0][:2] for each in points]))).any())
 
 

@@ -69,13 +69,16 @@ class CircleSpace:
         """Radians: the flattest arc between each pair of ends that clears every hollow, and the deepest allowed."""
         frame = self.trials.frame
         hollow_x, hollow_y = self._hollows
-        left_x, left_y = x[:, EXIT, None] - hollow_x, y[:, EXIT, None] - hollow_y
-        right_x, right_y = x[:, ENTRY, None] - hollow_x, y[:, ENTRY, None] - hollow_y
+        spanned = slice(*hollow_x.searchsorted([x.min(initial=np.inf), x.max(initial=-np.inf)]))
+        hollow_x, hollow_y = hollow_x[spanned, None], hollow_y[spanned, None]
+        left_x, left_y = x[:, EXIT] - hollow_x, y[:, EXIT] - hollow_y
+        right_x, right_y = x[:, ENTRY] - hollow_x, y[:, ENTRY] - hollow_y
         # The arc through a point has a half-angle of pi less the angle that the chord subtends there.
-        through = np.arctan2(right_x * left_y - left_x * right_y, -(left_x * right_x + left_y * right_y))
+        sine, cosine = right_x * left_y - left_x * right_y, -(left_x * right_x + left_y * right_y)
         margin = 1e-9 * frame.relief
-        between_ends = (left_x < -margin) & (right_x > margin)
-        least = np.where(between_ends, through, 0).max(axis=1, initial=_FLATTEST)
+        under_the_chord = (left_x < -margin) & (right_x > margin) & (sine > 0)
+        through = np.arctan2(sine, cosine, out=np.zeros(sine.shape), where=under_the_chord)
+        least = through.max(axis=0, initial=_FLATTEST)
 
         tilt = np.arctan2(y[:, ENTRY] - y[:, EXIT], x[:, ENTRY] - x[:, EXIT])
         vertical_end = np.pi / 2 - np.abs(tilt)

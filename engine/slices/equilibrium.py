@@ -88,7 +88,7 @@ def solve(
         if (find_lambda and number == 1) or (not strength.is_linear and number < (3 if tolerance <= TOLERANCE else 2)):
             settled[:] = False
         elif settled.any():
-            settled &= work.open & (sides.divisor.min(axis=1) > _POLE)
+            settled &= work.open & (sides.divisor.min() > _POLE or sides.divisor.min(axis=1) > _POLE)
         stalled = work.open & (work.psi < _LEAST_PSI)
         if settled.any():
             rows = work.rows[settled]
@@ -177,8 +177,10 @@ class _Parallel:
 
     def least_m_alpha(self, rows: Array) -> Array:
         """Over the bases flatter than the side forces, which are those that can reach a pole."""
-        passive = (self.tilt[rows] < 0) & (self.length[rows] > 0)
-        return np.where(passive, self.divisor[rows] / np.hypot(1, self.lam[rows]), 1.0).min(axis=1)
+        passive = (self.tilt < 0) & (self.length > 0)
+        if not passive.any():
+            return np.ones(np.count_nonzero(rows))
+        return np.where(passive, self.divisor / np.hypot(1, self.lam), 1.0).min(axis=1)[rows]
 
 
 class _HalfSine(_Parallel):

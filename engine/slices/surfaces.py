@@ -38,7 +38,7 @@ class Arcs:
         """Slice edges at equal angles, which keeps slices short on a steep back, and at contacts."""
         first, last = self.first_angle[:, None], self.last_angle[:, None]
         x, y, radius = self.x[:, None], self.y[:, None], self.radius[:, None]
-        sines = np.sin(first + (last - first) * np.linspace(0, 1, count + 1))
+        sines = np.sin(first + (last - first) * (np.arange(count + 1) / count))
         if len(contacts):
             run, rise = contacts[:, 2] - contacts[:, 0], contacts[:, 3] - contacts[:, 1]
             start_x, start_y = (contacts[:, 0] - x) / radius, (contacts[:, 1] - y) / radius

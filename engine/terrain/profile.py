@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import struct
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from shapely.geometry import LineString
+from shapely import wkb
 
 from ..arrays import Array
 from ..cautions import Caution, Concern
@@ -213,5 +214,9 @@ def simplified(x: Array, y: Array, tolerance: float) -> Array:
     >>> simplified(np.array([0.0, 1, 2, 3]), np.array([0.0, 0.01, 0, 5]), 0.1).tolist()
     [[0.0, 0.0], [2.0, 0.0], [3.0, 5.0]]
     """
-    line = LineString(np.column_stack([x, y]))
-    return np.array(line.simplify(tolerance, preserve_topology=False).coords)
+    points = np.column_stack([x, y]).astype(float)
+    if len(points) == 2:
+        return points
+    # Through the binary form, which Shapely 1.8 reads and writes whole, and not a point at a time.
+    line = wkb.loads(struct.pack("<BII", 1, 2, len(points)) + points.astype("<f8").tobytes())
+    return np.frombuffer(line.simplify(tolerance, preserve_topology=False).wkb, offset=9).reshape(-1, 2).copy()

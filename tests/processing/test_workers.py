@@ -48,7 +48,7 @@ def test_a_small_run_or_one_thread_stays_in_one_process(workers, qgis_applicatio
         qgis_application.setMaxThreads(threads)
         try:
             with workers.qgis_mapper(lines, never_stop) as mapper:
-                assert list(mapper(lambda _: children(), range(2))) == [[], []]
+                assert list(mapper(lambda _: os.getpid(), range(2))) == [os.getpid()] * 2
         finally:
             qgis_application.setMaxThreads(-1)
 
