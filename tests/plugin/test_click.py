@@ -15,16 +15,22 @@ def start(user, along=20):
     user.study.draw(np.array([user.pit.point(-20, along), user.pit.point(50, along)]))
 
 
-def until_written(user):
-    """Stop at the first moment at which the rows are on their way to the file."""
-    from qgis.PyQt.QtCore import QEventLoop, QTimer
+def while_writing(user, action):
+    """Act at the first moment at which a new section's rows are on their way to the file."""
+    shown = []
 
-    loop = QEventLoop()
-    link = user.study.busy_changed.connect(loop.quit)
-    QTimer.singleShot(60_000, loop.quit)
-    loop.exec()
+    def act():
+        if user.study._store.is_writing and not shown:
+            shown.append(list(user.study.sections))
+            action()
+            shown.append(list(user.study.sections))
+
+    link = user.study.busy_changed.connect(act)
+    start(user)
+    user.wait(lambda: shown)
     user.study.busy_changed.disconnect(link)
-    assert list(user.study.sections) == ["A-A'"]
+    assert shown[0] == ["A-A'"]
+    return shown[1]
 
 
 @pytest.fixture
@@ -150,25 +156,16 @@ def test_a_change_to_one_tile_of_a_mosaic_is_followed(bare):
 
 def test_a_write_that_has_begun_is_finished_before_a_cancel_or_an_undo(user):
     before = user.stored()
-    start(user)
-    until_written(user)
-    user.study.cancel()
-    assert list(user.study.sections) == ["A-A'", "B-B'"]
+    assert while_writing(user, user.study.cancel) == ["A-A'", "B-B'"]
     user.study.undo()
     assert user.stored() == before
     user.wait()
-    start(user)
-    until_written(user)
-    user.study.undo()
-    user.wait()
+    while_writing(user, user.study.undo)
     assert (user.stored(), list(user.study.sections), user.problems) == (before, ["A-A'"], [])
 
 
 def test_a_write_is_finished_when_its_project_closes_and_stays_out_of_the_next(user):
-    start(user)
-    until_written(user)
-    user.project.clear()
-    user.wait()
+    while_writing(user, user.project.clear)
     assert [row["name"] for row in read_rows(user.results, "sections")] == ["A-A'", "B-B'"]
     assert (user.project.mapLayers(), user.study.sections, user.problems) == ({}, {}, [])
 
