@@ -43,14 +43,20 @@ def test_a_cancel_ends_busy_workers(workers):
     assert not any(each.is_running() for each in seen)
 
 
-def test_a_small_run_or_one_thread_stays_in_one_process(workers, qgis_application):
-    for lines, threads in ((5, -1), (1000, 1)):
-        qgis_application.setMaxThreads(threads)
-        try:
-            with workers.qgis_mapper(lines, never_stop) as mapper:
-                assert list(mapper(lambda _: os.getpid(), range(2))) == [os.getpid()] * 2
-        finally:
-            qgis_application.setMaxThreads(-1)
+def test_a_small_run_stays_in_one_process(workers):
+    with workers.qgis_mapper(5, never_stop) as mapper:
+        assert list(mapper(lambda _: os.getpid(), range(2))) == [os.getpid()] * 2
+
+
+def test_it_keeps_to_the_threads_that_qgis_allows(workers, qgis_application):
+    """Later releases of QGIS raise a limit of 1 to 2."""
+    qgis_application.setMaxThreads(1)
+    try:
+        with workers.qgis_mapper(1000, never_stop) as mapper:
+            assert list(mapper(abs, [-1, -2])) == [1, 2]
+            assert len(children()) == {1: 0, 2: 2}[qgis_application.maxThreads()]
+    finally:
+        qgis_application.setMaxThreads(-1)
 
 
 @pytest.mark.parametrize("pythons", [[], ["/bin/false"], ["/no/such/python"]])
