@@ -1,4 +1,4 @@
-"""Put rows into a GeoPackage's empty layer in SQL, which takes a fifth of the time of a library's features."""
+"""Put rows into a GeoPackage's empty layer in SQL, which is quicker than a library's features one by one."""
 
 from __future__ import annotations
 
